@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/miadmm/admm/internal/fault"
 	"github.com/miadmm/admm/internal/sparse"
 	"github.com/miadmm/admm/internal/term"
 )
@@ -24,7 +25,10 @@ var (
 	// the assumption of the method asked for.
 	ErrAssumption = errors.New("admm: the method does not fit the model")
 	// ErrFunction is wrapped by the error for a caller's function that returned NaN or panicked.
-	ErrFunction = errors.New("admm: a function failed")
+	ErrFunction = fault.ErrFunction
+	// ErrInternal is wrapped by the error for a panic in the library itself, in this
+	// package or in miqp. That is a bug, and the error holds its stack trace.
+	ErrInternal = fault.ErrInternal
 )
 
 const (

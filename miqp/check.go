@@ -15,28 +15,34 @@ const maxWorst = 10
 // check fills in r from r.X, r.Status and r.Bound, using the model as the caller
 // wrote it and nothing derived from it. It withdraws any claim that does not hold.
 func (m *Model) check(r *Result) {
-	r.Objective, r.Violation, r.Worst = m.Cost.at(r.X), 0, r.Worst[:0]
+	r.Violation, r.Worst = 0, r.Worst[:0]
 	for j, v := range m.Variables {
 		r.Violation = max(r.Violation, v.violation(r.X[j]))
 	}
 	for i := range m.Constraints {
 		row := &m.Constraints[i]
-		violation := qp.Outside(row.Expr.at(r.X), row.Lower, row.Upper)
+		violation := m.violation(row, r.X)
 		r.Violation = max(r.Violation, violation)
 		if violation > qp.Tolerance {
 			r.rank(RowViolation{Row(i), row.Name, violation})
 		}
 	}
 
-	r.Gap = math.Inf(1)
+	cost := m.Cost.at(r.X)
+	r.Objective, r.Gap = cost.Value(), math.Inf(1)
 	switch feasible := r.Violation <= qp.Tolerance && finite(r.Objective); {
 	case !feasible && r.Status != admm.Infeasible:
 		r.Status = admm.Unknown
 	case feasible && r.Status != admm.Unbounded:
+		least, most := cost.Interval()
+		if m.Sense == Maximize {
+			least = -most
+		}
 		sign := m.Sense.sign()
-		r.Bound = sign * min(sign*r.Bound, sign*r.Objective)
+		r.Bound = sign * qp.Reconcile(sign*r.Bound, least)
 		r.Gap = math.Abs(r.Objective-r.Bound) / max(1, math.Abs(r.Objective))
-		if r.Status = admm.Feasible; r.Gap <= qp.Tolerance {
+		r.Status = admm.Feasible
+		if r.Gap <= qp.Tolerance {
 			r.Status = admm.Optimal
 		}
 	}
@@ -52,23 +58,33 @@ func (r *Result) rank(v RowViolation) {
 	}
 }
 
+// violation returns how far x is from satisfying a row.
+func (m *Model) violation(row *Constraint, x []float64) float64 {
+	var activity qp.Activity
+	activity.AddConstant(row.Expr.Constant)
+	for _, t := range row.Expr.Terms {
+		kind := m.Variables[t.Var].Kind
+		activity.Add(t.Coef, x[t.Var], kind != Continuous && kind != SemiContinuous)
+	}
+	return activity.Violation(row.Lower, row.Upper, qp.Rounding)
+}
+
 // violation returns how far x is from the values that v may take.
 func (v Variable) violation(x float64) float64 {
-	distance := qp.Outside(x, v.Lower, v.Upper)
-	if v.Kind == Integer || v.Kind == SemiInteger {
-		distance = max(distance, math.Abs(x-math.Round(x)))
-	}
-	switch {
-	case !finite(x):
-		return math.Inf(1)
-	case v.Kind == SemiContinuous || v.Kind == SemiInteger:
-		return min(distance, math.Abs(x))
-	case v.Kind == FiniteSet:
+	violation := qp.BoundViolation(x, v.Lower, v.Upper)
+	switch v.Kind {
+	case Integer, SemiInteger:
+		violation = max(violation, qp.ChoiceViolation(math.Abs(x-math.Round(x))))
+	case FiniteSet:
 		nearest := math.Inf(1)
 		for _, value := range v.Values {
 			nearest = min(nearest, math.Abs(x-value))
 		}
-		return max(distance, nearest)
+		violation = max(violation, qp.ChoiceViolation(nearest))
+	case Continuous, SemiContinuous:
 	}
-	return distance
+	if v.Kind == SemiContinuous || v.Kind == SemiInteger {
+		return min(violation, qp.ChoiceViolation(math.Abs(x)))
+	}
+	return violation
 }

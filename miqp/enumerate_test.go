@@ -10,7 +10,7 @@ import (
 // enumerate returns the optimum of a small model as a minimization: +Inf if it is
 // infeasible and -Inf if it is unbounded. It tries every choice of the discrete
 // variables, and every face of the polygon that is left for the at most two
-// continuous ones, in arithmetic wide enough to be exact for the purpose.
+// continuous ones, in exact arithmetic. The result is rounded down.
 func enumerate(m *miqp.Model) float64 {
 	pieces := make([][2]float64, len(m.Variables))
 	best := math.Inf(1)
@@ -42,7 +42,7 @@ func piecesOf(v miqp.Variable) (pieces [][2]float64) {
 	case miqp.Continuous, miqp.SemiContinuous:
 		pieces = append(pieces, [2]float64{max(v.Lower, -horizon), min(v.Upper, horizon)})
 	case miqp.Integer, miqp.SemiInteger:
-		for value := v.Lower; value <= v.Upper; value++ {
+		for value := math.Ceil(v.Lower); value <= v.Upper; value++ {
 			pieces = append(pieces, [2]float64{value, value})
 		}
 	case miqp.FiniteSet:
@@ -53,18 +53,25 @@ func piecesOf(v miqp.Variable) (pieces [][2]float64) {
 	return pieces
 }
 
+// A wide has unlimited precision, so its sums and products are exact.
 type wide = *big.Float
 
-func w(v float64) wide   { return new(big.Float).SetPrec(768).SetFloat64(v) }
+func w(v float64) wide   { return new(big.Float).SetFloat64(v).SetPrec(big.MaxPrec) }
 func add(a, b wide) wide { return new(big.Float).Add(a, b) }
 func sub(a, b wide) wide { return new(big.Float).Sub(a, b) }
 func mul(a, b wide) wide { return new(big.Float).Mul(a, b) }
-func div(a, b wide) wide { return new(big.Float).Quo(a, b) }
+
+// quotient returns a/b, rounded down.
+func quotient(a, b wide) float64 {
+	q, _ := new(big.Float).SetPrec(53).SetMode(big.ToNegativeInf).Quo(a, b).Float64()
+	return q
+}
 
 // An affine is a[0]·u + a[1]·v + a[2].
 type affine [3]wide
 
-func (a affine) at(u, v wide) wide { return add(add(mul(a[0], u), mul(a[1], v)), a[2]) }
+// at returns d times the value at u/d and v/d, which needs no division.
+func (a affine) at(u, v, d wide) wide { return add(add(mul(a[0], u), mul(a[1], v)), mul(a[2], d)) }
 
 func (a affine) plus(scale wide, b affine) affine {
 	return affine{add(a[0], mul(scale, b[0])), add(a[1], mul(scale, b[1])), add(a[2], mul(scale, b[2]))}
@@ -122,9 +129,7 @@ func newPlane(m *miqp.Model, pieces [][2]float64) *plane {
 
 func (p *plane) confine(a affine, lo, hi float64) {
 	if a[0].Sign() == 0 && a[1].Sign() == 0 {
-		value, _ := a[2].Float64()
-		noise := 1e-12 * max(1, math.Abs(value))
-		p.empty = p.empty || value < lo-noise || value > hi+noise
+		p.empty = p.empty || a[2].Cmp(w(lo)) < 0 || a[2].Cmp(w(hi)) > 0
 		return
 	}
 	if !math.IsInf(lo, 0) {
@@ -158,12 +163,25 @@ func (p *plane) costWhereMeet(a, b affine) float64 {
 	if det.Sign() == 0 {
 		return math.Inf(1)
 	}
-	u, v := div(sub(mul(a[1], b[2]), mul(a[2], b[1])), det), div(sub(mul(a[2], b[0]), mul(a[0], b[2])), det)
+	u, v := sub(mul(a[1], b[2]), mul(a[2], b[1])), sub(mul(a[2], b[0]), mul(a[0], b[2]))
 	for _, side := range p.sides {
-		if excess, _ := side.at(u, v).Float64(); excess > 1e-100 {
+		if side.at(u, v, det).Sign() == det.Sign() {
 			return math.Inf(1)
 		}
 	}
-	cost, _ := affine{p.cost[0].at(u, v), p.cost[1].at(u, v), p.cost[2].at(u, v)}.at(u, v).Float64()
-	return cost
+	cost := affine{p.cost[0].at(u, v, det), p.cost[1].at(u, v, det), p.cost[2].at(u, v, det)}
+	return quotient(cost.at(u, v, det), mul(det, det))
+}
+
+// valueAt returns the exact value of e, and the sum of the sizes of its linear terms.
+func valueAt(e miqp.Expr, x []float64) (value wide, size float64) {
+	value, size = w(e.Constant), math.Abs(e.Constant)
+	for _, t := range e.Terms {
+		value = add(value, mul(w(t.Coef), w(x[t.Var])))
+		size += math.Abs(t.Coef * x[t.Var])
+	}
+	for _, p := range e.Products {
+		value = add(value, mul(w(p.Coef), mul(w(x[p.X]), w(x[p.Y]))))
+	}
+	return value, size
 }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/sparse"
 )
 
@@ -153,13 +154,16 @@ func (v Var) Minus(other Operand) Expr { return Sum(v).Minus(other) }
 func (v Var) Times(coef float64) Expr { return Expr{Terms: []Term{{coef, v}}} }
 
 // at returns the value of e at x, which covers its variables.
-func (e Expr) at(x []float64) float64 {
-	sum := e.Constant
+func (e Expr) at(x []float64) exact.Sum {
+	var sum exact.Sum
+	sum.Add(e.Constant)
 	for _, t := range e.Terms {
-		sum += t.Coef * x[t.Var]
+		sum.AddProduct(t.Coef, x[t.Var])
 	}
 	for _, p := range e.Products {
-		sum += p.Coef * x[p.X] * x[p.Y]
+		if x[p.X] != 0 && x[p.Y] != 0 {
+			sum.AddTriple(p.Coef, x[p.X], x[p.Y])
+		}
 	}
 	return sum
 }

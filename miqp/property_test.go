@@ -1,11 +1,14 @@
 package miqp_test
 
 import (
+	"cmp"
 	"flag"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/miqp"
@@ -139,48 +142,74 @@ func (g *generator) setCost() {
 	}
 }
 
-// satisfies is a plain check of a point, apart from the library's own.
+// satisfies is the README's rule of feasibility in exact arithmetic, apart from the library's own.
 func satisfies(m *miqp.Model, x []float64) bool {
-	within := func(v, lo, hi float64) bool {
-		return v >= lo-1e-6*max(1, math.Abs(lo)) && v <= hi+1e-6*max(1, math.Abs(hi))
+	within := func(v wide, lo, hi, slack float64) bool {
+		return add(v, w(slack)).Cmp(w(lo)) >= 0 && sub(v, w(slack)).Cmp(w(hi)) <= 0
 	}
 	for j, v := range m.Variables {
-		if !slices.ContainsFunc(piecesOf(v), func(piece [2]float64) bool { return within(x[j], piece[0], piece[1]) }) {
+		inBounds := within(w(x[j]), v.Lower, v.Upper, 1e-6+1e-11*math.Abs(x[j]))
+		switch v.Kind {
+		case miqp.Integer, miqp.SemiInteger:
+			inBounds = inBounds && x[j] == math.Round(x[j])
+		case miqp.FiniteSet:
+			inBounds = inBounds && slices.Contains(v.Values, x[j])
+		}
+		if off := x[j] == 0 && (v.Kind == miqp.SemiContinuous || v.Kind == miqp.SemiInteger); !inBounds && !off {
 			return false
 		}
 	}
 	for _, c := range m.Constraints {
-		sum := c.Expr.Constant
+		largest := 0.0
 		for _, t := range c.Expr.Terms {
-			sum += t.Coef * x[t.Var]
+			largest = max(largest, math.Abs(t.Coef))
 		}
-		if !within(sum, c.Lower, c.Upper) {
+		value, size := valueAt(c.Expr, x)
+		if !within(value, c.Lower, c.Upper, 1e-6*min(1, cmp.Or(largest, 1))+1e-11*size) {
 			return false
 		}
 	}
 	return true
 }
 
-// compare fails on any false claim in r, and reports whether r is the full answer.
-func compare(t *testing.T, seed uint64, m *miqp.Model, r *miqp.Result) bool {
-	t.Helper()
-	optimum, objective, bound := enumerate(m), r.Objective, r.Bound
+// falseClaim names what is untrue in r, if anything. The optimum is as enumerate gives it.
+func falseClaim(m *miqp.Model, r *miqp.Result, optimum float64) string {
+	sign := 1.0
 	if m.Sense == miqp.Maximize {
-		objective, bound = -objective, -bound
-	}
-	reached := optimum
-	if !math.IsInf(optimum, 0) {
-		reached += 2e-6 * max(1, math.Abs(optimum))
+		sign = -1
 	}
 	hasPoint := r.Status.HasSolution() || r.Status == admm.Unbounded
-	// A point within the tolerance may solve a model that is strictly infeasible.
-	if hasPoint != satisfies(m, r.X) || bound > reached ||
-		r.Status == admm.Optimal && objective > reached ||
-		r.Status == admm.Infeasible && !math.IsInf(optimum, 1) ||
-		r.Status == admm.Unbounded && !math.IsInf(optimum, 0) {
-		t.Errorf("seed %d: %v with objective %v and bound %v at %v, but the optimum is %v", seed, r.Status, objective, bound, r.X, optimum)
+	cost, _ := valueAt(m.Cost, r.X)
+	objective, _ := cost.Float64()
+	switch {
+	case hasPoint && !satisfies(m, r.X):
+		return "the point is not feasible"
+	case hasPoint && math.Abs(r.Objective-objective) > 1e-15*math.Abs(objective)+1e-20:
+		return "the objective is not the cost of the point"
+	case sign*r.Bound > optimum:
+		return "the bound is past the optimum"
+	case r.Status == admm.Optimal && sign*r.Objective-optimum > 1e-6*max(1, math.Abs(r.Objective)):
+		return "the point is not optimal"
+	case r.Status == admm.Infeasible && !math.IsInf(optimum, 1):
+		return "there is a solution"
+	case r.Status == admm.Unbounded && !math.IsInf(optimum, 0):
+		return "there is an optimum" // a point within the tolerance may solve a model that is strictly infeasible
 	}
-	return r.Status == admm.Infeasible || r.Status == admm.Unbounded || r.Status.HasSolution() && objective <= reached
+	return ""
+}
+
+// compare fails on any false claim in r, and reports whether r is the full answer.
+func compare(t rapid.TB, m *miqp.Model, r *miqp.Result) bool {
+	t.Helper()
+	optimum, objective := enumerate(m), r.Objective
+	if claim := falseClaim(m, r, optimum); claim != "" {
+		t.Errorf("%s: %+v, but the least cost is %v in\n%+v", claim, r, optimum, m)
+	}
+	if m.Sense == miqp.Maximize {
+		objective = -objective
+	}
+	reached := r.Status.HasSolution() && objective-optimum <= 2e-6*max(1, math.Abs(objective))
+	return reached || r.Status == admm.Infeasible || r.Status == admm.Unbounded
 }
 
 func TestRandomModelsAgainstEnumeration(t *testing.T) {
@@ -196,7 +225,8 @@ func TestRandomModelsAgainstEnumeration(t *testing.T) {
 			t.Errorf("seed %d: %v", seed, err)
 			continue
 		}
-		if statuses[r.Status]++; compare(t, seed, m, r) {
+		statuses[r.Status]++
+		if compare(t, m, r) {
 			answered++
 		} else {
 			t.Logf("seed %d: missed, %v with objective %v", seed, r.Status, r.Objective)

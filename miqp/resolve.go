@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/miadmm/admm/internal/fault"
 	"github.com/miadmm/admm/internal/qp"
 	"github.com/miadmm/admm/internal/splitting"
 )
@@ -36,7 +37,7 @@ const defaultIterations = 200
 // and reuses ADMM's factorization. Once its storage has grown to fit, it does
 // not allocate. A Resolver is for one goroutine at a time.
 type Resolver struct {
-	model     Model     // a private copy, with one cost term for each variable
+	model     Model     // a private copy, whose cost term j is that of variable j
 	compiled  *qp.Model // kept in step with it
 	engine    *engine
 	timeLimit time.Duration
@@ -45,7 +46,8 @@ type Resolver struct {
 
 // NewResolver sets up for solving m, which it copies. Settings may be nil.
 // Errors about the input wrap [ErrInvalid] or [ErrNonconvex].
-func NewResolver(m *Model, settings *ResolverSettings) (*Resolver, error) {
+func NewResolver(m *Model, settings *ResolverSettings) (_ *Resolver, err error) {
+	defer fault.Catch(&err)
 	s := *cmp.Or(settings, new(ResolverSettings))
 	if err := m.Validate(); err != nil {
 		return nil, err
@@ -59,9 +61,10 @@ func NewResolver(m *Model, settings *ResolverSettings) (*Resolver, error) {
 	s.Iterations = min(cmp.Or(s.Iterations, defaultIterations), math.MaxInt32)
 
 	r := &Resolver{model: m.forResolving(), timeLimit: s.TimeLimit}
-	r.compiled = r.model.compile()
+	if r.compiled, err = r.model.compile(); err != nil {
+		return nil, err
+	}
 	r.result = Result{X: make([]float64, len(m.Variables)), Worst: make([]RowViolation, 0, maxWorst)}
-	var err error
 	if r.engine, err = newEngine(r.compiled, s); errors.Is(err, splitting.ErrNonconvex) {
 		return nil, m.nonconvexError()
 	} else if err != nil {
@@ -70,7 +73,8 @@ func NewResolver(m *Model, settings *ResolverSettings) (*Resolver, error) {
 	return r, nil
 }
 
-// forResolving returns a deep copy of m whose cost term j is that of variable j.
+// forResolving returns a deep copy of m whose cost term j is that of variable j. Any
+// further terms of a variable come after those, since summing them would round.
 func (m *Model) forResolving() Model {
 	c := Model{Name: m.Name, Sense: m.Sense, Variables: slices.Clone(m.Variables), Constraints: slices.Clone(m.Constraints)}
 	c.Cost = Expr{Constant: m.Cost.Constant, Terms: make([]Term, len(m.Variables)), Products: slices.Clone(m.Cost.Products)}
@@ -78,7 +82,11 @@ func (m *Model) forResolving() Model {
 		c.Variables[j].Values, c.Cost.Terms[j].Var = slices.Clone(c.Variables[j].Values), Var(j)
 	}
 	for _, t := range m.Cost.Terms {
-		c.Cost.Terms[t.Var].Coef += t.Coef
+		if first := &c.Cost.Terms[t.Var]; first.Coef == 0 {
+			first.Coef = t.Coef
+		} else {
+			c.Cost.Terms = append(c.Cost.Terms, t)
+		}
 	}
 	for i := range c.Constraints {
 		c.Constraints[i].Expr.Terms = slices.Clone(c.Constraints[i].Expr.Terms)
@@ -92,7 +100,15 @@ func (r *Resolver) SetCost(v Var, coef float64) error {
 	if err := r.model.validateTerm(coef, v); err != nil {
 		return fmt.Errorf("%w: cost: %w", ErrInvalid, err)
 	}
-	r.model.Cost.Terms[v].Coef, r.compiled.Q[v] = coef, r.model.Sense.sign()*coef
+	terms, n := r.model.Cost.Terms, len(r.model.Variables)
+	further := slices.DeleteFunc(terms[n:], func(t Term) bool { return t.Var == v })
+	terms[v].Coef, r.model.Cost.Terms = coef, terms[:n+len(further)]
+	r.compiled.Q[v] = r.model.Sense.sign() * coef
+	for k, e := range r.compiled.Remainder.Q {
+		if Var(e.Col) == v {
+			r.compiled.Remainder.Q[k].Value = 0
+		}
+	}
 	return nil
 }
 
@@ -106,7 +122,7 @@ func (r *Resolver) SetLimits(row Row, lower, upper float64) error {
 	}
 	c := &r.model.Constraints[row]
 	c.Lower, c.Upper = lower, upper
-	r.compiled.RowLo[row], r.compiled.RowHi[row] = lower-c.Expr.Constant, upper-c.Expr.Constant
+	c.compileLimits(r.compiled, int(row))
 	return nil
 }
 
@@ -124,7 +140,7 @@ func (r *Resolver) SetBounds(v Var, lower, upper float64) error {
 	changed := r.model.Variables[v]
 	changed.Lower, changed.Upper = lower, upper
 	domain, lo, hi := changed.domain()
-	if !r.engine.staysConvex(int(v), &domain, lo, hi) {
+	if !r.engine.convex.Allows(int(v), &domain, lo, hi) {
 		return fmt.Errorf("%w: %s may take only the values that it had at set-up", ErrNonconvex, r.model.varLabel(v))
 	}
 	r.model.Variables[v] = changed
@@ -148,7 +164,8 @@ func (r *Resolver) SetStart(x []float64) error {
 // is feasible, the result is at least as good. The next Solve overwrites the
 // result, slices included. When ctx ends, Solve returns the best point so far.
 // The error wraps [ErrInvalid] if r did not come from [NewResolver].
-func (r *Resolver) Solve(ctx context.Context) (*Result, error) {
+func (r *Resolver) Solve(ctx context.Context) (_ *Result, err error) {
+	defer fault.Catch(&err)
 	if r.engine == nil {
 		return nil, fmt.Errorf("%w: the Resolver was not made by NewResolver", ErrInvalid)
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"time"
 
 	"github.com/miadmm/admm"
@@ -37,9 +36,7 @@ var resolveLevels = [...]int{splitting.Levels / 2, splitting.Levels/2 + 1, split
 // allocating. It has no presolve, whose reductions would not last.
 type engine struct {
 	model  *qp.Model
-	convex *qp.Model // the same with the shift; it shares all but the cost
-	shift  []float64
-	ends   [][2]float64 // the two values of each shifted variable
+	convex *qp.Shifted
 
 	admm     *splitting.Solver
 	box      *propagate.Box
@@ -48,6 +45,7 @@ type engine struct {
 	tree     *tree.Tree
 
 	iterations int
+	nodes      int // the limit of its tree, or zero for the usual one
 	meter      work.Meter
 	rng        *rand.Rand
 
@@ -72,8 +70,12 @@ type incumbent struct {
 func newEngine(m *qp.Model, s ResolverSettings) (*engine, error) {
 	e := &engine{model: m, iterations: s.Iterations, rng: rand.New(rand.NewPCG(s.Seed, 0)), box: propagate.NewBox(m), discrete: m.Discrete()}
 	e.meter.Reset(context.Background(), time.Time{})
-	var err error
-	if e.shift, err = splitting.ConvexShift(m, &e.meter); err != nil {
+	shift, err := splitting.ConvexShift(m, &e.meter)
+	if err != nil {
+		return nil, err
+	}
+	e.convex = m.Shifted(shift)
+	if e.convex.Concavity, err = splitting.Concavity(e.convex.Model, &e.meter); err != nil {
 		return nil, err
 	}
 	if e.admm, err = splitting.New(m, &e.meter); err != nil {
@@ -82,11 +84,7 @@ func newEngine(m *qp.Model, s ResolverSettings) (*engine, error) {
 	for _, level := range e.levels() {
 		e.admm.Search(&e.meter, e.rng, splitting.Plan{Level: level}) // only factors
 	}
-	for j := range e.shift {
-		e.ends = append(e.ends, [2]float64{m.Lo[j], m.Hi[j]})
-	}
-	e.convex = m.Shifted(e.shift)
-	e.rounder, e.tree = propagate.NewRounder(e.box), tree.New(e.convex)
+	e.rounder, e.tree = propagate.NewRounder(e.box), tree.New(e.convex.Model)
 	e.polisher = e.tree.Solver().Twin()
 	for _, v := range [...]*[]float64{&e.best.x, &e.rounded, &e.lo, &e.hi} {
 		*v = make([]float64, m.Vars())
@@ -100,16 +98,6 @@ func (e *engine) levels() []int {
 	return resolveLevels[:min(len(resolveLevels), e.admm.CachedLevels())]
 }
 
-// staysConvex reports whether the shift still changes no solution's cost if
-// variable j is given these values.
-func (e *engine) staysConvex(j int, d *qp.Domain, lo, hi float64) bool {
-	if e.shift == nil || e.shift[j] == 0 || lo > hi {
-		return true
-	}
-	ends := e.ends[j][:]
-	return slices.Contains(ends, lo) && (lo == hi || slices.Contains(ends, hi) && d.Discrete() && d.Next(lo, true) >= hi)
-}
-
 // solve leaves its point in e.best, and returns what is proved about the model:
 // Infeasible, Unbounded, or else a bound.
 func (e *engine) solve(ctx context.Context, deadline time.Time) (admm.Status, float64) {
@@ -119,7 +107,7 @@ func (e *engine) solve(ctx context.Context, deadline time.Time) (admm.Status, fl
 		return admm.Infeasible, math.Inf(1)
 	}
 	budget := budgetPerIteration * work.Units(e.iterations) * e.admm.IterationWork()
-	e.tree.Start(tree.Options{Certify: true, Guide: e.best.x})
+	e.tree.Start(tree.Options{Certify: true, Guide: e.best.x, Nodes: e.nodes})
 	for round := 0; round == 0 || round < stretch && !e.solved(); round++ {
 		limit := e.meter.Allow(budget)
 		e.search(budget)
@@ -128,7 +116,7 @@ func (e *engine) solve(ctx context.Context, deadline time.Time) (admm.Status, fl
 			break
 		}
 	}
-	e.proved = e.tree.Done()
+	e.proved = e.settled()
 	bound, solved := e.tree.Bound(), e.solved()
 	switch {
 	case e.tree.Ray() && solved:
@@ -142,12 +130,9 @@ func (e *engine) solve(ctx context.Context, deadline time.Time) (admm.Status, fl
 // update passes the changed data on, and judges the last point by them.
 func (e *engine) update() {
 	e.admm.Update()
-	for j, s := range e.shift {
-		if e.convex.Q[j] = e.model.Q[j]; s != 0 {
-			e.convex.Q[j] -= s * (e.ends[j][0] + e.ends[j][1]) / 2
-		}
-	}
+	e.convex.Update()
+	e.model.Admit(e.rounded, e.best.x)
 	e.best.cost, e.best.violation = math.Inf(1), math.Inf(1)
-	e.offer(e.best.x)
+	e.offer(e.rounded)
 	clear(e.tried[:])
 }

@@ -45,7 +45,12 @@ func (e *engine) settled() bool {
 	if e.tree.Ray() {
 		return e.solved()
 	}
-	return e.tree.Done() && (e.solved() || math.IsInf(e.tree.Bound(), 1))
+	if !e.tree.Done() {
+		return false
+	}
+	// A tree also ends at its limit of nodes, or with some given up.
+	bound := e.tree.Bound()
+	return math.IsInf(bound, 1) || e.solved() && e.best.cost-bound <= qp.Tolerance*max(1, math.Abs(e.best.cost))
 }
 
 func (e *engine) branch(budget work.Units) {
@@ -70,7 +75,7 @@ func (e *engine) descend(budget work.Units) {
 		if hi < e.box.Hi[j] {
 			e.move(j, d.Next(hi, true))
 		}
-		if e.best.cost < before-qp.Margin(before) {
+		if e.best.cost < before-e.model.Margin(before) {
 			idle = 0
 		}
 	}
@@ -100,11 +105,21 @@ func (e *engine) finish(guide []float64) {
 		e.polisher.Guess(e.rounded, e.lo, e.hi)
 		e.guessed = true
 	}
-	if clean && !pointwise && e.polisher.Solve(e.lo, e.hi, e.best.cost, &e.meter) != activeset.Cutoff {
-		e.offer(e.polisher.X())
+	if clean && !pointwise {
+		e.polish()
 	}
 	if pointwise || !e.solved() {
 		e.offer(e.rounded)
+	}
+}
+
+func (e *engine) polish() {
+	status := e.polisher.Solve(e.lo, e.hi, e.best.cost, &e.meter)
+	if status == activeset.Optimal && e.model.Cost(e.polisher.X()) < e.best.cost {
+		e.polisher.Refine()
+	}
+	if status != activeset.Cutoff {
+		e.offer(e.polisher.X())
 	}
 }
 
@@ -128,8 +143,12 @@ func (e *engine) triedBefore(guide []float64) bool {
 func (e *engine) offer(x []float64) {
 	e.meter.Spend(3 * e.model.Size())
 	first := math.IsInf(e.best.violation, 1)
-	cost, violation := math.Inf(1), e.model.Violation(x)
-	if violation <= qp.Accepted || first && violation <= qp.Tolerance {
+	rounding, allowed := qp.FineRounding, qp.Accepted
+	if first {
+		rounding, allowed = qp.Rounding, qp.Tolerance
+	}
+	cost, violation := math.Inf(1), e.model.ViolationAllowing(rounding, x)
+	if violation <= allowed {
 		cost, violation = e.model.Cost(x), 0
 	}
 	if first || cost < e.best.cost || violation < e.best.violation {

@@ -15,12 +15,14 @@ type Result struct {
 	X []float64
 	// Objective is the cost at X, computed from the model as it was given.
 	Objective float64
-	// Violation is the largest violation of a row, bound or integrality at X,
-	// relative to the larger of 1 and the limit's size. A solution has at most 1e-6.
+	// Violation is the largest violation of a row, bound or integrality at X. A
+	// solution has at most 1e-6, beyond the rounding error of a row's terms, and its
+	// integers are exact. A row whose coefficients are all under 1 is measured in
+	// units of the largest.
 	Violation float64
 	// Worst lists up to ten rows that X violates, the worst first.
 	Worst []RowViolation
-	// Bound is a value that no solution beats. Where none was certified it
+	// Bound is a value that no solution beats. Where none was proved it
 	// is -Inf when minimizing and +Inf when maximizing.
 	Bound float64
 	// Gap is |Objective − Bound| / max(1, |Objective|), or +Inf if there is
@@ -38,4 +40,7 @@ type RowViolation struct {
 }
 
 // Value returns the value at X of a variable or expression of the solved model.
-func (r *Result) Value(e Operand) float64 { return Sum(e).at(r.X) }
+func (r *Result) Value(e Operand) float64 {
+	sum := Sum(e).at(r.X)
+	return sum.Value()
+}

@@ -14,11 +14,13 @@ type Settings struct {
 	// Seed selects the random choices. With no time limit, a seed gives the
 	// same result at any number of threads.
 	Seed uint64
-	// Threads is the most goroutines that search at once. Zero means GOMAXPROCS.
+	// Threads is the most goroutines that search at once. Zero means GOMAXPROCS,
+	// which also caps any number above four.
 	Threads int
 	// Start is a point to begin from, indexed by Var, such as an earlier
 	// Result.X. If it is feasible, the result is at least as good. Otherwise
-	// it is a hint. Nil means none.
+	// it is a hint. Its values are first moved into their bounds and domains.
+	// Nil means none.
 	Start []float64
 	// Progress, if not nil, is called with each better solution, by one
 	// goroutine at a time. The search waits for it.

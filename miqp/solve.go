@@ -18,11 +18,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 	"time"
 
 	"github.com/miadmm/admm"
+	"github.com/miadmm/admm/internal/crew"
+	"github.com/miadmm/admm/internal/fault"
 	"github.com/miadmm/admm/internal/qp"
 	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/internal/splitting"
@@ -32,8 +33,10 @@ import (
 //
 // Finding no solution is not an error: see Result.Status. When ctx ends, Solve
 // returns the best point so far and a nil error; a deadline on ctx counts as a
-// time limit. Errors about the input wrap [ErrInvalid] or [ErrNonconvex].
-func Solve(ctx context.Context, m *Model, settings *Settings) (*Result, error) {
+// time limit. Errors about the input wrap [ErrInvalid] or [ErrNonconvex]. A panic
+// becomes [admm.ErrFunction] if it was in Progress, and otherwise [admm.ErrInternal].
+func Solve(ctx context.Context, m *Model, settings *Settings) (_ *Result, err error) {
+	defer fault.Catch(&err)
 	began := time.Now()
 	s := *cmp.Or(settings, new(Settings))
 	if err := m.Validate(); err != nil {
@@ -48,7 +51,11 @@ func Solve(ctx context.Context, m *Model, settings *Settings) (*Result, error) {
 		defer cancel()
 	}
 
-	outcome, err := m.search(ctx, s, began)
+	compiled, err := m.compile()
+	if err != nil {
+		return nil, err
+	}
+	outcome, err := m.search(ctx, compiled, s, began)
 	if errors.Is(err, splitting.ErrNonconvex) {
 		return nil, m.nonconvexError()
 	} else if err != nil {
@@ -60,8 +67,7 @@ func Solve(ctx context.Context, m *Model, settings *Settings) (*Result, error) {
 	return r, nil
 }
 
-func (m *Model) search(ctx context.Context, s Settings, began time.Time) (search.Outcome, error) {
-	compiled := m.compile()
+func (m *Model) search(ctx context.Context, compiled *qp.Model, s Settings, began time.Time) (search.Outcome, error) {
 	if crossed(compiled) {
 		x := make([]float64, len(m.Variables))
 		for j := range x {
@@ -69,7 +75,7 @@ func (m *Model) search(ctx context.Context, s Settings, began time.Time) (search
 		}
 		return search.Outcome{Status: admm.Infeasible, X: x, Bound: math.Inf(1), Found: began}, nil
 	}
-	options := search.Options{Seed: s.Seed, Threads: cmp.Or(s.Threads, runtime.GOMAXPROCS(0)), Start: slices.Clone(s.Start)}
+	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Start: slices.Clone(s.Start)}
 	if s.Progress != nil {
 		options.Progress = func(cost float64, stage search.Stage) {
 			s.Progress(Progress{Objective: m.Sense.sign() * cost, Elapsed: time.Since(began), Stage: stage.String()})

@@ -168,7 +168,7 @@ func TestHeuristicsAloneAgainstEnumeration(t *testing.T) {
 				stop()
 			}
 		}})
-		if stop(); !compare(t, seed, m, r) {
+		if stop(); !compare(t, m, r) {
 			missed++
 		}
 	}
@@ -229,8 +229,8 @@ func TestInfeasibleModelNamesItsWorstRows(t *testing.T) {
 	m.AtLeast("easy", x.Plus(y), 1)
 	m.AtLeast("impossible", x.Plus(y), 8)
 	r := solve(t.Context(), t, &m, nil)
-	want := []miqp.RowViolation{{Row: 1, Name: "impossible", Violation: 0.25}}
-	if r.Status != admm.Infeasible || !slices.Equal(r.Worst, want) || r.Violation != 0.25 || r.Gap != inf {
+	want := []miqp.RowViolation{{Row: 1, Name: "impossible", Violation: 2}}
+	if r.Status != admm.Infeasible || !slices.Equal(r.Worst, want) || r.Violation != 2 || r.Gap != inf {
 		t.Errorf("got %+v", r)
 	}
 }

@@ -28,11 +28,20 @@ const (
 	exitFailure    = 1
 	exitUsage      = 2
 	exitNoSolution = 3
+	exitSignalled  = 128 // plus the number of the signal, as in a shell
 )
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // so that a second Ctrl-C ends the process
+	ctx, stop := context.WithCancel(context.Background())
+	signals := make(chan os.Signal, 2)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		<-signals
+		stop()
+		// Restoring the default would not do: a job that a script started in the background ignores Ctrl-C.
+		number, _ := (<-signals).(syscall.Signal)
+		os.Exit(exitSignalled + int(number))
+	}()
 	c := command{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
 	os.Exit(c.run(ctx, os.Args[1:]))
 }

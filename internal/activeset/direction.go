@@ -2,10 +2,6 @@ package activeset
 
 import "math"
 
-// flatCurvature is the curvature, relative to a direction's squared length, that
-// cannot be told from rounding noise.
-const flatCurvature = 1e-11
-
 // The KKT system reads r = K·t + cost, with t = (x, −y) and r = (reduced costs,
 // activities). For an index in the system, r is given and t is solved for; for
 // any other, t is given and r follows.
@@ -32,15 +28,25 @@ func (s *Solver) direct(d *direction, k int32) {
 	d.t.reset()
 	s.nudge(d, k, 1)
 	s.respond(d)
-	length := 1.0
-	for _, v := range d.t.value {
-		if v*v > length {
-			length = v * v
-		}
-	}
-	if d.self = d.rateOf(k); s.linear() || d.self < flatCurvature*length {
+	d.self = d.rateOf(k)
+	if s.linear() || d.self < s.precision.curvature*s.curvatureScale(&d.t) {
 		d.self = 0
 	}
+}
+
+// curvatureScale returns the size of the products that make up the curvature tᵀKt:
+// of x with x or y, and of y with itself only through errors in x.
+func (s *Solver) curvatureScale(t *list) float64 {
+	x, all := 1.0, 1.0
+	for p, k := range t.index {
+		if size := math.Abs(t.value[p]); size > x {
+			all = max(all, size)
+			if int(k) < s.n {
+				x = size
+			}
+		}
+	}
+	return all * max(x, s.precision.curvature*all)
 }
 
 func (d *direction) rateOf(k int32) float64 {
@@ -136,6 +142,9 @@ func (s *Solver) refresh() {
 		}
 	}
 	s.meter.Spend(5 * len(s.in))
+	if s.precision.refines {
+		s.refineDependents()
+	}
 }
 
 func (s *Solver) addToT(k int32, v float64) {

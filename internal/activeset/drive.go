@@ -2,6 +2,12 @@ package activeset
 
 import "math"
 
+// driven is the move that nothing ended: the independent value of index, at the rate sign.
+type driven struct {
+	index int32
+	sign  float64
+}
+
 // drive moves the independent value of k until its dependent value reaches the
 // limit that it violates, and exchanges their roles. It returns false if nothing
 // ends the move, and leaves the ray in s.first.
@@ -29,6 +35,7 @@ func (s *Solver) drive(k int32) bool {
 		for p := range d.t.value {
 			d.t.value[p] *= sign
 		}
+		s.driven = driven{k, sign}
 		return false
 	case b.index < 0:
 		s.move(k, d, sign*b.step)

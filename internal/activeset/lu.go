@@ -13,8 +13,6 @@ import (
 const (
 	// pivotThreshold is the customary share of a column's largest entry that a pivot must reach.
 	pivotThreshold = 0.1
-	// singularPivot is the size under which a scaled pivot counts as zero.
-	singularPivot = 1e-12
 	// maxFactorEntries holds one factor to about 400 MB.
 	maxFactorEntries = 1 << 25
 )
@@ -22,11 +20,12 @@ const (
 // An lu factors a principal submatrix of a symmetric matrix by columns, left to
 // right. It pivots off the diagonal, since a KKT matrix has zeros there.
 type lu struct {
-	k            *sparse.Matrix
-	lower, upper columns   // by pivot position, without the diagonal
-	diagonal     []float64 // of the upper factor
-	row, column  []int32   // the row and column of each pivot
-	position     []int32   // the pivot position of each row, or -1
+	k             *sparse.Matrix
+	singularPivot float64   // the size under which a pivot counts as zero
+	lower, upper  columns   // by pivot position, without the diagonal
+	diagonal      []float64 // of the upper factor
+	row, column   []int32   // the row and column of each pivot
+	position      []int32   // the pivot position of each row, or -1
 
 	rowCount, columnCount []int32 // entries not yet eliminated; -1 once the column is done
 	queue, pattern        []int32
@@ -163,7 +162,7 @@ func (f *lu) eliminate(j, row int32, in []bool, meter *work.Meter) bool {
 		}
 		f.dense[i], f.inPattern[i] = 0, false
 	}
-	if math.Abs(pivot) < singularPivot {
+	if math.Abs(pivot) < f.singularPivot {
 		return false
 	}
 	f.lower.end()

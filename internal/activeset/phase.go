@@ -120,7 +120,7 @@ func (s *Solver) run(mends side, round int, cutoff float64) Status {
 			s.spreadLimits(spread / float64(1+10*round*round))
 		}
 		if mends == primalValues && cutoff < math.MaxFloat64 && s.meter.Spent() > nextCheck {
-			if s.unscale(); s.Bound() >= cutoff {
+			if s.unscale(); s.Estimate() >= cutoff {
 				return Cutoff
 			}
 			nextCheck = s.meter.Spent() + checkEvery

@@ -2,9 +2,6 @@ package activeset
 
 import "math"
 
-// smallestRate is the least rate that may block a step and so become a pivot.
-const smallestRate = 1e-9
-
 // A blocker is a dependent value that reaches a limit after a step.
 type blocker struct {
 	index      int32 // -1 if the step is taken in full
@@ -67,7 +64,7 @@ func (s *Solver) collectBlockers(d *direction, sign, full float64) []blocker {
 		if speed < 0 {
 			speed, slack = -speed, s.dep[k]-s.floor[k]
 		}
-		if speed < smallestRate || slack >= full*speed {
+		if speed < s.precision.rate || slack >= full*speed {
 			continue
 		}
 		tolerance := s.dualSlop / 2

@@ -30,7 +30,7 @@ const (
 	Infeasible
 	// Unbounded means that the cost falls along a ray; see ProvesRay.
 	Unbounded
-	// Cutoff means that Bound has reached the cutoff.
+	// Cutoff means that Estimate has reached the cutoff.
 	Cutoff
 	// Stopped means that the meter ran out. Solving again resumes.
 	Stopped
@@ -38,13 +38,8 @@ const (
 	Failed
 )
 
-const (
-	// primalTolerance and rowTolerance leave room under qp.Tolerance for clamping and rounding.
-	primalTolerance, rowTolerance = 1e-9, 1e-7
-	dualTolerance                 = 1e-9
-	// maxRounds of the two phases; more than three means that they only trade rounding errors.
-	maxRounds = 10
-)
+// maxRounds of the two phases; more than three means that they only trade rounding errors.
+const maxRounds = 10
 
 // A place says where the primal value of an index is.
 type place uint8
@@ -65,6 +60,7 @@ type Solver struct {
 	k     *sparse.Matrix // [P Aᵀ; A 0], scaled like all that follows
 	cost  []float64
 
+	precision  *precision
 	lo, hi     []float64 // the limits of each primal value
 	slop       []float64 // the tolerance on each primal value
 	dualSlop   float64   // and on every dual value
@@ -78,12 +74,15 @@ type Solver struct {
 	phase         phase
 	pricing       pricing
 	first, second direction
+	driven        driven
 	blockers      []blocker
 	rhs           list
 	sum           accumulator
 	t, r          []float64 // scratch for refresh
 
 	x, y, reduced []float64 // in the model's units
+	tangent       []float64 // the point behind reduced
+	refined       refined
 	bounds        [2][]float64
 	meter         *work.Meter
 }
@@ -111,6 +110,7 @@ func newSolver(m *qp.Model, scale scaling, k *sparse.Matrix) *Solver {
 	}
 	s.h = newInverse(s.k)
 	s.Reset()
+	s.crash()
 	return s
 }
 
@@ -160,23 +160,21 @@ func (s *Solver) Load(src *ActiveSet) {
 }
 
 // Solve minimizes the cost over the rows and lo ≤ x ≤ hi, starting from the last
-// active set. It gives up once the optimum is known to be at least cutoff.
+// active set. It gives up once the optimum seems to be at least cutoff.
 // The caller leaves lo and hi alone while it uses the results.
 func (s *Solver) Solve(lo, hi []float64, cutoff float64, meter *work.Meter) Status {
-	s.meter, s.bounds, s.dualSlop = meter, [2][]float64{lo, hi}, dualTolerance
+	s.meter, s.bounds = meter, [2][]float64{lo, hi}
+	return s.solve(&usual, cutoff)
+}
+
+// Sharpen continues the last solve, with no cutoff, near the limit of the arithmetic.
+// That often mends a result that did not stand up to a check: where rows are nearly
+// parallel, the cost is nearly flat, or a variable with no limit has a tiny cost.
+func (s *Solver) Sharpen() Status { return s.solve(&sharp, math.Inf(1)) }
+
+func (s *Solver) solve(precision *precision, cutoff float64) Status {
+	s.precision, s.dualSlop, s.h.lu.singularPivot = precision, precision.dual, precision.pivot
 	s.loadLimits()
-	return s.solve(cutoff)
-}
-
-// Sharpen continues an Optimal solve with the duals held to near the limit of the
-// arithmetic. That often gives a Bound where a tiny cost on a variable with no
-// limit had prevented one.
-func (s *Solver) Sharpen() Status {
-	s.dualSlop = 1e-4 * dualTolerance
-	return s.solve(math.Inf(1))
-}
-
-func (s *Solver) solve(cutoff float64) Status {
 	status := Failed
 	for round := range maxRounds {
 		if status = s.round(round, cutoff); status != Failed {
@@ -233,11 +231,12 @@ func (s *Solver) loadLimits() {
 	m := s.model
 	for j, scale := range s.scale.primal[:s.n] {
 		s.lo[j], s.hi[j], s.cost[j] = s.bounds[0][j]*scale, s.bounds[1][j]*scale, m.Q[j]*s.scale.cost/scale
-		s.slop[j] = primalTolerance
 	}
 	for i, scale := range s.scale.primal[s.n:] {
 		s.lo[s.n+i], s.hi[s.n+i] = m.RowLo[i]*scale, m.RowHi[i]*scale
-		s.slop[s.n+i] = rowTolerance * qp.Clamp(scale, 1e-4, 0.1)
+	}
+	for k, tolerance := range s.scale.tolerance {
+		s.slop[k] = tolerance*s.precision.primal + limitRounding*finiteSize(s.lo[k], s.hi[k])
 	}
 	s.meter.Spend(4 * len(s.lo))
 }

@@ -16,7 +16,7 @@ import (
 // checkOptimal tests the KKT conditions at the solver's point and multipliers.
 func checkOptimal(t *rapid.T, m *qp.Model, s *Solver, lo, hi []float64) {
 	const tolerance = 1e-6
-	x, bound := s.X(), s.Bound()
+	x, bound := s.X(), s.Bound(lo, hi)
 	complementary := func(what string, primal, dual, lo, hi float64) {
 		if primal < lo-tolerance || primal > hi+tolerance || dual > tolerance && primal > lo+tolerance || dual < -tolerance && primal < hi-tolerance {
 			t.Fatalf("%s at %v in [%v, %v] has dual %v", what, primal, lo, hi, dual)
@@ -46,7 +46,7 @@ func TestWarmSolvesAreOptimalOrProvedInfeasible(t *testing.T) {
 			switch status := s.Solve(lo, hi, math.Inf(1), meter); {
 			case status == Optimal:
 				checkOptimal(t, m, s, lo, hi)
-			case status != Infeasible || holdsPoint || !s.ProvesInfeasible():
+			case status != Infeasible || holdsPoint || !s.ProvesInfeasible(lo, hi):
 				t.Fatalf("status %d; the planted point fits: %v", status, holdsPoint)
 			}
 		}
@@ -61,8 +61,8 @@ func TestBoundHoldsWhenStoppedEarly(t *testing.T) {
 			limit := meter.Allow(work.Units(100*m.Size()) + 5*work.Microsecond)
 			status = s.Solve(m.Lo, m.Hi, math.Inf(1), meter)
 			meter.Restore(limit)
-			if s.Bound() > m.Cost(point)+1e-7 {
-				t.Fatalf("the bound %v is above a feasible cost of %v", s.Bound(), m.Cost(point))
+			if s.Bound(m.Lo, m.Hi) > m.Cost(point) {
+				t.Fatalf("the bound %v is above a feasible cost of %v", s.Bound(m.Lo, m.Hi), m.Cost(point))
 			}
 		}
 		checkOptimal(t, m, s, m.Lo, m.Hi)

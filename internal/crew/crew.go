@@ -1,7 +1,22 @@
 // Package crew splits loops over goroutines, with no allocation per loop.
 package crew
 
-import "sync"
+import (
+	"runtime"
+	"sync"
+
+	"github.com/miadmm/admm/internal/fault"
+)
+
+// Threads returns the number of goroutines to work on, given the most that the
+// caller allows, or zero for no limit. Many more than can run at once would only cost memory.
+func Threads(allowed int) int {
+	const alwaysGranted = 4
+	if allowed == 0 {
+		return runtime.GOMAXPROCS(0)
+	}
+	return min(allowed, max(alwaysGranted, runtime.GOMAXPROCS(0)))
+}
 
 // Chunk is the length of the pieces that a loop is cut into. A dozen vectors of
 // this length fit a core's second-level cache, and partial sums taken by chunk
@@ -27,8 +42,8 @@ type Crew struct {
 	pending sync.WaitGroup
 	alive   sync.WaitGroup
 
-	mutex  sync.Mutex
-	raised func() // repeats a panic of a member
+	mutex   sync.Mutex
+	failure error // from a panic of a member
 }
 
 type share struct {
@@ -72,21 +87,25 @@ func (c *Crew) Run(job Job, n int) {
 		c.shares <- share{job, edge(k), edge(k + 1)}
 	}
 	c.take(share{job, 0, edge(1)})
-	if c.pending.Wait(); c.raised != nil {
-		c.raised()
+	c.pending.Wait()
+	if c.failure != nil {
+		fault.Raise(c.failure)
 	}
 }
 
 func (c *Crew) take(s share) {
 	defer c.pending.Done()
-	defer func() {
-		if cause := recover(); cause != nil {
-			c.mutex.Lock()
-			defer c.mutex.Unlock()
-			c.raised = func() { panic(cause) }
-		}
-	}()
+	if err := s.try(); err != nil {
+		c.mutex.Lock()
+		defer c.mutex.Unlock()
+		c.failure = err
+	}
+}
+
+func (s share) try() (err error) {
+	defer fault.Catch(&err)
 	s.do()
+	return nil
 }
 
 func (s share) do() {

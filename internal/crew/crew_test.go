@@ -1,8 +1,14 @@
 package crew
 
 import (
+	"errors"
+	"math"
+	"runtime"
 	"slices"
+	"strings"
 	"testing"
+
+	"github.com/miadmm/admm/internal/fault"
 )
 
 type jobFunc func(lo, hi int)
@@ -33,14 +39,25 @@ func TestPanicOfAMemberReachesTheCaller(t *testing.T) {
 	const n = 4 * minChunks * Chunk
 	c := New(2)
 	defer c.Stop()
-	defer func() {
-		if cause := recover(); cause != "last chunk" {
-			t.Errorf("recovered %v", cause)
+	run := func() (err error) {
+		defer fault.Catch(&err)
+		c.Run(jobFunc(func(_, hi int) {
+			if hi == n {
+				panic("last chunk")
+			}
+		}), n)
+		return nil
+	}
+	if err := run(); !errors.Is(err, fault.ErrInternal) || !strings.Contains(err.Error(), "last chunk") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestThreadsAreCapped(t *testing.T) {
+	cores := runtime.GOMAXPROCS(0)
+	for allowed, want := range map[int]int{0: cores, 1: 1, 3: 3, math.MaxInt: max(4, cores)} {
+		if got := Threads(allowed); got != want {
+			t.Errorf("%d threads for a limit of %d; want %d", got, allowed, want)
 		}
-	}()
-	c.Run(jobFunc(func(_, hi int) {
-		if hi == n {
-			panic("last chunk")
-		}
-	}), n)
+	}
 }

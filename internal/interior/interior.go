@@ -46,7 +46,7 @@ func Solve(m *qp.Model, lo, hi []float64, meter *work.Meter) (x, y []float64, ok
 		for c, j := range pr.origin[:len(pr.q)] {
 			point[j] = qp.Clamp(s.v[c]*pr.scale[c], lo[j], hi[j])
 		}
-		if e := max(s.measure(), rowViolation(m, point)); e < best {
+		if e := max(s.measure(), m.RowsViolation(qp.FineRounding, point)); e < best {
 			if best, bestStep = e, step; e <= acceptable {
 				x, y, wait = slices.Clone(point), s.multipliers(m.Rows()), lingering
 			}
@@ -56,13 +56,6 @@ func Solve(m *qp.Model, lo, hi []float64, meter *work.Meter) (x, y []float64, ok
 		}
 	}
 	return x, y, x != nil
-}
-
-func rowViolation(m *qp.Model, x []float64) (worst float64) {
-	for i := range m.Rows() {
-		worst = max(worst, qp.Outside(m.A.Dot(i, x), m.RowLo[i], m.RowHi[i]))
-	}
-	return worst
 }
 
 // A side is the inequality sign·(v[c] − limit) ≥ 0, with its slack and multiplier.
@@ -94,7 +87,7 @@ func newState(pr *problem, meter *work.Meter) (*state, error) {
 		return nil, err
 	}
 	const fewestSteps = 5
-	if fewestSteps*work.Units(symbolic.FactorWork()) > meter.Left() {
+	if fewestSteps*work.Units(symbolic.FactorWork()) > meter.Affordable() {
 		return nil, sparse.ErrExhausted
 	}
 	s := &state{

@@ -57,7 +57,7 @@ func TestSolutionsMeetTheOptimalityConditions(t *testing.T) {
 func TestOnlyAnOptimumIsReported(t *testing.T) {
 	inf := math.Inf(1)
 	a := sparse.FromEntries(1, 2, []sparse.Entry{{Col: 0, Value: 1}, {Col: 1, Value: -1}})
-	m := &qp.Model{P: sparse.FromEntries(2, 2, nil), Q: []float64{-1, 0}, A: a, At: a.Transpose(), RowLo: []float64{2}, RowHi: []float64{2}}
+	m := &qp.Model{Domain: make([]qp.Domain, 2), P: sparse.FromEntries(2, 2, nil), Q: []float64{-1, 0}, A: a, At: a.Transpose(), RowLo: []float64{2}, RowHi: []float64{2}}
 	for name, c := range map[string]struct {
 		lo, hi, want []float64
 		budget       work.Units

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/qp"
 	"github.com/miadmm/admm/internal/work"
 )
 
@@ -61,7 +60,7 @@ func (w *Walker) Anneal(s Schedule, meter *work.Meter) float64 {
 // Descend takes moves that cost nothing or less until a sweep gains nothing.
 func (w *Walker) Descend(meter *work.Meter) {
 	run := annealing{bestCost: math.Inf(-1), saved: true}
-	for before := math.Inf(1); w.cost < before-qp.Margin(w.cost); {
+	for before := math.Inf(1); w.cost < before-w.model.Margin(w.cost); {
 		before = w.cost
 		for j := 0; j < len(w.x) && !meter.Exhausted(); j += stretch {
 			w.sweep(&run, j, min(len(w.x), j+stretch))
@@ -141,7 +140,7 @@ func (w *Walker) beforeMove(run *annealing, gain float64) bool {
 }
 
 func (w *Walker) afterMove(run *annealing) {
-	if w.cost < run.bestCost && w.cost < run.bestCost-qp.Margin(w.cost) {
+	if w.cost < run.bestCost && w.cost < run.bestCost-w.model.Margin(w.cost) {
 		run.bestCost, run.bestAt, run.saved = w.cost, run.temperature, false
 	}
 }
@@ -152,7 +151,7 @@ func (w *Walker) Probe(meter *work.Meter) (Schedule, bool) {
 	const samples = 500
 	var gains []float64
 	for k := 0; k < samples && len(w.x) > 0 && !meter.Stopped(); k++ {
-		if w.tryChain(int32(w.random.below(len(w.x))), chainLength(w.random.next()), false) && math.Abs(w.chain.gain) > qp.Margin(w.cost) {
+		if w.tryChain(int32(w.random.below(len(w.x))), chainLength(w.random.next()), false) && math.Abs(w.chain.gain) > w.model.Margin(w.cost) {
 			gains = append(gains, math.Abs(w.chain.gain))
 		}
 		w.dropChain()

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/qp"
 	"github.com/miadmm/admm/internal/work"
 )
 
@@ -41,7 +40,7 @@ func (w *Walker) Breakout(meter *work.Meter) {
 				if !b.rechoose(i) {
 					continue
 				}
-				if moved = true; w.cost < bestCost-qp.Margin(bestCost) {
+				if moved = true; w.cost < bestCost-w.model.Margin(bestCost) {
 					bestCost = w.cost
 					copy(w.best, w.x)
 				}

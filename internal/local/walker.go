@@ -60,7 +60,7 @@ func NewLandscape(m *qp.Model) *Landscape {
 		for _, a := range value {
 			largest = max(largest, math.Abs(a))
 		}
-		widen := func(limit float64) float64 { return qp.Tolerance / 10 * max(1, math.Abs(limit)) }
+		widen := func(limit float64) float64 { return m.RowTolerance(i)/10 + qp.DataRounding*math.Abs(limit) }
 		l.rows[i] = row{lo: m.RowLo[i] - widen(m.RowLo[i]), hi: m.RowHi[i] + widen(m.RowHi[i]), unit: 1 / largest}
 	}
 	l.findChoices()

@@ -126,12 +126,24 @@ func (b *builder) buildVariables() {
 		if !b.box.Settled(j) {
 			small.Domain[k] = b.model.Domain[j]
 		}
+		if b.isState(j) {
+			small.Lo[k], small.Hi[k] = math.Inf(-1), math.Inf(1)
+		}
 	}
+}
+
+// isState reports whether variable j is free, and only in equalities that are kept.
+// Those imply its bounds in the box, which a convex solve is better off without.
+func (b *builder) isState(j int) bool {
+	m := b.model
+	rows, _ := m.At.Row(j)
+	return b.fate[j] == kept && !m.Domain[j].Discrete() && math.IsInf(m.Lo[j], -1) && math.IsInf(m.Hi[j], 1) &&
+		!slices.ContainsFunc(rows, func(i int32) bool { return b.rowLo[i] != b.rowHi[i] })
 }
 
 func (b *builder) buildCost() {
 	m, small := b.model, b.Model
-	small.Q, small.Constant = make([]float64, len(b.kept)), b.constant
+	small.Q, small.Constant, small.Offset = make([]float64, len(b.kept)), b.constant, m.Offset
 	members := sparse.NewMatrix(len(b.kept), m.Vars()) // the substitution, by original variable
 	for j, target := range b.target {
 		if target >= 0 {
@@ -186,7 +198,7 @@ func (b *builder) buildRows() {
 		}
 		start := a.Entries()
 		rest := b.substitute(a, b.model.A, i, 1)
-		lo, hi := tighten(small, a.Index[start:], a.Value[start:], b.rowLo[i]-rest, b.rowHi[i]-rest)
+		lo, hi := tighten(small, a.Index[start:], a.Value[start:], b.rowLo[i]-rest, b.rowHi[i]-rest, b.model.RowTolerance(i))
 		if a.Entries() == start || math.IsInf(lo, 0) && math.IsInf(hi, 0) {
 			a.Index, a.Value = a.Index[:start], a.Value[:start]
 			continue
@@ -202,7 +214,7 @@ func (b *builder) buildRows() {
 
 // tighten shrinks, in a row with one limit, each integer coefficient that is
 // larger than needed to make the row slack, such as a big M. It returns the new limits.
-func tighten(m *qp.Model, index []int32, value []float64, lo, hi float64) (float64, float64) {
+func tighten(m *qp.Model, index []int32, value []float64, lo, hi, tolerance float64) (float64, float64) {
 	if lo == hi {
 		return lo, hi
 	}
@@ -211,7 +223,7 @@ func tighten(m *qp.Model, index []int32, value []float64, lo, hi float64) (float
 		a, b := value[k]*m.Lo[j], value[k]*m.Hi[j]
 		least, most = least+min(a, b), most+max(a, b)
 	}
-	lo, hi = needed(lo, hi, least, most)
+	lo, hi = needed(lo, hi, least, most, tolerance)
 	if math.IsInf(lo, 0) == math.IsInf(hi, 0) {
 		return lo, hi
 	}
@@ -220,7 +232,7 @@ func tighten(m *qp.Model, index []int32, value []float64, lo, hi float64) (float
 		excess = most - hi
 	}
 	for k, j := range index {
-		if m.Domain[j].Kind != qp.Integer || math.Abs(value[k]) <= excess*(1+qp.Tolerance) || excess < 1e3*qp.Tolerance {
+		if m.Domain[j].Kind != qp.Integer || math.Abs(value[k]) <= excess*(1+qp.Tolerance) || excess < 1e3*tolerance {
 			continue
 		}
 		straining := m.Lo[j]

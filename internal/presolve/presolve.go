@@ -15,8 +15,8 @@ import (
 const (
 	// maxPasses over the rows and columns; later ones seldom find more.
 	maxPasses = 4
-	// leeway is the violation, in the measure of qp.Tolerance, that a dropped row may have.
-	leeway = 1e-9
+	// leeway is the share of its tolerance that a dropped row may be off.
+	leeway = 1e-3
 )
 
 type presolver struct {
@@ -68,7 +68,7 @@ func (p *presolver) dropRows() {
 		if p.boundFromRow(i) {
 			least, most = p.rowLo[i], p.rowHi[i]
 		}
-		lo, hi := needed(p.rowLo[i], p.rowHi[i], least, most)
+		lo, hi := needed(p.rowLo[i], p.rowHi[i], least, most, p.model.RowTolerance(i))
 		// An equality stays whole while either half is needed: it marks structure.
 		if p.rowLo[i] < p.rowHi[i] || math.IsInf(lo, 0) && math.IsInf(hi, 0) {
 			p.rowLo[i], p.rowHi[i] = lo, hi
@@ -77,11 +77,11 @@ func (p *presolver) dropRows() {
 }
 
 // needed returns those limits of a row that an activity from least to most can break.
-func needed(lo, hi, least, most float64) (float64, float64) {
-	if least >= lo-leeway*max(1, math.Abs(lo)) {
+func needed(lo, hi, least, most, tolerance float64) (float64, float64) {
+	if least >= lo-leeway*tolerance {
 		lo = math.Inf(-1)
 	}
-	if most <= hi+leeway*max(1, math.Abs(hi)) {
+	if most <= hi+leeway*tolerance {
 		hi = math.Inf(1)
 	}
 	return lo, hi
@@ -111,7 +111,7 @@ func (p *presolver) boundFromRow(i int) bool {
 		lo, hi = hi, lo
 	}
 	if p.model.Domain[j].Pointwise() {
-		slack := qp.Tolerance / 2 / math.Abs(a)
+		slack := p.model.RowTolerance(i) / 2 / math.Abs(a)
 		lo, hi = lo-slack, hi+slack
 	}
 	return p.box.Restrict(j, min(lo, p.box.Hi[j]), max(hi, p.box.Lo[j]))

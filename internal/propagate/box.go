@@ -5,13 +5,12 @@ package propagate
 import (
 	"math"
 
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/qp"
 	"github.com/miadmm/admm/internal/work"
 )
 
 const (
-	// rounding is the error allowed in an activity, relative to the sizes of its terms.
-	rounding = 1e-14
 	// minShrink is the share of its range that a bound must gain to be worth passing on.
 	minShrink = 0.05
 	// largestBound is the size past which a derived bound would only cost accuracy.
@@ -24,6 +23,7 @@ type Box struct {
 
 	model  *qp.Model
 	rows   []activity
+	facts  []rowFacts
 	queue  []int32
 	queued []bool
 	trail  []change
@@ -36,6 +36,14 @@ type Box struct {
 type activity struct {
 	least, most extreme
 	widest      float64 // the largest range of one term
+}
+
+// rowFacts are what is known of a row, whatever the bounds.
+type rowFacts struct {
+	tolerance float64 // half of what the row may be off
+	integers  bool    // it has two or more
+	general   bool    // and they are not binary
+	untested  bool    // for a common divisor, since the last Reset
 }
 
 // An extreme is a sum, with its infinite terms counted apart.
@@ -71,6 +79,11 @@ func NewBox(m *qp.Model) *Box {
 		rows: make([]activity, m.Rows()), queue: make([]int32, 0, 2*m.Rows()), queued: make([]bool, m.Rows()),
 		trail: make([]change, 0, 2*m.Vars()),
 	}
+	b.facts = make([]rowFacts, m.Rows())
+	for i := range b.facts {
+		integers, general := countIntegers(m, i)
+		b.facts[i] = rowFacts{tolerance: m.RowTolerance(i) / 2, integers: integers >= 2, general: general >= 2}
+	}
 	b.Reset(m.Lo, m.Hi)
 	return b
 }
@@ -82,12 +95,15 @@ func (b *Box) Reset(lo, hi []float64) {
 	b.trail, b.queue, b.lost = b.trail[:0], b.queue[:0], b.lost[:0]
 	for i := range b.rows {
 		b.rows[i], _ = b.measure(i)
+		b.facts[i].untested = b.facts[i].integers
 		b.queue, b.queued[i] = append(b.queue, int32(i)), true
 	}
 }
 
-// measure computes the activity of row i afresh, and the size of its finite terms.
-func (b *Box) measure(i int) (a activity, size float64) {
+// measure computes the activity of row i afresh, and bounds the rounding error in its
+// sums, in the row's data, and in a bound that is derived from them.
+func (b *Box) measure(i int) (a activity, noise float64) {
+	size := 0.0
 	index, value := b.model.A.Row(i)
 	for p, j := range index {
 		low, high := value[p]*b.Lo[j], value[p]*b.Hi[j]
@@ -107,7 +123,7 @@ func (b *Box) measure(i int) (a activity, size float64) {
 		}
 	}
 	b.spent += 10 + 4*len(index)
-	return a, size
+	return a, float64(len(index)+8) * exact.Epsilon * size
 }
 
 // Range returns the least and the greatest value of row i over the box.
@@ -207,7 +223,8 @@ func (b *Box) set(j int, lo, hi float64, tighter bool) {
 // binds reports whether row i may be violated or able to tighten a bound.
 func (b *Box) binds(i int) bool {
 	a := &b.rows[i]
-	return a.least.infinite <= 1 && b.model.RowHi[i]-a.least.sum < a.widest ||
+	return b.needsDivisorTest(i) ||
+		a.least.infinite <= 1 && b.model.RowHi[i]-a.least.sum < a.widest ||
 		a.most.infinite <= 1 && a.most.sum-b.model.RowLo[i] < a.widest
 }
 
@@ -217,7 +234,7 @@ func (b *Box) Propagate(thorough bool, meter *work.Meter) bool {
 	// Unbounded variables can push each other for ever, so the work is capped.
 	budget := b.spent + 100*b.model.Size()
 	feasible, next := true, 0
-	for next < len(b.queue) && b.spent < budget && (feasible || thorough) {
+	for next < len(b.queue) && b.spent < budget && (feasible || thorough) && !meter.Stopped() {
 		i := int(b.queue[next])
 		next, b.queued[i] = next+1, false
 		holds := b.propagateRow(i)
@@ -237,15 +254,21 @@ func (b *Box) Propagate(thorough bool, meter *work.Meter) bool {
 }
 
 func (b *Box) propagateRow(i int) bool {
-	a, size := b.measure(i)
+	if b.needsDivisorTest(i) {
+		b.facts[i].untested = false
+		if lo, hi := b.limits(i); lo > hi {
+			return false
+		}
+	}
+	a, noise := b.measure(i)
 	b.rows[i] = a
-	if !b.propagateSide(i, 1, b.model.RowHi[i], a.least, rounding*size) {
+	if !b.propagateSide(i, 1, b.model.RowHi[i], a.least, noise) {
 		return false
 	}
 	if b.rows[i] != a { // the first side moved some bounds
-		a, size = b.measure(i)
+		a, noise = b.measure(i)
 	}
-	return b.propagateSide(i, -1, -b.model.RowLo[i], extreme{-a.most.sum, a.most.infinite}, rounding*size)
+	return b.propagateSide(i, -1, -b.model.RowLo[i], extreme{-a.most.sum, a.most.infinite}, noise)
 }
 
 // propagateSide propagates sign·row ≤ limit, where least is the smallest left side.
@@ -253,8 +276,8 @@ func (b *Box) propagateSide(i int, sign, limit float64, least extreme, noise flo
 	if least.infinite > 1 || math.IsInf(limit, 1) {
 		return true
 	}
-	tolerance := qp.Tolerance / 2 * max(1, math.Abs(limit))
-	slack := limit - least.sum + noise
+	tolerance := b.facts[i].tolerance
+	slack := limit - least.sum + noise + 4*exact.Epsilon*math.Abs(limit)
 	if least.infinite == 0 {
 		if slack < -tolerance {
 			return false
@@ -288,7 +311,7 @@ func (b *Box) propagateSide(i int, sign, limit float64, least extreme, noise flo
 // upper bound if leeway, by which the row's tolerance could move it, is positive.
 func (b *Box) derive(j int, bound, leeway float64) {
 	lo, hi, d := b.Lo[j], b.Hi[j], &b.model.Domain[j]
-	if math.Abs(bound) > largestBound {
+	if !(math.Abs(bound) <= largestBound) {
 		return
 	}
 	bound = qp.Clamp(bound, lo, hi)

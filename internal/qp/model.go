@@ -6,19 +6,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/sparse"
 )
-
-// Tolerance is how far a feasible point may lie outside a row or a bound,
-// relative to the larger of 1 and the limit's size.
-const Tolerance = 1e-6
-
-// Accepted is the violation that the search allows itself, leaving room for a
-// check that sums in another order.
-const Accepted = 0.9 * Tolerance
-
-// Margin returns the least amount by which a cost must beat the given one to count as better.
-func Margin(cost float64) float64 { return 1e-7 * max(math.Abs(cost), 1e-2) }
 
 // A Model is
 //
@@ -35,6 +27,27 @@ type Model struct {
 	RowLo, RowHi []float64
 	Lo, Hi       []float64
 	Domain       []Domain
+
+	// Offset is the part of Constant that the caller wrote. It says nothing of how
+	// finely costs should be told apart.
+	Offset float64
+	// Remainder is how the model differs from the caller's.
+	Remainder Remainder
+	// Concavity is a diagonal that makes P positive semidefinite, or nil if it is
+	// so already. Only a bound reads it, and must have it right.
+	Concavity []float64
+}
+
+// A Remainder is what rounding left out of a model's data, as when the repeated terms
+// of a variable were summed. A proof has to count it. The zero value is nothing.
+type Remainder struct {
+	// These complete the entries of the same name. Each is under Epsilon times its
+	// entry, and a position may repeat. The Row of an entry of Q is zero.
+	P, Q, A []sparse.Entry
+	// Constant completes the constant, rounded down.
+	Constant float64
+	// Limits, if not nil, bounds the error in the limits of each row.
+	Limits []float64
 }
 
 // Vars returns the number of variables.
@@ -51,51 +64,72 @@ func (m *Model) Binary(j int) bool {
 	return m.Domain[j].Kind == Integer && m.Lo[j] == 0 && m.Hi[j] == 1
 }
 
-// Cost returns the objective at x.
-func (m *Model) Cost(x []float64) float64 {
-	sum := m.Constant
-	for j, v := range x {
-		if v != 0 {
-			sum += v * (m.Q[j] + m.P.Dot(j, x)/2)
-		}
-	}
-	return sum
-}
+// Violation returns the largest violation of a row, bound or domain at x, as a search
+// judges its own points.
+func (m *Model) Violation(x []float64) float64 { return m.ViolationAllowing(FineRounding, x) }
 
-// Violation returns the largest violation of a row, bound or domain at x, in
-// the measure of Tolerance.
-func (m *Model) Violation(x []float64) float64 {
-	worst := 0.0
+// ViolationAllowing is Violation with the given allowance for rounding.
+func (m *Model) ViolationAllowing(rounding float64, x []float64) float64 {
+	worst := m.RowsViolation(rounding, x)
 	for j, v := range x {
-		worst = max(worst, m.VarViolation(j, v))
-	}
-	for i := range m.Rows() {
-		worst = max(worst, Outside(m.A.Dot(i, x), m.RowLo[i], m.RowHi[i]))
+		if !(m.Lo[j] <= v && v <= m.Hi[j]) {
+			worst = max(worst, BoundViolation(v, m.Lo[j], m.Hi[j]))
+		}
+		if d := &m.Domain[j]; d.Discrete() {
+			worst = max(worst, ChoiceViolation(math.Abs(v-d.Nearest(v))))
+		}
 	}
 	return worst
 }
 
-// VarViolation returns how far v is from the values that variable j may take.
-func (m *Model) VarViolation(j int, v float64) float64 {
-	outside := Outside(v, m.Lo[j], m.Hi[j])
-	if math.IsInf(outside, 1) {
-		return outside
+// RowsViolation is ViolationAllowing for the rows alone.
+func (m *Model) RowsViolation(rounding float64, x []float64) float64 {
+	const harmless = Tolerance / 1000
+	worst := 0.0
+	for i := range m.Rows() {
+		value, size := m.A.DotAndSize(i, x)
+		if m.RowLo[i] <= value && value <= m.RowHi[i] && float64(m.A.Len(i))*exact.Epsilon*size < harmless {
+			continue
+		}
+		var activity Activity
+		index, coef := m.A.Row(i)
+		for k, j := range index {
+			activity.Add(coef[k], x[j], m.Domain[j].Pointwise())
+		}
+		worst = max(worst, activity.Violation(m.RowLo[i], m.RowHi[i], rounding))
 	}
-	return max(outside, math.Abs(v-m.Domain[j].Nearest(v)))
+	return worst
 }
 
-// Outside returns the distance from v to [lo, hi] in the measure of Tolerance.
-// It is +Inf if v is not a finite number.
-func Outside(v, lo, hi float64) float64 {
-	switch {
-	case math.IsNaN(v) || math.IsInf(v, 0):
-		return math.Inf(1)
-	case v < lo:
-		return (lo - v) / max(1, math.Abs(lo))
-	case v > hi:
-		return (v - hi) / max(1, math.Abs(hi))
+// RowTolerance returns how far row i may be off, apart from rounding.
+func (m *Model) RowTolerance(i int) float64 {
+	_, coef := m.A.Row(i)
+	return Tolerance * Scale(floats.Norm(coef, math.Inf(1)))
+}
+
+// Snap moves each value of x to the nearest that its variable may take, and returns x.
+func (m *Model) Snap(x []float64) []float64 {
+	for j, v := range x {
+		x[j] = m.Domain[j].Nearest(Clamp(v, m.Lo[j], m.Hi[j]))
 	}
-	return 0
+	return x
+}
+
+// Admit sets dst, which is not start, to the point that a caller's start stands for. That is
+// the start snapped, unless only leaving it a little outside its bounds makes it feasible.
+func (m *Model) Admit(dst, start []float64) {
+	copy(dst, start)
+	if m.ViolationAllowing(Rounding, m.Snap(dst)) <= Tolerance {
+		return
+	}
+	for j, v := range start {
+		if !m.Domain[j].Discrete() {
+			dst[j] = v
+		}
+	}
+	if m.ViolationAllowing(Rounding, dst) > Tolerance {
+		m.Snap(dst)
+	}
 }
 
 // Clamp returns the point of [lo, hi] nearest to v.

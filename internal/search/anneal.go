@@ -24,7 +24,7 @@ func (w *worker) anneal(x []float64, heat float64) {
 	if a.freezing == 0 {
 		var ok bool
 		if schedule, ok = w.walker.Probe(w.meter); !ok {
-			w.meter.Spend(int(w.slice()))
+			w.meter.Spend(int(w.firstSlice())) // so that other tactics get their turn
 			return
 		}
 	}

@@ -1,13 +1,14 @@
 package search
 
 import (
-	"fmt"
+	"cmp"
 	"math"
 	"sync"
 	"time"
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/internal/activeset"
+	"github.com/miadmm/admm/internal/fault"
 	"github.com/miadmm/admm/internal/qp"
 )
 
@@ -16,13 +17,19 @@ type point struct {
 	full            []float64 // in the original model
 	x               []float64 // in the reduced model; nil if it came from outside that
 	cost, violation float64
+	margin          float64 // of the cost
 	stage           Stage
 	found           time.Time
 }
 
-// judge evaluates full, which it keeps.
+// judge evaluates full, which it keeps. The caller's own point is allowed the whole tolerance.
 func judge(m *qp.Model, full []float64, stage Stage) *point {
-	p := &point{full: full, cost: m.Cost(full), violation: m.Violation(full), stage: stage, found: time.Now()}
+	rounding := qp.FineRounding
+	if stage == start {
+		rounding = qp.Rounding
+	}
+	p := &point{full: full, cost: m.Cost(full), violation: m.ViolationAllowing(rounding, full), stage: stage, found: time.Now()}
+	p.margin = m.Margin(p.cost)
 	if math.IsNaN(p.cost) || math.IsInf(p.cost, 0) {
 		p.violation = math.Inf(1)
 	}
@@ -38,9 +45,9 @@ func (p *point) betterThan(other *point) bool {
 	case other == nil:
 		return true
 	case other.feasible():
-		return p.feasible() && p.cost < other.cost-qp.Margin(other.cost)/100
+		return p.feasible() && p.cost < other.cost-other.margin/100
 	}
-	return p.violation < other.violation
+	return p.feasible() || p.violation < other.violation
 }
 
 // A relaxation is the solved convex relaxation of the reduced model.
@@ -76,18 +83,29 @@ func (b *board) post(p *point) {
 	}
 	b.best = p
 	if p.feasible() && b.progress != nil && b.err == nil {
-		defer b.catch("the progress function")
-		b.progress(p.cost, p.stage)
+		b.announce(p)
+	}
+	if b.err != nil {
+		b.stop()
 	}
 	b.stopIfProved()
 }
 
-// catch, when deferred with the mutex held, turns a panic into the search's error.
-func (b *board) catch(who string) {
-	if cause := recover(); cause != nil {
-		b.err = fmt.Errorf("%s panicked: %v", who, cause)
-		b.stop()
+func (b *board) announce(p *point) {
+	defer fault.Catch(&b.err)
+	defer fault.Blame("the progress function")
+	b.progress(p.cost, p.stage)
+}
+
+// fail ends the search with an error, unless that is nil.
+func (b *board) fail(err error) {
+	if err == nil {
+		return
 	}
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.err = cmp.Or(b.err, err)
+	b.stop()
 }
 
 func (b *board) postProof(p proof) {
@@ -104,13 +122,21 @@ func (b *board) bestCost() float64 {
 	return b.best.cost
 }
 
+// bound returns what the proof says, unless the best solution contradicts it.
+func (b *board) bound() float64 {
+	if !b.best.feasible() {
+		return b.proof.bound
+	}
+	return qp.Reconcile(b.proof.bound, b.best.cost)
+}
+
 // stopIfProved ends the search when nothing better can be found. While the proof
 // is still under way it asks for a closer gap than Optimal does, so that a model
 // with a small cost is not cut short.
 func (b *board) stopIfProved() {
 	status := b.status()
 	if status == admm.Infeasible || status == admm.Unbounded ||
-		status == admm.Optimal && (b.proof.final || b.best.cost-b.proof.bound <= qp.Margin(b.best.cost)) {
+		status == admm.Optimal && (b.proof.final || b.best.cost-b.bound() <= b.best.margin) {
 		b.stop()
 	}
 }
@@ -119,7 +145,7 @@ func (b *board) status() admm.Status {
 	switch feasible := b.best.feasible(); {
 	case feasible && b.proof.ray:
 		return admm.Unbounded
-	case feasible && b.best.cost-b.proof.bound <= qp.Accepted*max(1, math.Abs(b.best.cost)):
+	case feasible && b.best.cost-b.bound() <= qp.Accepted*max(1, math.Abs(b.best.cost)):
 		return admm.Optimal
 	case feasible:
 		return admm.Feasible
@@ -130,5 +156,5 @@ func (b *board) status() admm.Status {
 }
 
 func (b *board) outcome() (Outcome, error) {
-	return Outcome{Status: b.status(), X: b.best.full, Bound: min(b.proof.bound, b.bestCost()), Found: b.best.found}, b.err
+	return Outcome{Status: b.status(), X: b.best.full, Bound: b.bound(), Found: b.best.found}, b.err
 }

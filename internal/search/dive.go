@@ -74,7 +74,7 @@ func (w *worker) relax() bool {
 		w.diver.hopeless = status != activeset.Stopped
 		return false
 	}
-	solver.Bound()
+	solver.Estimate()
 	w.relaxed = &relaxation{x: slices.Clone(solver.X()), reduced: slices.Clone(solver.Reduced())}
 	solver.Save(&w.relaxed.active)
 	return true
@@ -93,7 +93,7 @@ func (w *worker) nextDive() tree.Options {
 		if w.hasSolution() && w.rng.IntN(2) == 0 {
 			options.Guide = w.pool[0].x
 		} else if w.restarts.guide != nil {
-			options.Guide = nearest(w.model, slices.Clone(w.restarts.guide))
+			options.Guide = w.model.Snap(slices.Clone(w.restarts.guide))
 		}
 	}
 	return options

@@ -44,12 +44,12 @@ func (w *worker) exchange() {
 	const patience = 5 // moves per discrete variable, before a kick
 	for !w.meter.Exhausted() {
 		switch stuck := e.failures > patience*len(w.discrete); {
-		case e.from == nil || w.pool[0].cost < min(e.from.cost, e.cost)-qp.Margin(e.cost):
+		case e.from == nil || w.pool[0].cost < min(e.from.cost, e.cost)-w.model.Margin(e.cost):
 			w.walkFrom(w.pool[0], 0)
 		case stuck:
 			w.walkFrom(w.pool.pick(w.rng), 2<<w.rng.IntN(4))
 		default:
-			w.tryExchange(e.cost - qp.Margin(e.cost))
+			w.tryExchange(e.cost - w.model.Margin(e.cost))
 		}
 	}
 }
@@ -110,7 +110,7 @@ func (w *worker) priceExchange(limit float64) bool {
 	if cost >= limit {
 		return false
 	}
-	e.cost, e.bound = cost, e.solver.Bound()
+	e.cost, e.bound = cost, e.solver.Estimate()
 	e.reduced = append(e.reduced[:0], e.solver.Reduced()...)
 	return true
 }

@@ -63,7 +63,7 @@ func (w *worker) seekFeasibility() {
 	if w.repairs++; w.repairs > 1 {
 		from = w.randomPoint()
 	}
-	w.repair(nearest(w.model, from), 4*w.slice())
+	w.repair(w.model.Snap(from), 4*w.slice())
 	copy(from, w.walker.X())
 	w.submit(from)
 	w.polish(from)
@@ -125,9 +125,15 @@ func solveConvex(m *qp.Model, meter *work.Meter) []float64 {
 	solver := activeset.New(m)
 	limit := meter.Allow(work.Units(pivotingPasses*m.Size()) + work.Millisecond)
 	status := solver.Solve(m.Lo, m.Hi, math.Inf(1), meter)
+	if status == activeset.Unbounded && !solver.ProvesRay() {
+		status = solver.Sharpen()
+	}
 	meter.Restore(limit)
 	switch status {
-	case activeset.Optimal, activeset.Unbounded:
+	case activeset.Optimal:
+		solver.Refine()
+		return slices.Clone(solver.X())
+	case activeset.Unbounded:
 		return slices.Clone(solver.X())
 	case activeset.Stopped, activeset.Failed:
 		if meter.Exhausted() {

@@ -4,8 +4,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-
-	"github.com/miadmm/admm/internal/qp"
 )
 
 // poolSize solutions give recombination enough variety while staying good.
@@ -17,12 +15,11 @@ type pool []*point
 // add inserts p. It displaces a solution of equal cost, which lets the search
 // drift along a plateau.
 func (pl *pool) add(p *point) {
-	margin := qp.Margin(p.cost)
-	at := slices.IndexFunc(*pl, func(other *point) bool { return other.cost > p.cost-margin })
+	at := slices.IndexFunc(*pl, func(other *point) bool { return other.cost > p.cost-p.margin })
 	switch {
 	case at < 0:
 		*pl = append(*pl, p)
-	case math.Abs((*pl)[at].cost-p.cost) <= margin:
+	case math.Abs((*pl)[at].cost-p.cost) <= p.margin:
 		(*pl)[at] = p
 	default:
 		*pl = slices.Insert(*pl, at, p)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/miadmm/admm/internal/propagate"
 	"github.com/miadmm/admm/internal/qp"
 	"github.com/miadmm/admm/internal/splitting"
 	"github.com/miadmm/admm/internal/tree"
@@ -20,9 +21,10 @@ type proof struct {
 // A prover runs branch and bound on the original model, never on a presolved one,
 // and prunes only on certificates.
 type prover struct {
-	model *qp.Model
-	tree  *tree.Tree
-	proof proof
+	model   *qp.Model
+	relaxed *qp.Model // the same solutions at the same costs, in a form whose relaxation gives bounds
+	tree    *tree.Tree
+	proof   proof
 }
 
 func newProver(m *qp.Model) *prover { return &prover{model: m, proof: proof{bound: math.Inf(-1)}} }
@@ -30,11 +32,10 @@ func newProver(m *qp.Model) *prover { return &prover{model: m, proof: proof{boun
 // advance continues the proof until the meter runs out, and posts the solutions it meets.
 func (p *prover) advance(incumbent float64, meter *work.Meter, post func(*point)) proof {
 	if p.tree == nil {
-		convex := convexify(p.model, meter)
-		if convex == nil {
+		if !p.prepare(meter) {
 			return p.proof
 		}
-		p.plant(convex, p.model.Grain(), meter)
+		p.plant(p.relaxed, p.model.Grain(), meter)
 	}
 	if p.proof.ray {
 		incumbent = math.Inf(1) // the tree is looking for any solution, at no cost
@@ -44,7 +45,7 @@ func (p *prover) advance(incumbent float64, meter *work.Meter, post func(*point)
 	}
 	if p.tree.Ray() {
 		p.proof.ray = true
-		p.plant(p.model.WithLinearCost(make([]float64, p.model.Vars())), 0, meter)
+		p.plant(p.relaxed.WithLinearCost(make([]float64, p.model.Vars())), 0, meter)
 		return p.advance(incumbent, meter, post)
 	}
 	if bound := p.tree.Bound(); !p.proof.ray || math.IsInf(bound, 1) {
@@ -52,6 +53,20 @@ func (p *prover) advance(incumbent float64, meter *work.Meter, post func(*point)
 	}
 	p.proof.final = p.tree.Done()
 	return p.proof
+}
+
+// prepare makes the relaxed model, and reports whether the meter lasted.
+func (p *prover) prepare(meter *work.Meter) bool {
+	if p.relaxed == nil {
+		convex := convexify(p.model, meter)
+		if convex == nil {
+			return false
+		}
+		p.relaxed = propagate.WithTightLimits(convex, meter)
+	}
+	var err error
+	p.relaxed.Concavity, err = splitting.Concavity(p.relaxed, meter)
+	return err == nil
 }
 
 func (p *prover) plant(m *qp.Model, grain float64, meter *work.Meter) {
@@ -74,7 +89,7 @@ func convexify(m *qp.Model, meter *work.Meter) *qp.Model {
 	if err != nil {
 		return nil
 	}
-	return m.Shifted(shift)
+	return m.Shifted(shift).Model
 }
 
 // mayBeIndefinite reports whether the convexity of the cost could depend on a shift.

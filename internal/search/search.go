@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/miadmm/admm"
@@ -50,7 +51,7 @@ type search struct {
 
 // Run searches m until ctx ends, until the result is proved or, if ctx has no
 // deadline, until it has stopped improving. Its errors are splitting's for a
-// nonconvex cost, and a panic in Progress.
+// nonconvex cost, and fault's for a panic in a worker or in Progress.
 func Run(ctx context.Context, m *qp.Model, options Options) (Outcome, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
@@ -78,18 +79,13 @@ func Run(ctx context.Context, m *qp.Model, options Options) (Outcome, error) {
 // offerFirstPoints makes sure that there is a point to return, and that a
 // feasible start is never lost.
 func (s *search) offerFirstPoints() {
+	m := s.original
 	if s.Start != nil {
-		s.board.post(judge(s.original, s.Start, start))
+		x := make([]float64, m.Vars())
+		m.Admit(x, s.Start)
+		s.board.post(judge(m, x, start))
 	}
-	s.board.post(judge(s.original, nearest(s.original, make([]float64, s.original.Vars())), start))
-}
-
-// nearest moves each value of x to the nearest that its variable may take, and returns x.
-func nearest(m *qp.Model, x []float64) []float64 {
-	for j, v := range x {
-		x[j] = m.Domain[j].Nearest(qp.Clamp(v, m.Lo[j], m.Hi[j]))
-	}
-	return x
+	s.board.post(judge(m, m.Snap(make([]float64, m.Vars())), origin))
 }
 
 // outrightBudget solves most models of a dozen variables before any worker is set up.
@@ -128,7 +124,7 @@ func (s *search) reduceViolation(ctx context.Context) {
 	meter := work.NewMeter(context.WithoutCancel(ctx))
 	meter.Allow(min(10*work.Millisecond, work.Units(1000*s.original.Size())))
 	walker := local.NewLandscape(s.original).NewWalker(s.Seed)
-	walker.Place(nearest(s.original, append([]float64(nil), s.board.best.full...)))
+	walker.Place(s.original.Snap(slices.Clone(s.board.best.full)))
 	walker.Repair(meter)
 	s.board.post(judge(s.original, walker.X(), Repair))
 }

@@ -19,7 +19,8 @@ const (
 	Proof
 	stageCount
 
-	start = stageCount // the source of the caller's own point
+	start  = stageCount     // the source of the caller's own point
+	origin = stageCount + 1 // and of the point nearest to zero
 )
 
 // Stages returns every stage.
@@ -35,7 +36,7 @@ func Stages() []Stage {
 func (s Stage) String() string {
 	return [...]string{
 		"presolve", "admm", "repair", "dive", "anneal", "breakout", "merge", "exchange",
-		"neighbourhood", "proof", "start",
+		"neighbourhood", "proof", "start", "start",
 	}[s]
 }
 

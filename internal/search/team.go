@@ -5,6 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/miadmm/admm/internal/fault"
 	"github.com/miadmm/admm/internal/work"
 )
 
@@ -72,11 +73,12 @@ func (s *search) runInLockstep(ctx context.Context) {
 }
 
 // parallel calls job for 0 to n-1 on at most s.Threads goroutines, and waits for them.
+// A panic in any ends the search with an error.
 func (s *search) parallel(n int, job func(id int)) {
 	var next atomic.Int64
 	drain := func() {
 		for id := int(next.Add(1)) - 1; id < n; id = int(next.Add(1)) - 1 {
-			job(id)
+			s.board.fail(attempt(job, id))
 		}
 	}
 	var group sync.WaitGroup
@@ -89,4 +91,10 @@ func (s *search) parallel(n int, job func(id int)) {
 	}
 	drain()
 	group.Wait()
+}
+
+func attempt(job func(id int), id int) (err error) {
+	defer fault.Catch(&err)
+	job(id)
+	return nil
 }

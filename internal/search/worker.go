@@ -5,11 +5,9 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"time"
 
 	"github.com/miadmm/admm/internal/local"
 	"github.com/miadmm/admm/internal/propagate"
-	"github.com/miadmm/admm/internal/qp"
 	"github.com/miadmm/admm/internal/work"
 )
 
@@ -103,7 +101,7 @@ func (w *worker) flush() {
 
 // submit offers a point of the reduced model, and returns it as judged.
 func (w *worker) submit(x []float64) *point {
-	p := judge(w.original, w.reduction.Expand(x), w.stage)
+	p := judge(w.original, w.original.Snap(w.reduction.Expand(x)), w.stage)
 	p.x = slices.Clone(x)
 	w.meter.Spend(2*w.original.A.Entries() + 20*len(p.full) + w.original.P.Entries()/4)
 	w.record(p)
@@ -146,19 +144,21 @@ func (w *worker) large() bool {
 // slice returns the work for one turn of a tactic. It grows with the search's age,
 // so that short runs try many things and long runs try them thoroughly.
 func (w *worker) slice() work.Units {
-	const share, passes = 20, 100
-	return max(w.meter.Spent()/share, work.Units(passes*w.model.Size()), 200*work.Microsecond)
+	const share = 20
+	return max(w.meter.Spent()/share, w.firstSlice())
+}
+
+func (w *worker) firstSlice() work.Units {
+	const passes = 100
+	return max(work.Units(passes*w.model.Size()), 200*work.Microsecond)
 }
 
 // fit shortens the budget of a tactic that is worthless unless it runs to its end.
 func (w *worker) fit(budget work.Units) work.Units {
-	if deadline, ok := w.meter.Context().Deadline(); ok {
-		return min(budget, work.Units(time.Until(deadline))*2/3+work.Millisecond)
-	}
-	return budget
+	return min(budget, w.meter.Affordable()/3*2+work.Millisecond)
 }
 
 // improvedOn reports whether the best point is now clearly better than before.
 func (w *worker) improvedOn(before *point) bool {
-	return w.best.feasible() && (!before.feasible() || w.best.cost < before.cost-10*qp.Margin(before.cost))
+	return w.best.feasible() && (!before.feasible() || w.best.cost < before.cost-10*before.margin)
 }

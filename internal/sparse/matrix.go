@@ -1,7 +1,12 @@
 // Package sparse holds sparse matrices and their factorizations.
 package sparse
 
-import "slices"
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/exact"
+)
 
 // A Matrix is stored by rows. Within a row, columns ascend and none repeats.
 // Its transpose serves where access by columns is needed.
@@ -67,6 +72,17 @@ func (a *Matrix) Dot(i int, x []float64) float64 {
 	return sum
 }
 
+// DotAndSize is Dot, with the sum of the sizes of its terms, which bounds its rounding error.
+func (a *Matrix) DotAndSize(i int, x []float64) (sum, size float64) {
+	index, value := a.Row(i)
+	for k, j := range index {
+		term := value[k] * x[j]
+		sum += term
+		size += math.Abs(term)
+	}
+	return sum, size
+}
+
 // AddRow adds alpha times row i to dst.
 func (a *Matrix) AddRow(dst []float64, alpha float64, i int) {
 	index, value := a.Row(i)
@@ -117,6 +133,13 @@ type Entry struct {
 // FromEntries builds a matrix from entries in any order. Entries at one
 // position are summed, and zeros are left out.
 func FromEntries(rows, cols int, entries []Entry) *Matrix {
+	a := Gather(rows, cols, entries)
+	a.Merge()
+	return a
+}
+
+// Gather is FromEntries without the Merge: a column may repeat within a row.
+func Gather(rows, cols int, entries []Entry) *Matrix {
 	a := &Matrix{Cols: cols, Start: make([]int32, rows+2), Index: make([]int32, len(entries)), Value: make([]float64, len(entries))}
 	for _, e := range entries {
 		a.Start[e.Row+2]++
@@ -132,11 +155,9 @@ func FromEntries(rows, cols int, entries []Entry) *Matrix {
 	a.Start = a.Start[:rows+1]
 	for i := range rows {
 		if index, _ := a.Row(i); !slices.IsSorted(index) {
-			a = a.Transpose().Transpose()
-			break
+			return a.Transpose().Transpose()
 		}
 	}
-	a.Merge()
 	return a
 }
 
@@ -155,21 +176,39 @@ func (a *Matrix) PlusTranspose() *Matrix {
 	return sum
 }
 
-// Merge sums neighbouring entries of one column and drops zeros, in place.
-func (a *Matrix) Merge() {
+// Merge sums neighbouring entries of one column and drops zeros, in place. Each sum
+// is rounded once, and Merge returns what that left out.
+func (a *Matrix) Merge() (remainder []Entry) {
 	kept, p := int32(0), int32(0)
 	for i := range a.Rows() {
 		for end := a.Start[i+1]; p < end; {
-			j, sum := a.Index[p], 0.0
-			for ; p < end && a.Index[p] == j; p++ {
-				sum += a.Value[p]
+			j, value := a.Index[p], a.Value[p]
+			p++
+			if p < end && a.Index[p] == j {
+				var sum exact.Sum
+				for sum.Add(value); p < end && a.Index[p] == j; p++ {
+					sum.Add(a.Value[p])
+				}
+				value, remainder = Round(&sum, remainder, int32(i), j)
 			}
-			if sum != 0 {
-				a.Index[kept], a.Value[kept] = j, sum
+			if value != 0 {
+				a.Index[kept], a.Value[kept] = j, value
 				kept++
 			}
 		}
 		a.Start[i+1] = kept
 	}
 	a.Index, a.Value = a.Index[:kept], a.Value[:kept]
+	return remainder
+}
+
+// Round returns the value of the entry at i and j, and appends to remainder what completes it.
+func Round(sum *exact.Sum, remainder []Entry, i, j int32) (float64, []Entry) {
+	value, rest, last := sum.Parts()
+	for _, part := range [...]float64{rest, last} {
+		if part != 0 {
+			remainder = append(remainder, Entry{i, j, part})
+		}
+	}
+	return value, remainder
 }

@@ -197,7 +197,7 @@ func resisted(f *sparse.LDL, scale, slack, coupling []float64) bool {
 
 func (h *hessian) analyze(a *sparse.Matrix) (*sparse.LDL, error) {
 	symbolic, err := sparse.Analyze(a, a.Rows(), sparse.MaxEntries, h.meter)
-	if err == nil && work.Units(symbolic.FactorWork()) > h.meter.Left() {
+	if err == nil && work.Units(symbolic.FactorWork()) > h.meter.Affordable() {
 		err = sparse.ErrExhausted
 	}
 	if err != nil {

@@ -50,13 +50,13 @@ const (
 func (s *system) analyze(meter *work.Meter) error {
 	s.a, s.diagonal = s.at.Transpose(), make([]float64, len(s.weight))
 	s.kkt = sparse.Saddle(s.p, s.a)
-	outer := meter.Allow(meter.Left() / factorShare)
+	outer := meter.Allow(meter.Affordable() / factorShare)
 	symbolic, err := sparse.Analyze(s.kkt, s.p.Rows(), freeEntries+fillLimit*min(s.kkt.Entries(), sparse.MaxEntries/fillLimit), meter)
 	meter.Restore(outer)
 	if meter.Exhausted() {
 		return sparse.ErrExhausted
 	}
-	if err != nil || work.Units(symbolic.FactorWork()) > meter.Left()/factorShare {
+	if err != nil || work.Units(symbolic.FactorWork()) > meter.Affordable()/factorShare {
 		s.useIterative()
 		return nil
 	}

@@ -2,6 +2,7 @@ package tree
 
 import (
 	"math"
+	"slices"
 
 	"github.com/miadmm/admm/internal/heap"
 	"github.com/miadmm/admm/internal/propagate"
@@ -25,15 +26,37 @@ type step struct {
 }
 
 // moveTo makes the box that of node k, and reports whether it survives propagation.
+// If the meter is stopped on the way, the box is left at an ancestor.
 func (t *Tree) moveTo(k int32, meter *work.Meter) bool {
+	t.route = t.route[:0]
+	for ; k >= 0 && !t.onPath(k); k = t.nodes[k].parent {
+		t.route = append(t.route, k)
+	}
+	if k >= 0 {
+		t.leave(int(t.nodes[k].depth) + 1)
+		if !t.box.Propagate(false, meter) {
+			return false
+		}
+	}
+	for _, k := range slices.Backward(t.route) {
+		if meter.Stopped() {
+			break
+		}
+		if !t.enter(k, meter) {
+			return false
+		}
+	}
+	return true
+}
+
+func (t *Tree) onPath(k int32) bool {
+	depth := int(t.nodes[k].depth)
+	return depth < len(t.path) && t.path[depth].node == k
+}
+
+// enter extends the path to node k, a child of its last, unless propagation finds a conflict.
+func (t *Tree) enter(k int32, meter *work.Meter) bool {
 	n := &t.nodes[k]
-	if int(n.depth) < len(t.path) && t.path[n.depth].node == k {
-		t.leave(int(n.depth) + 1)
-		return t.box.Propagate(false, meter)
-	}
-	if n.parent >= 0 && !t.moveTo(n.parent, meter) {
-		return false
-	}
 	t.path = append(t.path, step{k, t.box.Mark()})
 	lo, hi := math.Inf(-1), n.limit
 	if n.up {

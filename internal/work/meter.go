@@ -20,8 +20,8 @@ const (
 	Unlimited   Units = math.MaxInt64 / 4
 )
 
-// pollEvery makes reading the clock cost under a thousandth of the work.
-const pollEvery = 100 * Microsecond
+// These make reading the clock cost under a thousandth of the work.
+const pollEvery, pollEveryCalls = 100 * Microsecond, 1024
 
 // A Meter adds up the work of one goroutine. It is exhausted when its limit is
 // reached, and also when its context ends or its deadline passes.
@@ -31,6 +31,7 @@ type Meter struct {
 	spent    Units
 	limit    Units
 	nextPoll Units
+	calls    int // of Stopped since the last poll
 	stopped  bool
 }
 
@@ -61,19 +62,30 @@ func (m *Meter) Spent() Units { return m.spent }
 // Left returns the work that remains under the current limit.
 func (m *Meter) Left() Units { return max(0, m.limit-m.spent) }
 
+// Affordable returns Left, or less if the deadline comes first. It decides whether to
+// begin what is worthless unless it runs to its end.
+func (m *Meter) Affordable() Units {
+	if m.deadline.IsZero() {
+		return m.Left()
+	}
+	return min(m.Left(), max(0, Units(time.Until(m.deadline))))
+}
+
 // Exhausted reports whether work should stop.
 func (m *Meter) Exhausted() bool { return m.spent >= m.limit || m.Stopped() }
 
 // Stopped reports whether the context has ended or the deadline has passed.
 func (m *Meter) Stopped() bool {
-	if m.spent >= m.nextPoll {
+	// The count of calls covers a loop that records little or nothing.
+	m.calls++
+	if m.spent >= m.nextPoll || m.calls >= pollEveryCalls {
 		m.poll()
 	}
 	return m.stopped
 }
 
 func (m *Meter) poll() {
-	m.nextPoll = m.spent + pollEvery
+	m.nextPoll, m.calls = m.spent+pollEvery, 0
 	m.stopped = m.ctx.Err() != nil || !m.deadline.IsZero() && !time.Now().Before(m.deadline)
 }
 
@@ -86,7 +98,7 @@ type Limit Units
 //	defer meter.Restore(meter.Allow(budget))
 func (m *Meter) Allow(budget Units) Limit {
 	previous := m.limit
-	m.limit = min(m.limit, m.spent+min(budget, Unlimited))
+	m.limit = min(m.limit, m.spent+min(max(budget, 0), Unlimited))
 	return Limit(previous)
 }
 

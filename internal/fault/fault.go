@@ -1,0 +1,45 @@
+// Package fault turns a panic into an error that blames whoever raised it.
+package fault
+
+import (
+	"errors"
+	"fmt"
+	"runtime/debug"
+)
+
+var (
+	// ErrFunction is wrapped by the error for a caller's function that failed.
+	ErrFunction = errors.New("admm: a function failed")
+	// ErrInternal is wrapped by the error for a panic in the library itself.
+	ErrInternal = errors.New("admm: internal error")
+)
+
+// A blamed is a panic whose source has been settled.
+type blamed struct{ error }
+
+// Catch, when deferred, turns a panic into *err. The library takes the blame, with
+// a stack trace, unless the panic passed through [Blame].
+func Catch(err *error) {
+	switch cause := recover().(type) {
+	case nil:
+	case blamed:
+		*err = cause.error
+	default:
+		*err = fmt.Errorf("%w: panic: %v\n%s", ErrInternal, cause, debug.Stack())
+	}
+}
+
+// Blame, when deferred around a call of the caller's own code, lays a panic in it
+// on that code, which what names. The panic goes on, for [Catch].
+func Blame(what string) {
+	switch cause := recover().(type) {
+	case nil:
+	case blamed:
+		panic(cause)
+	default:
+		panic(blamed{fmt.Errorf("%w: %s panicked: %v", ErrFunction, what, cause)})
+	}
+}
+
+// Raise repeats on this goroutine a panic that [Catch] stopped on another.
+func Raise(err error) { panic(blamed{err}) }

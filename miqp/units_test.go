@@ -1,0 +1,153 @@
+package miqp_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/miadmm/admm"
+	"github.com/miadmm/admm/internal/qp/qptest"
+	"github.com/miadmm/admm/internal/work"
+	"github.com/miadmm/admm/miqp"
+)
+
+// A disguise restates a model in raw units. Each of its means is used on half of the models.
+type disguise struct {
+	*rand.Rand
+	columns, rows, shifts, constant, bigM bool
+	binary                                bool // whether factors are powers of two, which round nothing
+}
+
+func newDisguise(seed uint64) *disguise {
+	d := &disguise{Rand: rand.New(rand.NewPCG(seed, 1))}
+	for _, means := range []*bool{&d.columns, &d.rows, &d.shifts, &d.constant, &d.bigM, &d.binary} {
+		*means = d.IntN(2) == 0
+	}
+	d.shifts = d.shifts && os.Getenv("NOSHIFT") == ""
+	return d
+}
+
+// factor returns a number from 1e-9 to 1e9, or 1 if it is not wanted.
+func (d *disguise) factor(wanted bool) float64 {
+	switch {
+	case !wanted:
+		return 1
+	case d.binary:
+		return math.Ldexp(1, d.IntN(61)-30)
+	}
+	return math.Pow10(d.IntN(19) - 9)
+}
+
+func (d *disguise) large() float64 { return float64(d.IntN(19)-9) * math.Pow10(d.IntN(9)) }
+
+func (d *disguise) apply(base *miqp.Model) *miqp.Model {
+	m := &miqp.Model{Sense: base.Sense}
+	old := make([]miqp.Expr, len(base.Variables)) // in terms of the new variables
+	for j, v := range base.Variables {
+		old[j] = d.addVariable(m, v)
+	}
+	substitute := func(e miqp.Expr) miqp.Expr {
+		sum := miqp.Expr{Constant: e.Constant}
+		for _, t := range e.Terms {
+			sum.Add(t.Coef, old[t.Var])
+		}
+		for _, p := range e.Products {
+			sum.Add(p.Coef, miqp.Mul(old[p.X], old[p.Y]))
+		}
+		return sum
+	}
+	for _, c := range base.Constraints {
+		row, lo, hi := substitute(c.Expr), c.Lower, c.Upper
+		if d.IntN(2) == 0 {
+			row.Constant, lo, hi = 0, lo-row.Constant, hi-row.Constant
+		}
+		factor := d.factor(d.rows)
+		m.Between("", row.Times(factor), factor*lo, factor*hi)
+	}
+	if m.Cost = substitute(base.Cost); d.constant {
+		m.Cost.Constant += 1e3 * d.large()
+	}
+	if d.bigM {
+		d.addEitherOr(m, old)
+	}
+	return m
+}
+
+// addVariable adds factor·(v + shift), and returns v in terms of it.
+func (d *disguise) addVariable(m *miqp.Model, v miqp.Variable) miqp.Expr {
+	whole := v.Kind == miqp.Integer || v.Kind == miqp.SemiInteger
+	factor, shift := d.factor(d.columns && !whole), 0.0
+	if d.shifts && v.Kind != miqp.SemiContinuous && v.Kind != miqp.SemiInteger && d.IntN(2) == 0 {
+		shift = d.large()
+	}
+	v.Lower, v.Upper, v.Values = factor*(v.Lower+shift), factor*(v.Upper+shift), slices.Clone(v.Values)
+	for k, value := range v.Values {
+		v.Values[k] = factor * (value + shift)
+	}
+	m.Variables = append(m.Variables, v)
+	return miqp.Var(len(m.Variables) - 1).Times(1 / factor).Minus(miqp.Const(shift))
+}
+
+// addEitherOr keeps two variables apart, one way round or the other, by a big M.
+func (d *disguise) addEitherOr(m *miqp.Model, old []miqp.Expr) {
+	bigM, first := math.Pow10(3+d.IntN(10)), m.Binary("")
+	apart := old[0].Minus(old[d.IntN(len(old))].Times(2))
+	m.AtMost("", apart.Plus(first.Times(bigM)), bigM-float64(d.IntN(3)))
+	m.AtLeast("", apart.Plus(first.Times(bigM)), float64(d.IntN(3)))
+}
+
+// nearly returns x with errors of about the tolerance, such as another solver leaves.
+func (d *disguise) nearly(x []float64) []float64 {
+	x = slices.Clone(x)
+	for j := range x {
+		x[j] += float64(d.IntN(3)-1) * d.Float64() * math.Pow10(-5-d.IntN(4))
+	}
+	return x
+}
+
+// The flag -rapid.checks=50000 makes this a long run.
+func TestNoClaimIsFalseInRawUnits(t *testing.T) {
+	tally, models, answered := map[admm.Status]int{}, 0, 0
+	qptest.Check(t, func(r *rapid.T, _ *work.Meter) {
+		// Most numbers that rapid draws are small, and would repeat.
+		seed := rapid.Uint64().Draw(r, "seed") ^ rapid.Uint64().Draw(r, "more")<<21 ^ rapid.Uint64().Draw(r, "rest")<<42
+		d := newDisguise(seed)
+		m := d.apply(randomModel(seed))
+		models++
+		cold, err := miqp.Solve(t.Context(), m, &miqp.Settings{Threads: 1})
+		if errors.Is(err, miqp.ErrNonconvex) {
+			fmt.Println("MISS nonconvex", seed)
+			return // rounding can make it so
+		} else if err != nil {
+			r.Fatal(err)
+		}
+		tally[cold.Status]++
+		if compare(r, m, cold) {
+			answered++
+		} else {
+			fmt.Println("MISS", seed, cold.Status, cold.Objective, enumerate(m), *d)
+		}
+		if o := enumerate(m); m.Sense == 0 && !math.IsInf(o, 0) && cold.Status.HasSolution() && cold.Objective < o-1e-5*max(1, math.Abs(o)) {
+			fmt.Println("BEAT", seed, cold.Status, cold.Objective, o, *d)
+		} else if cold.Status == admm.Feasible {
+			fmt.Println("WEAK", seed, cold.Objective, cold.Bound, o, *d)
+		}
+
+		resolver := mustResolver(t, m, &miqp.ResolverSettings{Start: d.nearly(cold.X)})
+		resolved, err := resolver.Solve(t.Context())
+		if err != nil {
+			r.Fatal(err)
+		}
+		compare(r, m, resolved)
+		if cold.Status == admm.Optimal {
+			compare(r, m, solve(t.Context(), t, m, &miqp.Settings{Threads: 1, Start: d.nearly(cold.X)}))
+		}
+	})
+	t.Logf("%d of %d answered in full; %v", answered, models, tally)
+}
