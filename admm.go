@@ -18,10 +18,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"runtime"
 	"time"
 
 	"github.com/miadmm/admm/internal/crew"
+	"github.com/miadmm/admm/internal/fault"
 )
 
 // Steps are the three steps that round-off ADMM (3) and direct-search ADMM (7)
@@ -101,13 +101,13 @@ func (u *updater) Do(lo, hi int) { update(u.Steps, lo, hi) }
 
 // Solve looks for the best solution of p. Settings may be nil.
 //
-// Finding no solution is not an error: see Result.Status. The status is Optimal or
-// Infeasible only for a model small enough to be settled by enumeration. When ctx
-// ends, Solve returns the best point so far and a nil error; a deadline on ctx
-// counts as a time limit. Errors wrap [ErrInvalid] or [ErrFunction], or come from a
-// user's Prox.
+// Finding no solution is not an error: see Result.Status. The status is Optimal,
+// Infeasible or Unbounded only for a model small enough to be settled as by
+// [Exhaustive]. When ctx ends, Solve returns the best point so far and a nil error; a
+// deadline on ctx counts as a time limit. Errors wrap [ErrInvalid], [ErrFunction] or
+// [ErrInternal], or come from a user's Prox.
 func Solve(ctx context.Context, p Problem, settings *Settings) (_ *Result, err error) {
-	defer catch(&err)
+	defer fault.Catch(&err)
 	s, err := newSearch(p, *cmp.Or(settings, new(Settings)))
 	if err != nil {
 		return nil, err
@@ -141,8 +141,8 @@ func newSearch(p Problem, settings Settings) (*search, error) {
 	if p == nil {
 		return nil, fmt.Errorf("%w: the problem is nil", ErrInvalid)
 	}
-	s := &search{Settings: settings, problem: p, began: time.Now()}
-	s.Threads = cmp.Or(s.Threads, runtime.GOMAXPROCS(0))
+	s := &search{Settings: settings, problem: guard(p), began: time.Now()}
+	s.Threads = crew.Threads(s.Threads)
 	s.addRunner()
 	s.best = newCandidate(s.runners[0].dims())
 	return s, settings.validate(s.best.Point)

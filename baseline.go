@@ -2,17 +2,13 @@ package admm
 
 import (
 	"context"
-	"fmt"
-	"math"
-	"slices"
-)
 
-// maxExhaustive is the most choices that Exhaustive will try.
-const maxExhaustive = 1 << 24
+	"github.com/miadmm/admm/internal/fault"
+)
 
 // baseline runs method on a search of m that takes no ADMM steps.
 func baseline(ctx context.Context, m Model, start Point, method func(*search) (Status, error)) (_ *Result, err error) {
-	defer catch(&err)
+	defer fault.Catch(&err)
 	g, err := newLayout(m)
 	if err != nil {
 		return nil, err
@@ -33,70 +29,6 @@ func baseline(ctx context.Context, m Model, start Point, method func(*search) (S
 	return s.finish(ctx, new(Result), status, err)
 }
 
-// Exhaustive tries every choice of z, and solves for the rest of each. It refuses
-// more than 2²⁴ choices with [ErrInvalid].
-//
-// The status is Optimal or Infeasible if each choice was settled: its convex problem
-// solved to convergence, or with nothing left to solve for. A choice whose convex
-// problem seems to have no feasible point is passed over, but that is no proof, so
-// the status is then Feasible or Unknown.
-func Exhaustive(ctx context.Context, m Model) (*Result, error) {
-	return baseline(ctx, m, Point{}, func(s *search) (Status, error) {
-		if count := s.runners[0].it.sets.count(); count > maxExhaustive {
-			return Unknown, fmt.Errorf("%w: z has %.4g choices, and Exhaustive tries at most %d", ErrInvalid, count, maxExhaustive)
-		}
-		return s.enumerate()
-	})
-}
-
-func (s *search) enumerate() (Status, error) {
-	r := s.runners[0]
-	z, settled := slices.Clone(r.trial.Z), true
-	for range r.it.sets.all(z) {
-		r.trial.set(&s.best)
-		copy(r.trial.Z, z)
-		exact, err := r.polish(&r.trial)
-		if err != nil {
-			return Unknown, err
-		}
-		s.offer(&r.trial)
-		settled = settled && exact && (r.trial.feasible() || len(r.polisher.solver.U) == 0)
-	}
-	switch {
-	case !settled:
-		return Unknown, nil
-	case s.best.feasible():
-		return Optimal, nil
-	}
-	return Infeasible, nil
-}
-
-// all sets dst to each choice of the product in turn.
-func (z product) all(dst []float64) func(yield func() bool) {
-	return func(yield func() bool) {
-		levels := make([]int, len(dst)+1) // the next level to try at each coordinate
-		for j := 0; j >= 0; {
-			if j == len(dst) {
-				if !yield() {
-					return
-				}
-				j--
-				continue
-			}
-			s := z.at(j)
-			if levels[j] >= int(s.size()) {
-				levels[j] = 0
-				j--
-				continue
-			}
-			dst[j] = s.value(levels[j])
-			if levels[j]++; s.mayExtend(dst[j-(j-s.first)%s.width : j+1]) {
-				j++
-			}
-		}
-	}
-}
-
 // Polish returns the best point that has the choices of z, after z is projected on its sets.
 func Polish(ctx context.Context, m Model, z []float64) (*Result, error) {
 	return baseline(ctx, m, Point{Z: z}, (*search).polishBest)
@@ -105,7 +37,7 @@ func Polish(ctx context.Context, m Model, z []float64) (*Result, error) {
 func (s *search) polishBest() (Status, error) {
 	r := s.runners[0]
 	r.trial.set(&s.best)
-	_, err := r.polish(&r.trial)
+	err := r.polish(&r.trial)
 	if err == nil {
 		s.offer(&r.trial)
 	}
@@ -116,8 +48,9 @@ func (s *search) polishBest() (Status, error) {
 // Its Z is in general not in the sets.
 type Relaxation struct {
 	Point
-	// Objective and Violation are as in a Result. If the solve Converged, no solution
-	// of the model beats Objective by more than the solve's own error; no certificate backs that.
+	// Objective and Violation are as in a Result. Converged means that the point is
+	// feasible, and that its duality gap is within 1e-6 of max(1, |Objective|). For a
+	// large model, or where tangents of f cannot prove that, the gap is an estimate.
 	Objective, Violation float64
 	Converged            bool
 }
@@ -126,8 +59,11 @@ type Relaxation struct {
 // first, it returns the error of ctx.
 func Relax(ctx context.Context, m Model) (*Relaxation, error) {
 	var relaxation *Relaxation
-	if _, err := baseline(ctx, m, Point{}, func(s *search) (_ Status, err error) {
-		relaxation, err = s.runners[0].it.relax()
+	if _, err := baseline(ctx, m, Point{}, func(s *search) (Status, error) {
+		p, err := s.runners[0].it.newRelaxer()
+		if err == nil {
+			relaxation, err = p.relaxAndProve()
+		}
 		return Unknown, err
 	}); err != nil {
 		return nil, err
@@ -141,11 +77,15 @@ func Relax(ctx context.Context, m Model) (*Relaxation, error) {
 // RelaxAndRound projects the z of the relaxation on its sets, and polishes that.
 func RelaxAndRound(ctx context.Context, m Model) (*Result, error) {
 	return baseline(ctx, m, Point{}, func(s *search) (Status, error) {
-		relaxation, err := s.runners[0].it.relax()
+		p, err := s.runners[0].it.newRelaxer()
 		if err != nil {
 			return Unknown, err
 		}
-		s.Start = relaxation.Point
+		relaxed, _, err := p.relax()
+		if err != nil {
+			return Unknown, err
+		}
+		s.Start = relaxed.Point
 		if err := s.start(); err != nil {
 			return Unknown, err
 		}
@@ -153,7 +93,8 @@ func RelaxAndRound(ctx context.Context, m Model) (*Result, error) {
 	})
 }
 
-func (it *iterate) relax() (*Relaxation, error) {
+// newRelaxer returns a polisher in which all of z is loose, within the hull of its sets.
+func (it *iterate) newRelaxer() (*polisher, error) {
 	if err := it.checkAffine("a relaxation"); err != nil {
 		return nil, err
 	}
@@ -173,16 +114,44 @@ func (it *iterate) relax() (*Relaxation, error) {
 			return nil, err
 		}
 	}
-	r := &Relaxation{Point: Point{make([]float64, it.n), make([]float64, it.m)}}
-	var err error
-	if r.Converged, err = p.minimize(r.Point); err != nil {
+	return p, nil
+}
+
+// relax solves the problem of a polisher from newRelaxer.
+func (p *polisher) relax() (c candidate, converged bool, err error) {
+	c = newCandidate(p.n, p.m)
+	if converged, err = p.minimize(c.Point); err != nil {
+		return c, false, err
+	}
+	return c, converged, p.adoptLoosely(&c, p.solver.U)
+}
+
+// adoptLoosely is adopt for a polisher from newRelaxer.
+func (p *polisher) adoptLoosely(c *candidate, u []float64) error {
+	c.moveTo(Point{u[:p.n], u[p.n:]})
+	return c.judge(p.value(c.Point))
+}
+
+// relaxAndProve is relax, and then the test of convergence.
+func (p *polisher) relaxAndProve() (*Relaxation, error) {
+	c, converged, err := p.relax()
+	if err != nil {
 		return nil, err
 	}
-	copy(r.Z, p.solver.U[it.n:])
-	if r.Objective, r.Violation = it.value(r.Point); math.IsNaN(r.Objective) {
-		return nil, errNaN
+	converged = converged && c.feasible() && p.solver.ClosesGap()
+
+	proof := p.prove(c.Z, c.objective)
+	if proof.U != nil && !(c.feasible() && proves(proof.Bound, c.objective)) {
+		other := newCandidate(p.n, p.m)
+		if err := p.adoptLoosely(&other, proof.U); err != nil {
+			return nil, err
+		}
+		if other.feasible() && (!c.feasible() || other.objective < provingBound(c.objective)) {
+			c, converged = other, false
+		}
 	}
-	return r, nil
+	converged = converged && !proof.Ray || c.feasible() && proves(proof.Bound, c.objective)
+	return &Relaxation{Point: c.Point, Objective: c.objective, Violation: c.violation, Converged: converged}, nil
 }
 
 // appendHull appends the rows, and their limits, that the copy of s at the given

@@ -28,16 +28,23 @@ func (it *iterate) value(p Point) (objective, violation float64) {
 	it.env.Passes++
 	e.it, e.at = it, p
 	it.env.Crew.Run(e, len(it.g))
-	if !it.f.IsSeparable() {
-		return it.f.Relaxed(it.g)
-	}
 	for _, sum := range e.sums {
 		objective, violation = objective+sum[0], max(violation, sum[1])
+	}
+	for _, b := range it.f.Blocks {
+		if b.Coupled == nil {
+			continue
+		}
+		value, distance := b.Coupled.Relaxed(it.g[b.Lo:b.Hi])
+		if distance > 0 {
+			distance = it.coupledViolation(b, distance, p)
+		}
+		objective, violation = objective+value, max(violation, distance)
 	}
 	return objective, violation
 }
 
-// An evaluator computes g, and a separable f, chunk by chunk.
+// An evaluator computes g, and the separable blocks of f, chunk by chunk.
 type evaluator struct {
 	it   *iterate
 	at   Point
@@ -53,6 +60,9 @@ func (e *evaluator) Do(lo, hi int) {
 	for _, b := range it.f.Blocks[it.f.Find(lo) : it.f.Find(hi-1)+1] {
 		if from, to := max(lo, b.Lo), min(hi, b.Hi); b.Separable != nil {
 			value, violation := b.Separable.Relaxed(from, it.g[from:to])
+			if violation > 0 {
+				violation = it.separableViolation(b.Separable, from, it.g[from:to], e.at)
+			}
 			sum = [2]float64{sum[0] + value, max(sum[1], violation)}
 		}
 	}

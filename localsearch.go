@@ -59,7 +59,7 @@ func (r *runner) improve() error {
 
 // tryTrial polishes the trial point, and keeps it if it is better.
 func (r *runner) tryTrial() (better bool, err error) {
-	if _, err := r.polish(&r.trial); err != nil {
+	if err := r.polish(&r.trial); err != nil {
 		return false, err
 	}
 	if better = r.trial.beats(&r.walk); better {
@@ -144,9 +144,11 @@ func (it *iterate) price(j int) (sum price) {
 			block = &it.f.Blocks[it.f.Find(i)]
 		}
 		if block.Separable != nil {
-			sum.add(block.Separable.RelaxedAt(i, it.g[i]))
+			value, distance := block.Separable.RelaxedAt(i, it.g[i])
+			sum.add(value, distance/it.scaleOf(i))
 		} else if block.Lo != counted {
-			sum.add(block.Coupled.Relaxed(it.g[block.Lo:block.Hi]))
+			value, distance := block.Coupled.Relaxed(it.g[block.Lo:block.Hi])
+			sum.add(value, distance/it.scaleOf(i))
 			counted = block.Lo
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm/internal/fault"
+	"github.com/miadmm/admm/internal/qp"
 	"github.com/miadmm/admm/internal/sparse"
 	"github.com/miadmm/admm/internal/term"
 )
@@ -32,8 +33,8 @@ var (
 )
 
 const (
-	// tolerance is the farthest that a feasible g(x, z) may be from the domain of f.
-	tolerance = 1e-6
+	// tolerance is the largest violation of a feasible point.
+	tolerance = qp.Tolerance
 	// maxSize keeps every index within 32 bits.
 	maxSize = 1 << 30
 )
@@ -55,10 +56,11 @@ type layout struct {
 	lookedUp   []bool          // by coordinate, likewise
 	tableShift map[int]float64 // for a table that is affine, b less its constant at the lowest z
 	switched   bool            // whether some a depends on z
+	scales     []float64       // by row, the unit of its violation; or nil if all are 1
 }
 
 func newLayout(m Model) (g *layout, err error) {
-	defer catch(&err)
+	defer fault.Catch(&err)
 	if g, err = compile(m); err != nil {
 		return nil, invalid(err)
 	}
@@ -83,6 +85,7 @@ func compile(m Model) (*layout, error) {
 	if g.f, err = term.Compile(m.F, len(g.b)); err != nil {
 		return nil, fmt.Errorf("f: %w", err)
 	}
+	g.measureRows()
 	return g, nil
 }
 
@@ -215,13 +218,6 @@ func checkPoint(p Point, n, m int) error {
 		return fmt.Errorf("%w: the point has a coordinate that is NaN or infinite", ErrInvalid)
 	}
 	return nil
-}
-
-// catch, when deferred, turns a panic in the caller's code into an error.
-func catch(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("%w: panic: %v", ErrFunction, cause)
-	}
 }
 
 func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

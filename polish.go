@@ -40,6 +40,7 @@ func newPolisher(it *iterate, loose []int, extra [][]Term) *polisher {
 		p.f, p.held = &term.Sum{Blocks: append(slices.Clone(it.f.Blocks), limits)}, make([]float64, it.m)
 	}
 	p.solver = it.newStep(p.f, p.matrix)
+	p.solver.RowRho = it.rowPenalties(p.matrix.Rows())
 	return p
 }
 
@@ -48,47 +49,59 @@ func newChoicePolisher(it *iterate) *polisher {
 	return newPolisher(it, it.coordinates(func(s *span) bool { return !s.domain.Pointwise() }), nil)
 }
 
-// polish moves c to the best point with the same choices, and evaluates it. It
-// reports whether that is known to be the best.
-func (p *polisher) polish(c *candidate) (exact bool, err error) {
+// polish moves c to the best point that it finds with the same choices, and evaluates it.
+func (p *polisher) polish(c *candidate) error {
 	for k, j := range p.loose {
 		lo, hi := p.sets.at(j).piece(c.Z[j])
 		if err := p.f.SetBounds(len(p.b)+k, lo, hi); err != nil {
-			return false, err
+			return err
 		}
 	}
-	if exact = true; len(p.solver.U) > 0 {
-		if exact, err = p.minimize(c.Point); err != nil {
-			return false, err
+	if len(p.solver.U) > 0 {
+		if _, err := p.minimize(c.Point); err != nil {
+			return err
 		}
 	}
-	for k, j := range p.loose {
-		lo, hi := p.sets.at(j).piece(c.Z[j])
-		c.Z[j] = qp.Clamp(p.solver.U[p.n+k], lo, hi)
-	}
-	return exact, c.judge(p.value(c.Point))
+	return p.adopt(c, p.solver.U)
 }
 
-// minimize updates at.X, and leaves the loose coordinates in the solver.
-func (p *polisher) minimize(at Point) (exact bool, err error) {
-	s, held := p.solver, at.Z
+// adopt moves c to u, which is x and then the loose coordinates, and evaluates it.
+func (p *polisher) adopt(c *candidate, u []float64) error {
+	copy(c.X, u)
+	for k, j := range p.loose {
+		lo, hi := p.sets.at(j).piece(c.Z[j])
+		c.Z[j] = qp.Clamp(u[p.n+k], lo, hi)
+	}
+	return c.judge(p.value(c.Point))
+}
+
+// hold returns z with zeros where it is loose.
+func (p *polisher) hold(z []float64) []float64 {
+	if len(p.loose) == 0 {
+		return z
+	}
+	copy(p.held, z)
+	for _, j := range p.loose {
+		p.held[j] = 0
+	}
+	return p.held
+}
+
+// minimize starts from a point, and leaves its result in the solver.
+func (p *polisher) minimize(at Point) (converged bool, err error) {
+	s, held := p.solver, p.hold(at.Z)
 	if p.switched {
 		p.switchTo(p.matrix, at.Z)
 		s.Changed()
 	}
 	copy(s.U, at.X)
-	if len(p.loose) > 0 {
-		held = p.held
-		copy(held, at.Z)
-		for k, j := range p.loose {
-			s.U[p.n+k], held[j] = at.Z[j], 0
-		}
+	for k, j := range p.loose {
+		s.U[p.n+k] = at.Z[j]
 	}
 	for i := range p.b {
 		s.C[i] = p.offset(i, held)
 	}
 	clear(s.C[len(p.b):])
-	exact, err = s.Minimize()
-	copy(at.X, s.U)
-	return exact, stepError(err)
+	converged, err = s.Minimize()
+	return converged, stepError(err)
 }

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/miadmm/admm/internal/fault"
 	"github.com/miadmm/admm/internal/moreau"
 	"github.com/miadmm/admm/internal/sparse"
 	"github.com/miadmm/admm/internal/term"
@@ -43,7 +44,7 @@ type iterate struct {
 }
 
 func newIterate(g *layout) (it iterate, err error) {
-	defer catch(&err)
+	defer fault.Catch(&err)
 	it = iterate{layout: g, f: g.f.Fork(), env: moreau.Env{Ctx: context.Background()}}
 	it.measure()
 	return it, nil

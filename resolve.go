@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/miadmm/admm/internal/fault"
 	"github.com/miadmm/admm/internal/term"
 )
 
@@ -30,7 +31,7 @@ type Resolver struct {
 // TimeLimit is looked at between restarts. Threads is ignored, and Start serves the
 // first solve only.
 func NewResolver(p Problem, settings *Settings) (_ *Resolver, err error) {
-	defer catch(&err)
+	defer fault.Catch(&err)
 	if stateOf(p) == nil {
 		return nil, fmt.Errorf("%w: a Resolver needs a Problem from Direct or RoundOff", ErrInvalid)
 	}
@@ -114,7 +115,7 @@ func invalid(err error) error {
 
 // Solve is the package's [Solve] for the current data. The next call overwrites the result.
 func (r *Resolver) Solve(ctx context.Context) (_ *Result, err error) {
-	defer catch(&err)
+	defer fault.Catch(&err)
 	if r.layout == nil {
 		return nil, errZeroResolver
 	}

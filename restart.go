@@ -52,6 +52,7 @@ func (r *runner) dims() (n, m int) {
 func (r *runner) attach(ctx context.Context) {
 	if r.it != nil {
 		r.it.env.Ctx, r.it.env.Crew = ctx, r.search.crew
+		r.it.scratch.matcher.Ctx = ctx
 	}
 }
 
@@ -172,7 +173,7 @@ func (r *runner) afterIteration(k int) bool {
 	r.iterations++
 	r.failure = r.look(r.before + k)
 	if r.failure == nil && r.it != nil && !r.trial.feasible() && (k%polishEvery == 0 || k == r.length) {
-		_, r.failure = r.polish(&r.trial)
+		r.failure = r.polish(&r.trial)
 	}
 	if r.failure == nil && r.trial.before(&r.walk) {
 		r.walk.set(&r.trial)
@@ -187,9 +188,9 @@ func (r *runner) look(iteration int) error {
 	return r.trial.judge(r.evaluate(r.trial.Point))
 }
 
-func (r *runner) polish(c *candidate) (exact bool, err error) {
+func (r *runner) polish(c *candidate) error {
 	if err := r.it.env.Ctx.Err(); err != nil {
-		return false, err
+		return err
 	}
 	if r.polisher == nil {
 		r.polisher = newChoicePolisher(r.it)

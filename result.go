@@ -20,7 +20,9 @@ type Result struct {
 	// count in Violation instead, so only a barrier can make it +Inf.
 	Objective float64
 	// Violation is the largest distance of a row of g, or of a block of rows that f
-	// couples, from the domain of f. A solution has at most 1e-6.
+	// couples, from the domain of f. A row whose coefficients are all under 1 is measured
+	// in units of the largest. A solution has at most 1e-6, beyond the rounding error
+	// of the row's terms.
 	Violation float64
 	// Iterations counts those of all restarts, and IterationsToBest those up to the
 	// one that led to the point.

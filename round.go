@@ -77,6 +77,7 @@ func (p *roundOff) allocate() {
 	}
 	if !p.eliminated {
 		p.step = p.newStep(p.f, p.joined(p.coordinates(func(*span) bool { return true })))
+		p.step.RowRho = p.rowPenalties(len(p.b))
 		p.step.Sigma, p.step.W, p.y = make([]float64, p.n+p.m), make([]float64, p.n+p.m), p.step.U[p.n:]
 		return
 	}

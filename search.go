@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/miadmm/admm/internal/crew"
+	"github.com/miadmm/admm/internal/fault"
 )
 
 // A search is one call of Solve: its runners, and the best point of them all.
@@ -62,6 +63,7 @@ func (s *search) offer(c *candidate) bool {
 
 func (s *search) announce() {
 	if s.Progress != nil && s.best.feasible() {
+		defer fault.Blame("Progress")
 		s.Progress(Progress{s.best.objective, s.best.found.Sub(s.began), s.best.iteration})
 	}
 }
@@ -126,7 +128,7 @@ func (s *search) runBatch(ctx context.Context, first, end int) (improved bool, e
 	next.Store(int64(first))
 	work := func(r *runner) {
 		defer group.Done()
-		defer catch(&r.err)
+		defer fault.Catch(&r.err)
 		for k := int(next.Add(1)) - 1; k < end && s.allows(k) && r.err == nil; k = int(next.Add(1)) - 1 {
 			r.err = r.restart(ctx, k)
 		}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/miadmm/admm/internal/fault"
 	"github.com/miadmm/admm/internal/sparse"
 )
 
@@ -32,7 +33,7 @@ func (t *table) tabulate(s *Set) ([]Row, error) {
 	for k := range levels {
 		switch {
 		case t.at != nil:
-			levels[k] = t.at(s.value(k))
+			levels[k] = t.call(s.value(k))
 			levels[k].X = slices.Clone(levels[k].X)
 		case s.listed != nil:
 			levels[s.level(s.listed[k])] = t.levels[k]
@@ -41,6 +42,11 @@ func (t *table) tabulate(s *Set) ([]Row, error) {
 		}
 	}
 	return levels, nil
+}
+
+func (t *table) call(z float64) Row {
+	defer fault.Blame("the function of a row")
+	return t.at(z)
 }
 
 // newLookup checks the levels of a row, and returns them with the row's pattern in x.

@@ -25,7 +25,8 @@ type Settings struct {
 	// Seed selects the random choices. With no time limit, a seed gives the same
 	// result at any number of threads.
 	Seed uint64
-	// Threads is the most goroutines that work at once. Zero means GOMAXPROCS.
+	// Threads is the most goroutines that work at once. Zero means GOMAXPROCS,
+	// which also caps any number above four.
 	Threads int
 	// Start is a point to begin from, such as an earlier Result.Point. If it is
 	// feasible, the result is at least as good. A nil X or Z means zero.

@@ -169,10 +169,10 @@ func TestLimitsWarmStartAndCancelling(t *testing.T) {
 }
 
 func TestStatusWithoutASolution(t *testing.T) {
-	for n, want := range []admm.Status{admm.Infeasible, admm.Unknown} {
+	for n := range 2 {
 		g := admm.NewMap(n).Add(admm.Row{Z: admm.Dense(1, 1)})
 		r := solve(t, method(admm.RoundOff).must(t, admm.Model{F: convex.Interval(3, 4), G: g, Z: []admm.Set{admm.Binary().Times(2)}}), nil)
-		if r.Status != want || r.Violation != 1 {
+		if r.Status != admm.Infeasible || r.Violation != 1 {
 			t.Errorf("n = %d: %+v", n, r)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
@@ -168,6 +169,28 @@ func TestMistakesAreNamed(t *testing.T) {
 	} {
 		if err := f.Check(4); err == nil || !strings.Contains(err.Error(), cause) || !math.IsNaN(f.Value(probe)) {
 			t.Errorf("want an error about %q, got %v", cause, err)
+		}
+	}
+}
+
+func TestLeastSquaresReadsAVectorToItsLength(t *testing.T) {
+	var column mat.VecDense
+	column.SetRawVector(blas64.Vector{N: 2, Inc: 1, Data: []float64{1, 2, 100, 100}})
+	if got := convex.LeastSquares(&column, []float64{1, 1}).Value([]float64{2}); math.Abs(got-5) > 1e-12 {
+		t.Errorf("as a column: got %v, want 5", got)
+	}
+	if got := convex.LeastSquares(column.T(), []float64{1}).Value([]float64{1, 2}); math.Abs(got-8) > 1e-12 {
+		t.Errorf("as a row: got %v, want 8", got)
+	}
+}
+
+func TestNegLogDetTellsSmallUnitsFromSingularity(t *testing.T) {
+	if got := convex.NegLogDet(2).Value([]float64{2e12, 1, 1, 1e-12}); math.Abs(got) > 1e-12 {
+		t.Errorf("a determinant of 1 gives %v", got)
+	}
+	for _, x := range []float64{0.1, 0.37, 0.7, 1.3, 1.9, 1e7 / 3} {
+		if got := convex.NegLogDet(2).Value([]float64{3, 3 * x, 3 * x, 3 * x * x}); got != inf {
+			t.Errorf("the singular matrix of %v gives %v", x, got)
 		}
 	}
 }

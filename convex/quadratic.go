@@ -29,6 +29,7 @@ func LeastSquares(a mat.Matrix, b []float64) Func {
 	if rows, _ := sparse.Dims(a); rows == 0 || rows != len(b) {
 		return form{}.function(fmt.Errorf("least squares has %d rows in A and %d in b", rows, len(b)))
 	}
+	a = copyOf(a)
 	var gram mat.Dense
 	gram.Mul(a.T(), a)
 	f, err := newForm(&gram)
@@ -50,6 +51,15 @@ func LeastSquares(a mat.Matrix, b []float64) Func {
 	residual.MulVec(a, mat.NewVecDense(len(centre), centre))
 	f.constant = math.Pow(floats.Distance(residual.RawVector().Data, b, 2), 2) / 2
 	return f.function(nil).Shift(centre...)
+}
+
+// copyOf reads a caller's matrix entry by entry. gonum's products take some short cuts
+// through the backing slice, which may be longer than the matrix.
+func copyOf(a mat.Matrix) *mat.Dense {
+	rows, columns := a.Dims()
+	dense := mat.NewDense(rows, columns, nil)
+	dense.Apply(func(i, j int, _ float64) float64 { return a.At(i, j) }, dense)
+	return dense
 }
 
 // A form is ½·vᵀPv + constant in the eigenvectors of P, so one decomposition serves every ρ.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/miadmm/admm/internal/fault"
 	"github.com/miadmm/admm/internal/term"
 )
 
@@ -127,7 +128,12 @@ func Scalar(value, derivative func(v float64) float64, lower, upper float64) Fun
 			return nil, errors.New("a Scalar function lacks its value, its derivative or a domain")
 		})
 	}
-	return newSmooth(lower, upper, value, func(v float64) (first, second float64) {
+	guarded := func(v float64) float64 {
+		defer fault.Blame("the value of a Scalar")
+		return value(v)
+	}
+	return newSmooth(lower, upper, guarded, func(v float64) (first, second float64) {
+		defer fault.Blame("the derivative of a Scalar")
 		// The second derivative only guides Newton's method, so a difference serves.
 		h := min(1e-7*(1+math.Abs(v)), 1e-3*(v-lower), 1e-3*(upper-v))
 		first = derivative(v)

@@ -20,7 +20,8 @@ func NuclearNorm(rows, columns int) Func {
 }
 
 // NegLogDet returns −log det of an n×n matrix, given row after row. Its domain is the
-// symmetric positive definite matrices.
+// symmetric positive definite matrices. One that is singular but for rounding is outside
+// it: scaled to a unit diagonal, its least eigenvalue must exceed about n·1e-14.
 func NegLogDet(n int) Func { return ofMatrix(n, n, func() term.Vector { return newLogDet(n) }) }
 
 func ofMatrix(rows, columns int, build func() term.Vector) Func {
@@ -87,29 +88,63 @@ func newLogDet(n int) *logDet {
 
 func (f *logDet) Fork() term.Vector { return newLogDet(f.a.N) }
 
-// decompose finds the eigenvalues of the symmetric part of v, and returns the size of the rest.
-func (f *logDet) decompose(v []float64, job lapack.EVJob) (skew float64) {
+// symmetrize loads the symmetric part of v, and returns the size of the rest.
+func (f *logDet) symmetrize(v []float64) (skew float64) {
 	n := f.a.N
 	for k, x := range v {
 		f.a.Data[k] = (x + v[k%n*n+k/n]) / 2
 		skew = math.Hypot(skew, x-f.a.Data[k])
 	}
-	if !finite.holds(floats.Sum(v)) || !lapack64.Syev(job, f.a, f.eigenvalues, f.work, len(f.work)) {
-		f.eigenvalues[0] = math.NaN()
-	}
 	return skew
 }
 
-func (f *logDet) Relaxed(v []float64) (value, violation float64) {
-	violation = f.decompose(v, lapack.EVNone)
-	for _, eigenvalue := range f.eigenvalues {
-		value, violation = value-math.Log(max(eigenvalue, 0)), math.Hypot(violation, min(eigenvalue, 0))
+// decompose finds the rising eigenvalues of the loaded matrix, which it overwrites.
+func (f *logDet) decompose(job lapack.EVJob) {
+	if !finite.holds(floats.Sum(f.a.Data)) || !lapack64.Syev(job, f.a, f.eigenvalues, f.work, len(f.work)) {
+		f.eigenvalues[0] = math.NaN()
 	}
-	return value, violation
+}
+
+func (f *logDet) Relaxed(v []float64) (value, violation float64) {
+	if value, definite := f.definiteValue(v); definite {
+		return value, f.symmetrize(v)
+	}
+	violation = f.symmetrize(v)
+	f.decompose(lapack.EVNone)
+	for _, eigenvalue := range f.eigenvalues {
+		violation = math.Hypot(violation, min(eigenvalue, 0))
+	}
+	return math.Inf(1), violation
+}
+
+// definiteValue returns −log det of the symmetric part of v, if that is clearly positive
+// definite. On a unit diagonal, the test does not depend on the units of the rows.
+func (f *logDet) definiteValue(v []float64) (value float64, definite bool) {
+	const rounding = 1e-14 // of an entry that is a sum of some dozens of terms
+	n := f.a.N
+	f.symmetrize(v)
+	roots := f.work[:n]
+	for i := range roots {
+		diagonal := v[i*n+i]
+		if !(diagonal > 0) {
+			return 0, false
+		}
+		roots[i] = math.Sqrt(diagonal)
+		value -= math.Log(diagonal)
+	}
+	for k := range f.a.Data {
+		f.a.Data[k] /= roots[k/n] * roots[k%n]
+	}
+	f.decompose(lapack.EVNone)
+	for _, eigenvalue := range f.eigenvalues {
+		value -= math.Log(eigenvalue)
+	}
+	return value, f.eigenvalues[0] > rounding*float64(n)
 }
 
 func (f *logDet) Prox(dst, v []float64, rho float64) {
-	f.decompose(v, lapack.EVCompute)
+	f.symmetrize(v)
+	f.decompose(lapack.EVCompute)
 	for k, e := range f.eigenvalues { // the positive root of u² − e·u = 1/ρ, without cancellation
 		if f.eigenvalues[k] = (math.Abs(e) + math.Hypot(e, 2/math.Sqrt(rho))) / 2; e < 0 {
 			f.eigenvalues[k] = 1 / rho / f.eigenvalues[k]

@@ -14,16 +14,23 @@ type vector struct {
 	relaxed func(v, work []float64) (value, violation float64)
 	prox    func(dst, v, work []float64, rho float64)
 	work    []float64
+
+	indicates bool
 }
 
 func (f *vector) Relaxed(v []float64) (value, violation float64) { return f.relaxed(v, f.work) }
 func (f *vector) Prox(dst, v []float64, rho float64)             { f.prox(dst, v, f.work, rho) }
-func (f *vector) Fork() term.Vector                              { return &vector{f.relaxed, f.prox, make([]float64, len(f.work))} }
+func (f *vector) Fork() term.Vector                              { return f.on(len(f.work)) }
+func (f *vector) IsIndicator() bool                              { return f.indicates }
+
+func (f *vector) on(rows int) *vector {
+	own := *f
+	own.work = make([]float64, rows)
+	return &own
+}
 
 func (f vector) checking(p param) Func {
-	return coupled(func(rows int) (term.Vector, error) {
-		return &vector{f.relaxed, f.prox, make([]float64, rows)}, p.check()
-	})
+	return coupled(func(rows int) (term.Vector, error) { return f.on(rows), p.check() })
 }
 
 // norm returns the p-norm, whose prox is v less its projection on a ball of the dual norm.
@@ -48,7 +55,8 @@ func indicator(p param, project func(dst, v []float64)) Func {
 			}
 			return 0, 0
 		},
-		prox: func(dst, v, _ []float64, _ float64) { project(dst, v) },
+		prox:      func(dst, v, _ []float64, _ float64) { project(dst, v) },
+		indicates: true,
 	}.checking(p)
 }
 

@@ -2,12 +2,16 @@
 package matching
 
 import (
+	"context"
 	"math"
 	"slices"
 )
 
 // A Matcher holds work space. The zero value is ready to use.
 type Matcher struct {
+	// Ctx, if not nil, cuts Best short when it ends.
+	Ctx context.Context //nolint:containedctx // set for the length of one solve
+
 	price, rent, distance []float64 // the duals of columns and rows; path lengths to columns
 	rowOf, columnOf, via  []int
 	settled               []bool
@@ -22,11 +26,16 @@ func sized[T float64 | int | bool](s []T, n int, fill T) []T {
 }
 
 // Best returns, for each row of the n×n matrix profit, its column in a permutation
-// of the greatest total. The next call overwrites the result.
+// of the greatest total; or if Ctx ends first, in one that is completed greedily. The
+// next call overwrites the result.
 func (m *Matcher) Best(profit []float64, n int) []int {
 	m.price, m.rent = sized(m.price, n, 0), sized(m.rent, n, 0)
 	m.rowOf, m.columnOf, m.via = sized(m.rowOf, n, -1), sized(m.columnOf, n, -1), sized(m.via, n, 0)
 	for row := range n {
+		if m.Ctx != nil && m.Ctx.Err() != nil {
+			m.takeBestFree(profit[row*n:][:n], row)
+			continue
+		}
 		for column := m.shortestPath(profit, n, row); column >= 0; {
 			from := m.via[column]
 			m.rowOf[column] = from
@@ -34,6 +43,16 @@ func (m *Matcher) Best(profit []float64, n int) []int {
 		}
 	}
 	return m.columnOf
+}
+
+func (m *Matcher) takeBestFree(profit []float64, row int) {
+	best := -1
+	for column, p := range profit {
+		if m.rowOf[column] < 0 && (best < 0 || p > profit[best]) {
+			best = column
+		}
+	}
+	m.rowOf[best], m.columnOf[row] = row, best
 }
 
 // shortestPath runs Dijkstra's method from an unmatched row to the nearest free

@@ -150,11 +150,8 @@ func (s *Solver) findStep() {
 	n := &s.newton
 	for _, b := range s.f.Blocks {
 		for i := b.Lo; i < b.Hi; i++ {
-			rho := s.rho
-			if s.RowRho != nil {
-				rho *= s.RowRho[i]
-			}
-			if n.weight[i] = min(rho, s.Damping); b.Separable != nil {
+			rho := s.rhoAt(i)
+			if n.weight[i] = min(s.rho, s.Damping) * s.weight(i); b.Separable != nil {
 				n.weight[i] = max(rho*(1-s.slope[i]), n.floor)
 			}
 		}
@@ -223,12 +220,13 @@ func (s *Solver) applyHessian(dst, d []float64) {
 			continue
 		}
 		// The prox bends on a scale of 1/ρ, and rounding limits how small h may be.
-		h := (1 + floats.Norm(t, math.Inf(1))) * 1e-7 / size
+		h := (1/math.Sqrt(s.weight(b.Lo)) + floats.Norm(t, math.Inf(1))) * 1e-7 / size
 		floats.AddScaledTo(probe, t, h, image)
-		b.Coupled.Prox(probe, probe, s.rho)
+		rho := s.rhoAt(b.Lo)
+		b.Coupled.Prox(probe, probe, rho)
 		s.env.Passes++
 		for k, moved := range probe {
-			image[k] = s.rho*(image[k]-(moved-s.V[b.Lo+k])/h) + max(n.floor, 1e-8*s.rho)*image[k]
+			image[k] = rho*(image[k]-(moved-s.V[b.Lo+k])/h) + max(n.floor, 1e-8*rho)*image[k]
 		}
 	}
 	s.applyTranspose(dst, n.image)

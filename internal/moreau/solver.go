@@ -34,7 +34,7 @@ type Env struct {
 type Solver struct {
 	C, U, V  []float64
 	Sigma, W []float64 // nil for no such term
-	RowRho   []float64 // multiplies ρ row by row, for a separable f; or nil
+	RowRho   []float64 // multiplies ρ row by row, alike within a coupled block; or nil
 	Damping  float64   // the curvature of f to assume where it shows none
 
 	env   *Env
@@ -46,6 +46,7 @@ type Solver struct {
 	line   line
 	newton newton
 	shift  []float64 // the scaled multipliers of Minimize, included in C while it runs
+	failed bool      // Minimize did not converge, so the next has no use for those
 }
 
 // New returns a solver for f and m. It reads the values of m again after Changed.
@@ -102,12 +103,22 @@ func checkNaN(v float64) error {
 func (s *Solver) prox(dst, t []float64) {
 	for _, b := range s.f.Blocks {
 		if b.Coupled != nil {
-			b.Coupled.Prox(dst[b.Lo:b.Hi], t[b.Lo:b.Hi], s.rho)
+			b.Coupled.Prox(dst[b.Lo:b.Hi], t[b.Lo:b.Hi], s.rhoAt(b.Lo))
 		} else {
 			s.proxRows(b.Separable, b.Lo, dst[b.Lo:b.Hi], t[b.Lo:b.Hi])
 		}
 	}
 }
+
+// weight returns the factor on ρ in row i.
+func (s *Solver) weight(i int) float64 {
+	if s.RowRho == nil {
+		return 1
+	}
+	return s.RowRho[i]
+}
+
+func (s *Solver) rhoAt(i int) float64 { return s.rho * s.weight(i) }
 
 func (s *Solver) proxRows(f *term.Separable, first int, dst, t []float64) {
 	if s.RowRho == nil {
@@ -115,7 +126,7 @@ func (s *Solver) proxRows(f *term.Separable, first int, dst, t []float64) {
 		return
 	}
 	for k, v := range t {
-		dst[k], s.slope[first+k] = f.ProxAt(first+k, v, s.rho*s.RowRho[first+k])
+		dst[k], s.slope[first+k] = f.ProxAt(first+k, v, s.rhoAt(first+k))
 	}
 }
 
@@ -134,6 +145,9 @@ func (s *Solver) Minimize() (converged bool, err error) {
 	if s.shift == nil {
 		s.shift = make([]float64, len(s.C))
 	}
+	if s.failed {
+		clear(s.shift)
+	}
 	first := s.startingPenalty()
 	rho, last, stalls := first, math.Inf(1), 0
 	kernel.Axpy(s.C, 1, s.shift)
@@ -151,10 +165,8 @@ func (s *Solver) Minimize() (converged bool, err error) {
 		rho, last, converged = next, residual, residual <= residualTolerance && !s.newton.unfinished
 	}
 	kernel.Axpy(s.C, -1, s.shift)
-	if !converged {
-		clear(s.shift)
-	}
 	kernel.Axpy(s.shift, rho/first-1, s.shift)
+	s.rho, s.failed = first, !converged
 	return converged, err
 }
 
@@ -168,7 +180,7 @@ func (s *Solver) startingPenalty() float64 {
 }
 
 // updateMultipliers adds the residual to the scaled multipliers, rescales them,
-// and returns the largest residual, relative to large values.
+// and returns the largest residual: on its row's scale, or relative to large values.
 func (s *Solver) updateMultipliers(rescale float64) float64 {
 	largest := 0.0
 	for i, v := range s.V {
@@ -176,7 +188,11 @@ func (s *Solver) updateMultipliers(rescale float64) float64 {
 		residual := s.m.Dot(i, s.U) + c - v
 		s.shift[i] = (s.shift[i] + residual) * rescale
 		s.C[i] = c + s.shift[i]
-		if size := math.Abs(residual) / (1 + 1e-3*math.Abs(v)); size > largest {
+		scale := 1.0
+		if s.RowRho != nil {
+			scale /= math.Sqrt(s.RowRho[i])
+		}
+		if size := math.Abs(residual) / (scale + 1e-3*math.Abs(v)); size > largest {
 			largest = size
 		}
 	}

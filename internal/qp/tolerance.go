@@ -95,12 +95,22 @@ func (a *Activity) AddConstant(c float64) {
 // Value returns the value of the row.
 func (a *Activity) Value() float64 { return a.sum.Value() }
 
-// Violation returns the violation of the limits lo and hi, or +Inf if the value is
-// not a number. The rounding is Rounding or FineRounding.
-func (a *Activity) Violation(lo, hi, rounding float64) float64 {
+// Distance returns how far the value is outside the limits lo and hi, which is
+// negative within them.
+func (a *Activity) Distance(lo, hi float64) float64 {
 	value, rest, _ := a.sum.Parts()
-	distance := max((lo-value)-rest, (value-hi)+rest)
-	return Violation(distance, rounding*a.continuous+DataRounding*a.discrete, Scale(a.largest))
+	return max((lo-value)-rest, (value-hi)+rest)
+}
+
+// Allowance returns the rounding error allowed in the terms, given Rounding or FineRounding.
+func (a *Activity) Allowance(rounding float64) float64 {
+	return rounding*a.continuous + DataRounding*a.discrete
+}
+
+// Violation returns the violation of the limits lo and hi, or +Inf if the value is
+// not a number.
+func (a *Activity) Violation(lo, hi, rounding float64) float64 {
+	return Violation(a.Distance(lo, hi), a.Allowance(rounding), Scale(a.largest))
 }
 
 // Reconcile returns the bound to report beside a solution of the given cost. A bound

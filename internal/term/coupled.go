@@ -1,6 +1,10 @@
 package term
 
-import "math"
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/fault"
+)
 
 // A Vector is a convex function φ of several rows together. It may hold
 // workspace, so one goroutine uses it at a time.
@@ -77,19 +81,27 @@ const projectionRho = 1e12
 
 func (o *opaque) Fork() Vector { return &opaque{f: o.f} }
 
-func (o *opaque) Prox(dst, v []float64, rho float64) { o.f.Prox(dst, v, rho) }
+func (o *opaque) Prox(dst, v []float64, rho float64) {
+	defer fault.Blame("the prox of f")
+	o.f.Prox(dst, v, rho)
+}
+
+func (o *opaque) value(v []float64) float64 {
+	defer fault.Blame("the value of f")
+	return o.f.Value(v)
+}
 
 // Relaxed takes f at the nearest point of its domain, where f(v) is +Inf.
 func (o *opaque) Relaxed(v []float64) (value, violation float64) {
-	if value = o.f.Value(v); !math.IsInf(value, 1) {
+	if value = o.value(v); !math.IsInf(value, 1) {
 		return value, 0
 	}
 	if o.nearest == nil {
 		o.nearest = make([]float64, len(v))
 	}
-	o.f.Prox(o.nearest, v, projectionRho)
+	o.Prox(o.nearest, v, projectionRho)
 	for k, x := range v {
 		violation = math.Hypot(violation, x-o.nearest[k])
 	}
-	return o.f.Value(o.nearest), violation
+	return o.value(o.nearest), violation
 }

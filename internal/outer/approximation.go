@@ -1,0 +1,142 @@
+package outer
+
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/exact"
+	"github.com/miadmm/admm/internal/qp"
+	"github.com/miadmm/admm/internal/sparse"
+	"github.com/miadmm/admm/internal/term"
+	"github.com/miadmm/admm/internal/work"
+)
+
+// An approximation is a quadratic program that nowhere exceeds a Problem. Its variables
+// are u; for each row i, w_i = (Mu + c)_i less an origin; and for each φ, its height.
+type approximation struct {
+	*Problem
+	spread float64
+	meter  *work.Meter
+
+	program  qp.Model
+	squares  []sparse.Entry
+	constant exact.Sum
+}
+
+func approximate(p *Problem, spread float64, meter *work.Meter) *approximation {
+	a := &approximation{Problem: p, spread: spread, meter: meter}
+	a.program.A = sparse.NewMatrix(0, p.M.Entries()+p.M.Rows())
+	for range p.M.Cols {
+		a.addVariable(0, math.Inf(-1), math.Inf(1))
+	}
+	for _, b := range p.F.Blocks {
+		for i := b.Lo; i < b.Hi; i++ {
+			a.addRow(b, i)
+		}
+	}
+	for _, b := range p.F.Blocks {
+		if b.Coupled != nil {
+			a.cutCoupled(b)
+			continue
+		}
+		for i := b.Lo; i < b.Hi && !b.Separable.IsQuadratic(); i++ {
+			a.cutScalar(b, i)
+		}
+	}
+	return a
+}
+
+// w returns the variable of row i.
+func (a *approximation) w(i int) int32 { return int32(a.M.Cols + i) }
+
+// isExact reports whether the program is the Problem itself.
+func (a *approximation) isExact() bool {
+	return !slices.ContainsFunc(a.F.Blocks, func(b term.Block) bool { return b.Coupled != nil || !b.Separable.IsQuadratic() })
+}
+
+func (a *approximation) addVariable(cost, lo, hi float64) int32 {
+	m := &a.program
+	m.Q, m.Lo, m.Hi = append(m.Q, cost), append(m.Lo, lo), append(m.Hi, hi)
+	return int32(len(m.Q) - 1)
+}
+
+// endRow gives limits, and the most that they can be off, to the entries appended since the last row.
+func (a *approximation) endRow(lo, hi, doubt float64) {
+	m := &a.program
+	m.A.EndRow()
+	m.RowLo, m.RowHi = append(m.RowLo, lo), append(m.RowHi, hi)
+	m.Remainder.Limits = append(m.Remainder.Limits, doubt)
+	a.meter.Spend(100 * m.A.Len(m.Rows()-1))
+}
+
+// addRow adds w_i, its interval and quadratic, and the equation that defines it. The
+// origin makes w_i the argument of φ, or else of the square.
+func (a *approximation) addRow(b term.Block, i int) {
+	parts := b.Parts(i)
+	origin, lo, hi := parts.Shift, math.Inf(-1), math.Inf(1)
+	if s := b.Separable; s != nil && s.IsQuadratic() {
+		origin = parts.Centre
+	} else if s != nil {
+		lo, hi = s.Phi().Domain(i)
+	}
+	lo = max(lo, exact.AddDown(parts.Lower, -origin))
+	hi = min(hi, exact.AddUp(parts.Upper, -origin))
+	w := a.addVariable(0, min(lo, hi), max(lo, hi))
+	a.addPolynomial(w, parts, origin)
+
+	index, value := a.M.Row(i)
+	for p, k := range index {
+		if value[p] != 0 {
+			a.program.A.Append(k, value[p])
+		}
+	}
+	a.program.A.Append(w, -1)
+	offset := a.Offset(i)
+	offset.Add(-origin)
+	limit := -offset.Value()
+	offset.Add(limit)
+	a.endRow(limit, limit, offset.Size())
+}
+
+// addPolynomial adds the quadratic of a row to the cost, in terms of w = v − origin.
+func (a *approximation) addPolynomial(w int32, parts term.Parts, origin float64) {
+	var apart, slope, square exact.Sum
+	apart.Add(origin)
+	apart.Add(-parts.Centre)
+
+	slope.Add(parts.Linear)
+	slope.AddScaled(parts.Quad, &apart)
+	value, rest, last := slope.Parts()
+	a.program.Q[w] = value
+	for _, part := range [...]float64{rest, last} {
+		if part != 0 {
+			a.program.Remainder.Q = append(a.program.Remainder.Q, sparse.Entry{Col: w, Value: part})
+		}
+	}
+	a.squares = append(a.squares, sparse.Entry{Row: w, Col: w, Value: parts.Quad})
+
+	square.AddProductOf(&apart, &apart)
+	a.constant.AddScaled(parts.Quad/2, &square)
+	a.constant.AddProduct(parts.Linear, origin)
+	a.constant.Add(parts.Constant)
+}
+
+// model completes the program. It returns nil if some of its data overflowed.
+func (a *approximation) model() *qp.Model {
+	m, n := &a.program, len(a.program.Q)
+	m.Constant, _ = a.constant.Interval()
+	m.A.Cols = n
+	m.At = m.A.Transpose()
+	m.P = sparse.FromEntries(n, n, a.squares)
+	m.Domain = make([]qp.Domain, n)
+	if !finite(m.Constant) || !allFinite(m.Q) || !allFinite(m.RowLo) {
+		return nil
+	}
+	return m
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+func allFinite(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return !finite(v) })
+}

@@ -1,0 +1,51 @@
+package term
+
+import "math"
+
+// Parts is one row of a block, taken apart for a solver that has to be exact:
+//
+//	Weight·φ(v − Shift) + Quad/2·(v − Centre)² + Linear·v + Constant,  Lower ≤ v ≤ Upper.
+//
+// In a coupled block, φ and Weight belong to all the rows together.
+type Parts struct {
+	Weight, Shift    float64
+	Quad, Centre     float64
+	Linear, Constant float64
+	Lower, Upper     float64
+}
+
+// Parts returns those of row i.
+func (b Block) Parts(i int) Parts {
+	o := b.outer()
+	p := Parts{
+		Weight: o.weight.At(i), Shift: o.shift.At(i),
+		Quad: o.quad.At(i), Centre: o.centre.At(i),
+		Linear: o.linear.At(i), Constant: o.constant.At(i),
+		Lower: math.Inf(-1), Upper: math.Inf(1),
+	}
+	if s := b.Separable; s != nil {
+		p.Lower, p.Upper = s.lower.At(i), s.upper.At(i)
+	}
+	return p
+}
+
+// Phi returns φ, or nil if that is zero.
+func (s *Separable) Phi() Scalar { return s.phi }
+
+// Phi returns φ.
+func (c *Coupled) Phi() Vector { return c.phi }
+
+// An Indicator is a Vector that may be zero on a set, and +Inf elsewhere.
+type Indicator interface {
+	// IsIndicator reports whether it is.
+	IsIndicator() bool
+}
+
+// Constrains reports whether row i is known to be held in a set by an indicator.
+func (b Block) Constrains(i int) bool {
+	if s := b.Separable; s != nil {
+		return !math.IsInf(s.lower.At(i), -1) || !math.IsInf(s.upper.At(i), 1)
+	}
+	phi, ok := b.Coupled.phi.(Indicator)
+	return ok && phi.IsIndicator()
+}

@@ -1,0 +1,53 @@
+package admm
+
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/exact"
+	"github.com/miadmm/admm/internal/outer"
+	"github.com/miadmm/admm/internal/qp"
+	"github.com/miadmm/admm/internal/work"
+)
+
+// provingBound returns the least bound that makes a solution of the given objective optimal.
+func provingBound(objective float64) float64 {
+	if math.IsInf(objective, 0) {
+		return objective
+	}
+	return objective - qp.Tolerance*max(1, math.Abs(objective))
+}
+
+// proves reports whether bound shows that a solution of the given objective is optimal.
+func proves(bound, objective float64) bool {
+	return finite(objective) && qp.Reconcile(bound, objective) >= provingBound(objective)
+}
+
+// prove bounds the convex problem that was minimized last, for the choices z. It
+// is content with a bound that proves the given objective.
+func (p *polisher) prove(z []float64, objective float64) outer.Proof {
+	held := p.hold(z)
+	problem := outer.Problem{
+		F: p.f, M: p.matrix, U: p.solver.U, V: p.solver.V, Multiplier: p.solver.Multiplier,
+		Offset: func(i int) (c exact.Sum) {
+			if i < len(p.b) {
+				c = p.exactOffset(i, held)
+			}
+			return c
+		},
+	}
+	return problem.Prove(provingBound(objective), work.NewMeter(p.env.Ctx))
+}
+
+// exactOffset is offset without rounding.
+func (g *layout) exactOffset(i int, z []float64) (sum exact.Sum) {
+	if g.lookupOf(i) != nil {
+		sum.Add(g.offset(i, z))
+		return sum
+	}
+	sum.Add(g.b[i])
+	index, value := g.d.Row(i)
+	for p, j := range index {
+		sum.AddProduct(value[p], z[j])
+	}
+	return sum
+}
