@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -18,6 +17,7 @@ import (
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
+	"github.com/miadmm/admm/internal/leaktest"
 )
 
 func solve(t testing.TB, p admm.Problem, s *admm.Settings) *admm.Result {
@@ -219,6 +219,7 @@ func TestFaultsInAFunctionBecomeErrors(t *testing.T) {
 }
 
 func TestConcurrentSolvesLeaveNoGoroutine(t *testing.T) {
+	leaktest.Check(t)
 	e := newExample8(10, 6)
 	p, optimum := method(admm.RoundOff).must(t, e.model()), e.optimum()
 	var group sync.WaitGroup
@@ -232,10 +233,8 @@ func TestConcurrentSolvesLeaveNoGoroutine(t *testing.T) {
 		}()
 	}
 	group.Wait()
-	stacks := make([]byte, 1<<20)
-	if stacks = stacks[:runtime.Stack(stacks, true)]; strings.Contains(string(stacks), "admm.(*runner)") {
-		t.Errorf("a runner outlived its call:\n%s", stacks)
-	}
+	// A model this large is shared by a crew, which is set up even if time is out.
+	solve(t, method(admm.Direct).must(t, newExample8(200_000, 6).model()), &admm.Settings{Threads: 3, TimeLimit: 1})
 }
 
 func TestBadModelsAreNamed(t *testing.T) {
@@ -284,6 +283,15 @@ func TestMisfitNamesTheRowAndTheOtherMethod(t *testing.T) {
 	}
 }
 
+// allocationsIn counts those of all the steps together. A mean would be rounded down.
+func allocationsIn(steps int, step func()) float64 {
+	return testing.AllocsPerRun(1, func() {
+		for range steps {
+			step()
+		}
+	})
+}
+
 func TestResolverFollowsItsDataWithoutAllocating(t *testing.T) {
 	for name, method := range methods {
 		e, rng := newExample8(9, 7), rand.New(rand.NewPCG(7, 7))
@@ -306,8 +314,8 @@ func TestResolverFollowsItsDataWithoutAllocating(t *testing.T) {
 				t.Fatalf("%s: got %+v, %v; the optimum is %v", name, r, err, e.optimum())
 			}
 		}
-		if allocations := testing.AllocsPerRun(5, step); allocations != 0 {
-			t.Errorf("%s: %v allocations", name, allocations)
+		if allocations := allocationsIn(10, step); allocations != 0 || err != nil {
+			t.Errorf("%s: %v allocations, %v", name, allocations, err)
 		}
 	}
 }
@@ -328,7 +336,7 @@ func TestResolverChangesCostAndBounds(t *testing.T) {
 			t.Errorf("%+v: got %+v, %v", c, r, err)
 		}
 	}
-	if allocations := testing.AllocsPerRun(5, func() { _, err = resolver.Solve(t.Context()) }); allocations != 0 || err != nil {
+	if allocations := allocationsIn(10, func() { _, err = resolver.Solve(t.Context()) }); allocations != 0 || err != nil {
 		t.Errorf("%v allocations, %v", allocations, err)
 	}
 	if err := resolver.SetOffset(3, 0); !errors.Is(err, admm.ErrInvalid) {

@@ -232,6 +232,12 @@ func TestRandomModelsAgainstEnumeration(t *testing.T) {
 			t.Logf("seed %d: missed, %v with objective %v", seed, r.Status, r.Objective)
 		}
 	}
+	wantAnswers(t, answered, count, statuses)
+}
+
+// wantAnswers fails if a test avoided false claims by making too few.
+func wantAnswers(t *testing.T, answered, count int, statuses map[admm.Status]int) {
+	t.Helper()
 	t.Logf("%d of %d answered in full; %v", answered, count, statuses)
 	if 100*answered < 99*count {
 		t.Errorf("only %d of %d models were answered in full", answered, count)

@@ -101,14 +101,11 @@ func TestResolverMatchesFreshSolves(t *testing.T) {
 func TestResolverDoesNotAllocate(t *testing.T) {
 	h := newHybrid(20)
 	r := mustResolver(t, &h.model, nil)
-	run := func() { h.drive(t, r, 10, func(*miqp.Result) {}) }
-	// Storage still doubles now and then, when a factor or a tree is the largest yet.
-	var counts []float64
-	for range 5 {
-		counts = append(counts, testing.AllocsPerRun(1, run))
-	}
-	if slices.Min(counts) > 0 {
-		t.Errorf("allocations in each ten steps: %v", counts)
+	// After a first run, which is not counted, storage grows only for a factor or a tree
+	// that is the largest yet. That doubles it, so it cannot happen often.
+	const steps, doublings = 300, 4
+	if count := testing.AllocsPerRun(1, func() { h.drive(t, r, steps, func(*miqp.Result) {}) }); count > doublings {
+		t.Errorf("%v allocations in %d steps", count, steps)
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -17,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/miadmm/admm"
+	"github.com/miadmm/admm/internal/leaktest"
 	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/miqp"
 )
@@ -119,8 +119,37 @@ func solve(ctx context.Context, t *testing.T, m *miqp.Model, s *miqp.Settings) *
 
 func wantOptimum(t *testing.T, m *miqp.Model, r *miqp.Result, optimum float64) {
 	t.Helper()
-	if !r.Status.HasSolution() || !satisfies(m, r.X) || math.Abs(r.Objective-optimum) > 1e-6*math.Abs(optimum) || r.Bound > optimum+1e-6 {
+	size := math.Abs(optimum)
+	if !r.Status.HasSolution() || !satisfies(m, r.X) || math.Abs(r.Objective-optimum) > 1e-6*size || r.Bound > optimum+1e-12*size {
 		t.Errorf("%v with objective %v and bound %v; the optimum is %v", r.Status, r.Objective, r.Bound, optimum)
+	}
+}
+
+// wantProof is wantOptimum with a bound to match. It is what shows a bound that is far
+// too high, since one that contradicts the solution is dropped.
+func wantProof(t *testing.T, m *miqp.Model, r *miqp.Result, optimum float64) {
+	t.Helper()
+	wantOptimum(t, m, r, optimum)
+	if r.Status != admm.Optimal {
+		t.Errorf("%v with the bound %v; the optimum is %v", r.Status, r.Bound, optimum)
+	}
+}
+
+// A bound that no solution contradicts has nothing but the proof to keep it true.
+func TestBoundHoldsBesideAPoorSolution(t *testing.T) {
+	m, optimum := placements(6)
+	poor := 0
+	for iterations := 1; iterations <= 1024; iterations *= 2 {
+		r, err := mustResolver(t, m, &miqp.ResolverSettings{Iterations: iterations}).Solve(t.Context())
+		if err != nil || r.Bound > optimum {
+			t.Errorf("got %+v, %v; the optimum is %v", r, err, optimum)
+		}
+		if !math.IsInf(r.Bound, 0) && r.Objective > 1.001*optimum {
+			poor++
+		}
+	}
+	if poor == 0 {
+		t.Error("no solve was short enough to leave a poor solution beside a bound")
 	}
 }
 
@@ -139,8 +168,13 @@ func TestOptimumIsFoundWithAnyStageOff(t *testing.T) {
 					t.Errorf("the stage that is off found %v", p.Objective)
 				}
 			}}
-			wantOptimum(t, mixed, solve(ctx, t, mixed, settings), mixedOptimum)
-			wantOptimum(t, binary, solve(ctx, t, binary, settings), binaryOptimum)
+			for m, optimum := range map[*miqp.Model]float64{mixed: mixedOptimum, binary: binaryOptimum} {
+				r := solve(ctx, t, m, settings)
+				wantOptimum(t, m, r, optimum)
+				if math.IsInf(r.Bound, 0) != (stage == search.Proof) {
+					t.Errorf("the bound is %v", r.Bound)
+				}
+			}
 		})
 	}
 }
@@ -300,15 +334,8 @@ func TestNonconvexCostIsRefused(t *testing.T) {
 	}
 }
 
-func TestPanicInProgressBecomesAnError(t *testing.T) {
-	m, _ := facilities(7, 6)
-	_, err := miqp.Solve(t.Context(), m, &miqp.Settings{TimeLimit: time.Hour, Progress: func(miqp.Progress) { panic("oops") }})
-	if err == nil || !strings.Contains(err.Error(), "oops") {
-		t.Errorf("got %v", err)
-	}
-}
-
 func TestConcurrentSolvesLeaveTheModelAndNoGoroutine(t *testing.T) {
+	leaktest.Check(t)
 	m, optimum := facilities(5, 4)
 	twin, _ := facilities(5, 4)
 	var group sync.WaitGroup
@@ -319,16 +346,14 @@ func TestConcurrentSolvesLeaveTheModelAndNoGoroutine(t *testing.T) {
 			if r, err := miqp.Solve(t.Context(), m, &miqp.Settings{Seed: seed, Threads: 3, TimeLimit: time.Hour}); err != nil {
 				t.Error(err)
 			} else {
-				wantOptimum(t, m, r, optimum)
+				wantProof(t, m, r, optimum)
 			}
 		}()
 	}
+	// Without the proof, this one cannot end before its workers start.
+	solve(search.Without(t.Context(), search.Proof), t, m, &miqp.Settings{Threads: 3, TimeLimit: 50 * time.Millisecond})
 	if group.Wait(); !reflect.DeepEqual(m, twin) {
 		t.Error("the model was changed")
-	}
-	stacks := make([]byte, 1<<20)
-	if stacks = stacks[:runtime.Stack(stacks, true)]; strings.Contains(string(stacks), "search.(*worker)") {
-		t.Errorf("a worker outlived its call:\n%s", stacks)
 	}
 }
 

@@ -2,10 +2,8 @@ package miqp_test
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"testing"
 
@@ -29,7 +27,6 @@ func newDisguise(seed uint64) *disguise {
 	for _, means := range []*bool{&d.columns, &d.rows, &d.shifts, &d.constant, &d.bigM, &d.binary} {
 		*means = d.IntN(2) == 0
 	}
-	d.shifts = d.shifts && os.Getenv("NOSHIFT") == ""
 	return d
 }
 
@@ -122,7 +119,6 @@ func TestNoClaimIsFalseInRawUnits(t *testing.T) {
 		models++
 		cold, err := miqp.Solve(t.Context(), m, &miqp.Settings{Threads: 1})
 		if errors.Is(err, miqp.ErrNonconvex) {
-			fmt.Println("MISS nonconvex", seed)
 			return // rounding can make it so
 		} else if err != nil {
 			r.Fatal(err)
@@ -130,13 +126,6 @@ func TestNoClaimIsFalseInRawUnits(t *testing.T) {
 		tally[cold.Status]++
 		if compare(r, m, cold) {
 			answered++
-		} else {
-			fmt.Println("MISS", seed, cold.Status, cold.Objective, enumerate(m), *d)
-		}
-		if o := enumerate(m); m.Sense == 0 && !math.IsInf(o, 0) && cold.Status.HasSolution() && cold.Objective < o-1e-5*max(1, math.Abs(o)) {
-			fmt.Println("BEAT", seed, cold.Status, cold.Objective, o, *d)
-		} else if cold.Status == admm.Feasible {
-			fmt.Println("WEAK", seed, cold.Objective, cold.Bound, o, *d)
 		}
 
 		resolver := mustResolver(t, m, &miqp.ResolverSettings{Start: d.nearly(cold.X)})
@@ -149,5 +138,5 @@ func TestNoClaimIsFalseInRawUnits(t *testing.T) {
 			compare(r, m, solve(t.Context(), t, m, &miqp.Settings{Threads: 1, Start: d.nearly(cold.X)}))
 		}
 	})
-	t.Logf("%d of %d answered in full; %v", answered, models, tally)
+	wantAnswers(t, answered, models, tally)
 }

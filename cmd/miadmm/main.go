@@ -28,20 +28,13 @@ const (
 	exitFailure    = 1
 	exitUsage      = 2
 	exitNoSolution = 3
-	exitSignalled  = 128 // plus the number of the signal, as in a shell
 )
 
 func main() {
 	ctx, stop := context.WithCancel(context.Background())
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	go func() {
-		<-signals
-		stop()
-		// Restoring the default would not do: a job that a script started in the background ignores Ctrl-C.
-		number, _ := (<-signals).(syscall.Signal)
-		os.Exit(exitSignalled + int(number))
-	}()
+	go func() { os.Exit(awaitSignals(signals, stop)) }()
 	c := command{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
 	os.Exit(c.run(ctx, os.Args[1:]))
 }

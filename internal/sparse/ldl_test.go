@@ -161,7 +161,7 @@ func TestLimitsAndWrongSigns(t *testing.T) {
 	}
 	// A failure leaves nothing behind.
 	meter, scratch, x := unlimited(), f.NewScratch(), make([]float64, n)
-	allocations := testing.AllocsPerRun(3, func() {
+	allocations := testing.AllocsPerRun(1, func() {
 		if err := f.Factor(a, nil, meter); err != nil {
 			t.Fatal(err)
 		}

@@ -2,9 +2,9 @@ package splitting
 
 import (
 	"errors"
-	"math"
 	"slices"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
@@ -152,15 +152,21 @@ func TestUpdateNeedsNoFactorAndNoAllocation(t *testing.T) {
 	plan := Plan{Level: Levels / 2, Iterations: 200}
 	s.Search(meter, rng, plan)
 	factor := s.system.cache[0]
-	for site := range 5 {
-		copy(m.Q, []float64{200, 200, 200, 200, 200})
-		m.Q[site] = 10
-		var x []float64
-		if n := testing.AllocsPerRun(1, func() { s.Update(); x = s.Search(meter, rng, plan)[0] }); n > 0 {
-			t.Errorf("%v allocations", n)
+	var opened [5][5]float64
+	allocations := testing.AllocsPerRun(1, func() {
+		for site := range opened {
+			copy(m.Q, []float64{200, 200, 200, 200, 200})
+			m.Q[site] = 10
+			s.Update()
+			copy(opened[site][:], s.Search(meter, rng, plan)[0])
 		}
-		if open := rounded(m, x[:5]); open[site] != 1 || floats.Sum(open) != 1 {
-			t.Errorf("with site %d cheap, got %v", site, x[:5])
+	})
+	if allocations > 0 {
+		t.Errorf("%v allocations", allocations)
+	}
+	for site, x := range opened {
+		if open := rounded(m, x[:]); open[site] != 1 || floats.Sum(open) != 1 {
+			t.Errorf("with site %d cheap, got %v", site, x)
 		}
 	}
 	if len(s.system.cache) != 1 || s.system.cache[0] != factor {
@@ -182,8 +188,25 @@ func TestWorkStaysWithinTheMeter(t *testing.T) {
 	if err != nil || s.system.iterative == nil {
 		t.Fatalf("with too little work for a factor, got %v and no iterative solve", err)
 	}
-	if s.Search(meter, seeded(1), Plan{Iterations: math.MaxInt}); meter.Spent() > budget*11/10 {
-		t.Errorf("spent %v of %v", meter.Spent(), budget)
+	s.Search(meter, seeded(1), Plan{Iterations: 300})
+	// The count of iterations shows work that the meter was not told of.
+	counted := work.Units(s.relaxed.iterations+s.run.iterations) * s.IterationWork()
+	if spent := meter.Spent(); spent < budget*9/10 || max(spent, counted) > budget*11/10 {
+		t.Errorf("spent %v of %v, on iterations that take %v", spent, budget, counted)
+	}
+}
+
+// A factor of this model is about a second of work.
+func TestFactorHasToFitTheDeadline(t *testing.T) {
+	m := scattered(seeded(1), 12_000)
+	for left, want := range map[time.Duration]bool{time.Hour: true, 2 * time.Second: false} {
+		meter := unlimited()
+		meter.Reset(t.Context(), time.Now().Add(left))
+		s := system{p: m.P, at: m.At, weight: slices.Repeat([]float64{1}, m.Vars()+m.Rows())}
+		err := s.analyze(meter)
+		if factors := s.symbolic != nil; factors != want {
+			t.Errorf("with %v left, the choice of a factor is %v; %v", left, factors, err)
+		}
 	}
 }
 

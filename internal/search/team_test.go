@@ -1,0 +1,26 @@
+package search
+
+import (
+	"context"
+	"errors"
+	"testing"
+
+	"github.com/miadmm/admm/internal/fault"
+	"github.com/miadmm/admm/internal/leaktest"
+)
+
+func TestPanicInAWorkerEndsTheSearchWithOurError(t *testing.T) {
+	leaktest.Check(t)
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	s := &search{Options: Options{Threads: 3}, board: newBoard(nil, stop)}
+	s.parallel(3, func(id int) {
+		if id == 2 {
+			panic("oops")
+		}
+		<-ctx.Done()
+	})
+	if err := s.board.err; !errors.Is(err, fault.ErrInternal) {
+		t.Errorf("got %v", err)
+	}
+}
