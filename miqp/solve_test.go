@@ -181,13 +181,20 @@ func TestOptimumIsFoundWithAnyStageOff(t *testing.T) {
 
 // The prover answers most small models by itself, so this tests the heuristics without it.
 func TestHeuristicsAloneAgainstEnumeration(t *testing.T) {
+	t.Run("as drawn", func(t *testing.T) { testHeuristicsAlone(t, randomModel, 3) })
+	t.Run("in raw units", func(t *testing.T) {
+		testHeuristicsAlone(t, func(seed uint64) *miqp.Model { return newDisguise(seed).apply(randomModel(seed)) }, 6)
+	})
+}
+
+func testHeuristicsAlone(t *testing.T, draw func(seed uint64) *miqp.Model, mayMiss int) {
 	count := 300
 	if testing.Short() {
 		count = 30
 	}
 	missed := 0
 	for seed := uint64(0); count > 0; seed++ {
-		m := randomModel(seed)
+		m := draw(seed)
 		optimum := enumerate(m)
 		if math.IsInf(optimum, 0) {
 			continue
@@ -203,10 +210,11 @@ func TestHeuristicsAloneAgainstEnumeration(t *testing.T) {
 			}
 		}})
 		if stop(); !compare(t, m, r) {
+			t.Logf("seed %d: %v at %v; the least cost is %v", seed, r.Status, r.Objective, optimum)
 			missed++
 		}
 	}
-	if missed > 3 {
+	if missed > mayMiss {
 		t.Errorf("missed %d optima", missed)
 	}
 }

@@ -55,7 +55,9 @@ func (p *presolver) live(i int) bool { return !math.IsInf(p.rowLo[i], 0) || !mat
 
 // fixed reports whether variable j has, but for rounding, one value left.
 func (p *presolver) fixed(j int) bool {
-	return p.box.Hi[j]-p.box.Lo[j] <= 1e-12*max(1, math.Abs(qp.Clamp(0, p.box.Lo[j], p.box.Hi[j])))
+	lo, hi := p.box.Lo[j], p.box.Hi[j]
+	rounding := 1e-12 * max(1, math.Abs(qp.Clamp(0, lo, hi)))
+	return hi-lo <= min(rounding, qp.Tolerance)
 }
 
 // dropRows drops limits that cannot bind, and turns rows of one variable into bounds.
