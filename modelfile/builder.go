@@ -8,11 +8,12 @@ import (
 
 // A builder collects a model for either parser, within the limits on size.
 type builder struct {
-	src     *source
-	model   miqp.Model
-	index   map[string]miqp.Var
-	given   []boundsGiven // indexed by Var
-	entries int
+	src      *source
+	model    miqp.Model
+	index    map[string]miqp.Var
+	given    []boundsGiven // indexed by Var
+	binaries []markedColumn
+	entries  int
 }
 
 // boundsGiven holds the lines that set a variable's bounds, or 0 for a default.
@@ -89,14 +90,21 @@ func (b *builder) makeInteger(v miqp.Var) {
 	x.Kind = kindOf(true, isSemi(x.Kind))
 }
 
-// makeBinary confines an integer to 0 and 1, within any bounds that it has.
-func (b *builder) makeBinary(v miqp.Var, line int) {
-	x := &b.model.Variables[v]
-	if x.Lower < 0 && !math.IsInf(x.Lower, -1) || x.Upper > 1 && !math.IsInf(x.Upper, 1) {
-		b.src.warnings.add(line, "the bounds of the binary %s are narrowed to lie within 0 and 1", quote(x.Name))
+// makeBinary marks an integer for narrowBinaries, so that the order of its bounds does not matter.
+func (b *builder) makeBinary(v miqp.Var) {
+	b.binaries = push(b.binaries, markedColumn{v, b.src.number})
+}
+
+// narrowBinaries confines each binary to 0 and 1, within any bounds that it has.
+func (b *builder) narrowBinaries() {
+	for _, m := range b.binaries {
+		x := &b.model.Variables[m.column]
+		if x.Lower < 0 && !math.IsInf(x.Lower, -1) || x.Upper > 1 && !math.IsInf(x.Upper, 1) {
+			b.src.warnings.add(m.line, "the bounds of the binary %s are narrowed to lie within 0 and 1", quote(x.Name))
+		}
+		x.Lower, x.Upper = max(x.Lower, 0), min(x.Upper, 1)
+		b.given[m.column] = boundsGiven{m.line, m.line}
 	}
-	x.Lower, x.Upper = max(x.Lower, 0), min(x.Upper, 1)
-	b.given[v] = boundsGiven{line, line}
 }
 
 func (b *builder) makeSemi(v miqp.Var) {

@@ -4,106 +4,27 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/miadmm/admm/miqp"
 )
 
-type lpSection int
-
-const (
-	lpNone lpSection = iota
-	lpMinimize
-	lpMaximize
-	lpRows
-	lpLazyRows
-	lpUserCuts
-	lpBounds
-	lpGenerals
-	lpBinaries
-	lpSemis
-	lpSemiIntegers
-	lpRefused
-	lpEnd
-)
-
-type lpKeyword struct {
-	section   lpSection
-	spellings []string
-	construct string // what an lpRefused section holds
-}
-
-// lpKeywords has each spelling before any other that it starts with.
-var lpKeywords = []lpKeyword{
-	{lpMinimize, []string{"minimize", "minimise", "minimum", "min"}, ""},
-	{lpMaximize, []string{"maximize", "maximise", "maximum", "max"}, ""},
-	{lpRows, []string{"subject to", "such that", "s.t.", "st.", "st"}, ""},
-	{lpLazyRows, []string{"lazy constraints"}, ""},
-	{lpUserCuts, []string{"user cuts"}, ""},
-	{lpBounds, []string{"bounds", "bound"}, ""},
-	{lpRefused, []string{"general constraints", "general constraint", "gencons", "g.c."}, "general constraint"},
-	{lpRefused, []string{"sos"}, "special ordered set (SOS)"},
-	{lpRefused, []string{"pwlobj"}, "piecewise-linear objective (PWLObj)"},
-	{lpRefused, []string{"pwl"}, "piecewise-linear constraint (PWL)"},
-	{lpRefused, []string{"scenario"}, "multiple scenarios"},
-	{lpGenerals, []string{"generals", "general", "gen", "integers", "integer", "int"}, ""},
-	{lpBinaries, []string{"binaries", "binary", "bin"}, ""},
-	{lpSemiIntegers, []string{"semi-integers", "semi-integer"}, ""},
-	{lpSemis, []string{"semi-continuous", "semi continuous", "semis", "semi"}, ""},
-	{lpEnd, []string{"end"}, ""},
-}
-
-// matchKeyword returns the keyword that text starts with and what follows it, or nil.
-func matchKeyword(text []byte) (*lpKeyword, []byte) {
-	if len(text) == 0 {
-		return nil, nil
-	}
-	for i := range lpKeywords {
-		for _, spelling := range lpKeywords[i].spellings {
-			if spelling[0] != text[0]|('a'-'A') {
-				continue
-			}
-			if after, ok := cutWords(text, spelling); ok {
-				return &lpKeywords[i], after
-			}
-		}
-	}
-	return nil, nil
-}
-
-func cutWords(text []byte, words string) (after []byte, ok bool) {
-	for word := range strings.SplitSeq(words, " ") {
-		text = skipBlanks(text)
-		if len(text) < len(word) || !is(text[:len(word)], word) {
-			return nil, false
-		}
-		if text = text[len(word):]; len(text) > 0 && !isBlank(text[0]) && text[0] != ':' {
-			return nil, false
-		}
-	}
-	return skipBlanks(text), true
-}
-
-func startsLP(line []byte) bool {
-	line, _, commented := bytes.Cut(line, []byte{'\\'})
-	keyword, _ := matchKeyword(line)
-	return keyword != nil || commented && len(line) == 0
-}
-
 type lpParser struct {
 	lpScanner
-	builder  builder
-	section  lpSection
-	hasCost  bool
-	binaries []markedColumn
-	terms    []miqp.Term // of the expression being read
+	builder     builder
+	section     lpSection
+	layout      lpLayout
+	judged      lpCandidate // the latest line that starts with a keyword
+	hasCost     bool
+	inSum       bool            // an objective or a row has begun, and is not complete
+	tightLabels map[string]bool // the words in which a label touches what follows it
+	terms       []miqp.Term     // of the expression being read
 	// expression counts expressions, and lastUse has each variable's latest.
 	expression int
 	lastUse    []int
 }
 
 func parseLP(src *source) (*miqp.Model, error) {
-	p := &lpParser{lpScanner: lpScanner{src: src}, builder: newBuilder(src)}
+	p := &lpParser{lpScanner: lpScanner{src: src}, builder: newBuilder(src), tightLabels: map[string]bool{}}
 	for p.section != lpEnd {
 		if p.peek() == 0 {
 			return nil, errNoEnd
@@ -125,39 +46,12 @@ func parseLP(src *source) (*miqp.Model, error) {
 	return &m, nil
 }
 
-// keyword returns the section keyword that comes next and the text after it, or
-// nil. A keyword starts a line, and is not being used as a name.
-func (p *lpParser) keyword() (*lpKeyword, []byte) {
-	if p.peek(); !p.fresh {
-		return nil, nil
-	}
-	k, after := matchKeyword(p.rest)
-	switch {
-	case k == nil, p.section == lpNone:
-	case !p.flush && p.builder.hasVariable(p.rest[:nameLength(p.rest)]):
-		return nil, nil
-	case len(after) == 0:
-	case after[0] == ':':
-		if k.section == lpRows && p.section <= lpMaximize {
-			return k, after[1:]
-		}
-		return nil, nil
-	case isRelation(after[0]), p.section == lpBounds && is(trim(after), "free"):
-		return nil, nil
-	case isOperator(after[0]) && k.section != lpRows && k.section != lpBounds:
-		return nil, nil
-	}
-	return k, after
-}
-
-func (p *lpParser) atKeyword() bool {
-	k, _ := p.keyword()
-	return k != nil
-}
-
 func (p *lpParser) statement() error {
-	if k, after := p.keyword(); k != nil {
-		return p.begin(k, after)
+	if p.atKeyword() {
+		return p.begin(p.judged)
+	}
+	if p.fresh {
+		p.layout.noteData(p.indent)
 	}
 	switch p.section {
 	case lpNone:
@@ -172,13 +66,17 @@ func (p *lpParser) statement() error {
 	return p.declaration()
 }
 
-func (p *lpParser) begin(k *lpKeyword, after []byte) error {
-	word := trim(p.take(len(p.rest) - len(after)))
-	if lpGenerals <= p.section && p.section <= lpSemiIntegers && p.builder.hasVariable(word) {
-		return fmt.Errorf("%s is both a variable and a section's keyword; rename the variable", quote(word))
+func (p *lpParser) begin(c lpCandidate) error {
+	if c.role == eitherRole {
+		return fmt.Errorf("%s could be a variable or a section's keyword; rename the variable", quote(c.word))
 	}
-	p.section = k.section
-	switch k.section {
+	p.take(len(p.rest) - len(c.after))
+	if c.section == lpRows && startsWithAny(p.rest, ":") {
+		p.take(1)
+	}
+	p.section = c.section
+	p.layout.noteHeader(c.section, p.indent)
+	switch c.section {
 	case lpMinimize, lpMaximize:
 		return p.objective()
 	case lpLazyRows:
@@ -189,7 +87,7 @@ func (p *lpParser) begin(k *lpKeyword, after []byte) error {
 		p.src.warn("User Cuts are read as ordinary rows")
 	case lpRefused:
 		if line := p.src.number; p.peek() != 0 && !p.atKeyword() {
-			return &ParseError{line, unsupported(k.construct)}
+			return &ParseError{line, unsupported(c.construct)}
 		}
 	}
 	return nil
@@ -206,7 +104,7 @@ func (p *lpParser) misplaced(expected string) error {
 
 func (p *lpParser) atHeading() bool {
 	isOther := func(r rune) bool { return r > ' ' && (r|('a'-'A') < 'a' || r|('a'-'A') > 'z') }
-	return p.fresh && p.flush && len(p.rest) > 0 && !p.src.unfinished && !bytes.ContainsFunc(p.rest, isOther) && !p.atKeyword()
+	return p.fresh && p.indent == 0 && len(p.rest) > 0 && !p.src.unfinished() && !bytes.ContainsFunc(p.rest, isOther) && !p.atKeyword()
 }
 
 // variable takes a name.
@@ -215,17 +113,34 @@ func (p *lpParser) variable() (miqp.Var, error) {
 	if len(name) == 0 {
 		return 0, p.expected("a variable")
 	}
-	if is(name, "nan") || isInfinity(name) {
+	if is(name, "nan") || isInfinity(name) && !p.inSum && !p.builder.hasVariable(name) {
 		return 0, fmt.Errorf("%s can be neither a coefficient nor a variable", quote(name))
 	}
 	v, err := p.builder.variable(p.take(len(name)))
 	if err == nil && int(v) == len(p.lastUse) {
 		p.lastUse = push(p.lastUse, 0)
+		if isInfinity(name) {
+			p.src.warn("%s is read as a variable; other solvers take it for infinity", quote(name))
+		}
 		if looksLikeArithmetic(name) {
 			p.src.warn("%s is read as one name; the format has no parentheses or division", quote(name))
 		}
 	}
 	return v, err
+}
+
+// atInfinityAsName reports whether inf or infinity comes next, and stands where a
+// variable would: neither before one, nor as the first limit of two.
+func (p *lpParser) atInfinityAsName(mayBeNew bool) bool {
+	name := p.peekName()
+	if !isInfinity(name) || !mayBeNew && !p.builder.hasVariable(name) {
+		return false
+	}
+	after := skipBlanks(p.rest[len(name):])
+	if startsWithAny(after, relations) {
+		return isLoneValue(bytes.TrimLeft(after, relations))
+	}
+	return len(after) == 0 || startsWithAny(after, "+-^]") || p.section == lpBounds && is(trim(after), "free")
 }
 
 func looksLikeArithmetic(name []byte) bool {

@@ -13,7 +13,7 @@ func (p *lpParser) bound() error {
 	heading, line := p.heading(), p.src.number
 	lower, upper := math.NaN(), math.NaN()
 	var left relation
-	if c := p.peek(); c == '+' || c == '-' || p.atValue() {
+	if c := p.peek(); c == '+' || c == '-' || p.atValue() && !p.atInfinityAsName(false) {
 		value, err := p.value()
 		if err != nil {
 			return err
@@ -60,7 +60,7 @@ func (p *lpParser) lateVariable() (miqp.Var, error) {
 
 // declaration reads one name from a list of integer or semi-continuous variables.
 func (p *lpParser) declaration() error {
-	if name := p.peekName(); p.atHeading() && !p.builder.hasVariable(name) && len(name) > 1 {
+	if name := p.peekName(); p.atHeading() && !p.builder.hasVariable(name) && len(name) > 1 && !p.atUnusedBinary() {
 		return unsupported(fmt.Sprintf("unknown section %s, or a variable that is used nowhere", quote(trim(p.rest))))
 	}
 	v, err := p.lateVariable()
@@ -72,18 +72,28 @@ func (p *lpParser) declaration() error {
 	}
 	switch p.section {
 	case lpBinaries:
-		p.binaries = push(p.binaries, markedColumn{v, p.src.number})
+		p.builder.makeBinary(v)
 	case lpSemis, lpSemiIntegers:
 		p.builder.makeSemi(v)
 	}
 	return nil
 }
 
+// atUnusedBinary reports whether a word in the first column is a variable,
+// although it is new. JuMP indents nothing, and gives a binary no line in Bounds.
+func (p *lpParser) atUnusedBinary() bool {
+	if p.section != lpBinaries || p.layout.deepestData > 0 {
+		return false
+	}
+	p.keepLine()
+	after := skipBlanks(p.rest[nameLength(p.rest):])
+	next := p.following(after)
+	return !next.sameLine && next.indent == 0
+}
+
 func (p *lpParser) finishBounds() {
 	b := &p.builder
-	for _, m := range p.binaries {
-		b.makeBinary(m.column, m.line)
-	}
+	b.narrowBinaries()
 	for v, given := range b.given {
 		if x := b.model.Variables[v]; given.lower == 0 && x.Upper < 0 {
 			p.src.warnings.add(given.upper, "%s has a negative upper bound, and keeps the lower bound 0", quote(x.Name))

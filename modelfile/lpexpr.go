@@ -21,10 +21,14 @@ func (p *lpParser) objective() error {
 	if p.section == lpMaximize {
 		m.Sense = miqp.Maximize
 	}
+	p.inSum = true
 	if !p.atKeyword() {
-		p.label()
+		if _, err := p.label(); err != nil {
+			return err
+		}
 	}
 	constant, _, err := p.sum()
+	p.inSum = false
 	m.Cost.Constant, m.Cost.Terms = constant, p.ownTerms()
 	if err != nil {
 		return err
@@ -49,7 +53,7 @@ func (p *lpParser) sum() (constant float64, hasVariable bool, err error) {
 			}
 			continue
 		}
-		coef, alone, err := p.coefficient()
+		coef, alone, err := p.coefficient(signed)
 		if err == nil && alone {
 			constant += sign * coef
 		} else if err == nil {
@@ -62,14 +66,17 @@ func (p *lpParser) sum() (constant float64, hasVariable bool, err error) {
 }
 
 // coefficient takes a term's number, if it has one, and reports whether no variable follows.
-func (p *lpParser) coefficient() (coef float64, alone bool, err error) {
+// A signed inf is how programs print an overflow, so it never introduces a variable.
+func (p *lpParser) coefficient(signed bool) (coef float64, alone bool, err error) {
 	switch {
 	case !p.atValue():
 		return 1, false, nil
-	case !startsNumber(p.rest):
-		coef, err = p.value()
-	default:
+	case startsNumber(p.rest):
 		coef, err = p.number(true)
+	case p.atInfinityAsName(!signed):
+		return 1, false, nil
+	default:
+		coef, err = p.value()
 	}
 	if err != nil || p.accept('*') {
 		return coef, false, err
@@ -139,7 +146,7 @@ func (p *lpParser) acceptTwo() bool {
 }
 
 func (p *lpParser) product(sign float64) error {
-	coef, _, err := p.coefficient()
+	coef, _, err := p.coefficient(true)
 	if err != nil {
 		return err
 	}
@@ -185,7 +192,12 @@ func (r relation) reversed() relation {
 // row reads "name: sum <= value", or "name: value <= sum <= value".
 func (p *lpParser) row() error {
 	heading := p.heading()
-	c := miqp.Constraint{Name: p.label(), Lower: math.Inf(-1), Upper: math.Inf(1)}
+	name, err := p.label()
+	if err != nil {
+		return err
+	}
+	c := miqp.Constraint{Name: name, Lower: math.Inf(-1), Upper: math.Inf(1)}
+	p.inSum = true
 	constant, hasVariable, err := p.sum()
 	if err != nil {
 		return err
@@ -194,7 +206,7 @@ func (p *lpParser) row() error {
 	if r == 0 {
 		return p.noRelation(heading)
 	}
-	if !hasVariable && !p.valueEndsLine() {
+	if p.peek(); !hasVariable && !isLoneValue(p.rest) {
 		first := r
 		first.reversed().limit(asLimit(constant), &c.Lower, &c.Upper)
 		if constant, _, err = p.sum(); err != nil {
@@ -204,6 +216,7 @@ func (p *lpParser) row() error {
 			return errors.New("a row has its variables on the left, or between two inequalities that point the same way")
 		}
 	}
+	p.inSum = false
 	v, err := p.value()
 	if err != nil {
 		return err
@@ -229,16 +242,6 @@ func (p *lpParser) addRow(c miqp.Constraint, constant float64) error {
 	return p.builder.addRow(c)
 }
 
-// valueEndsLine looks ahead for a lone number, as ends a row with no variables.
-func (p *lpParser) valueEndsLine() bool {
-	p.peek()
-	_, err := parseNumber(trim(p.rest[:min(len(p.rest), longestNumber)]))
-	return err == nil && len(trim(p.rest)) <= longestNumber
-}
-
-// longestNumber is well past the 24 characters that a float64 needs.
-const longestNumber = 100
-
 // heading returns the error for an unknown section if the coming line could be one, or else nil.
 func (p *lpParser) heading() error {
 	if !p.atHeading() {
@@ -250,7 +253,7 @@ func (p *lpParser) heading() error {
 func (p *lpParser) noRelation(heading error) error {
 	switch c := p.peek(); {
 	case c == ':':
-		return unsupported("special ordered set (SOS), or a misplaced colon")
+		return unsupported("special ordered set (SOS), or a misplaced colon; " + colonRule)
 	case heading != nil && c != 0:
 		return heading
 	}

@@ -9,10 +9,10 @@ import (
 // An lpScanner moves through an LP file, whose statements may span lines. What
 // it returns is valid until it next skips to another line.
 type lpScanner struct {
-	src   *source
-	rest  []byte // of the current line, without its comment
-	fresh bool   // nothing has been taken from this line
-	flush bool   // this line is not indented
+	src    *source
+	rest   []byte // of the current line, without its comment
+	fresh  bool   // nothing has been taken from this line
+	indent int    // of this line, in bytes
 }
 
 var errNoEnd = errors.New("the file ends without End, so it may be cut off")
@@ -23,10 +23,40 @@ func (s *lpScanner) peek() byte {
 		if !s.src.next() {
 			return 0
 		}
-		s.rest, _, _ = bytes.Cut(s.src.line, []byte{'\\'})
-		s.fresh, s.flush = true, len(s.rest) > 0 && !isBlank(s.rest[0])
+		s.rest, s.indent = lpText(s.src.line)
+		s.fresh = true
 	}
 	return s.rest[0]
+}
+
+// lpText returns a line without its indent and its comment.
+func lpText(line []byte) (text []byte, indent int) {
+	line, _, _ = bytes.Cut(line, []byte{'\\'})
+	text = skipBlanks(line)
+	return text, len(line) - len(text)
+}
+
+// farthestLook bounds the lines that are held in memory to settle what one word is.
+const farthestLook = 10_000
+
+// keepLine copies the current line out of the way of comingLines.
+func (s *lpScanner) keepLine() {
+	s.src.line = bytes.Clone(s.src.line)
+	s.rest = bytes.Clone(s.rest)
+}
+
+// comingLines yields the text and indent of the later lines that are not blank,
+// without moving on. It must follow keepLine.
+func (s *lpScanner) comingLines(yield func(text []byte, indent int) bool) {
+	for i := range farthestLook {
+		line, ok := s.src.ahead(i)
+		if !ok {
+			return
+		}
+		if text, indent := lpText(line); len(text) > 0 && !yield(text, indent) {
+			return
+		}
+	}
 }
 
 // atLineEnd skips blanks within the line.
@@ -57,8 +87,11 @@ func (s *lpScanner) accept(c byte) bool {
 }
 
 func (s *lpScanner) expected(what string) error {
-	if s.peek() == 0 {
+	switch s.peek() {
+	case 0:
 		return errNoEnd
+	case ':':
+		return fmt.Errorf("expected %s, found %s; %s", what, quote(trim(s.rest)), colonRule)
 	}
 	return fmt.Errorf("expected %s, found %s", what, quote(trim(s.rest)))
 }
@@ -76,6 +109,8 @@ func (s *lpScanner) sign() (sign float64, found bool) {
 
 // A relation is '<', '>' or '=', or 0 for none. The format has no strict inequality.
 type relation byte
+
+const relations = "<>="
 
 func isRelation(c byte) bool { return c == '<' || c == '>' || c == '=' }
 
@@ -114,7 +149,7 @@ func nameLength(text []byte) int {
 	n := 0
 	for n < len(text) && !isBlank(text[n]) {
 		c := text[n]
-		if n > 0 && (c == '[' || c == '(') {
+		if n > 0 && opensBracket(c) {
 			if inner := bracketLength(text[n:]); inner > 0 {
 				n += inner
 				continue
@@ -128,6 +163,8 @@ func nameLength(text []byte) int {
 	return n
 }
 
+func opensBracket(c byte) bool { return c == '[' || c == '(' || c == '{' }
+
 // bracketLength measures a bracket that closes before any blank, or returns 0.
 func bracketLength(text []byte) int {
 	const longest = 255 // CPLEX's and Gurobi's longest name; keeps the search linear
@@ -136,10 +173,11 @@ func bracketLength(text []byte) int {
 		switch {
 		case isBlank(c):
 			return 0
-		case c == '[' || c == '(':
+		case opensBracket(c):
 			depth++
-		case c == ']' || c == ')':
-			if depth--; depth == 0 {
+		case c == ']' || c == ')' || c == '}':
+			depth--
+			if depth == 0 {
 				return n + 1
 			}
 		}
@@ -150,31 +188,6 @@ func bracketLength(text []byte) int {
 func (s *lpScanner) peekName() []byte {
 	s.peek()
 	return s.rest[:nameLength(s.rest)]
-}
-
-// labelLength measures a row's name with its colon, or returns 0. Since the
-// colon marks it, such a name may hold digits and operators anywhere.
-func labelLength(text []byte) int {
-	word := 0
-	for word < len(text) && !isBlank(text[word]) {
-		word++
-	}
-	if colon := bytes.LastIndexByte(text[:word], ':'); colon >= 0 {
-		return colon + 1
-	}
-	if after := skipBlanks(text[word:]); len(after) > 0 && after[0] == ':' {
-		return len(text) - len(after) + 1
-	}
-	return 0
-}
-
-func (s *lpScanner) label() string {
-	s.peek()
-	n := labelLength(s.rest)
-	if n == 0 {
-		return ""
-	}
-	return string(trim(s.take(n)[:n-1]))
 }
 
 func digitsEnd(text []byte, n int) int {
@@ -226,6 +239,19 @@ func (s *lpScanner) number(isCoefficient bool) (float64, error) {
 }
 
 func isInfinity(word []byte) bool { return is(word, "inf", "infinity") }
+
+// longestNumber is well past the 24 characters that a float64 needs.
+const longestNumber = 100
+
+// isLoneValue reports whether text is a signed number or infinity, and nothing else.
+func isLoneValue(text []byte) bool {
+	text = trim(text)
+	if len(text) > longestNumber {
+		return false
+	}
+	_, err := parseNumber(skipBlanks(bytes.TrimLeft(text, "+-")))
+	return err == nil
+}
 
 // atValue reports whether a number or an infinity comes next.
 func (s *lpScanner) atValue() bool { return isInfinity(s.peekName()) || startsNumber(s.rest) }

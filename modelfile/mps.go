@@ -76,6 +76,8 @@ type mpsParser struct {
 	// fixed columns are tried first.
 	spaced   bool
 	indented bool // some line of data began with a blank
+	numbered bool // some line had a sequence number
+	byPyomo  bool // a comment names Pyomo as the writer
 
 	senseGiven    bool
 	objectiveName string
@@ -90,6 +92,7 @@ type mpsParser struct {
 	sets          [mpsEnd]string // by section, the set of values in use
 	skipping      bool           // the lines are those of a later set
 	symmetry      symmetry
+	firstProduct  int    // of this section, in the cost
 	notes         []byte // one to a line, without notePrefix
 	notesLine     int
 }
@@ -111,20 +114,22 @@ func parseMPS(src *source) (*miqp.Model, error) {
 }
 
 func (p *mpsParser) line(line []byte) error {
-	if p.fields = split(p.fields, line); len(p.fields) == 0 {
-		return nil
-	}
-	flush := !isBlank(line[0])
-	if line[0] == '*' || p.fields[0][0] == '*' && p.section < mpsRows {
+	line = p.withoutSequenceNumber(line)
+	if startsWithAny(line, "*") || p.section < mpsRows && startsWithAny(skipBlanks(line), "*") {
 		p.comment(trim(line))
 		return nil
 	}
+	text := p.withoutComment(line)
+	if p.fields = split(p.fields, text); len(p.fields) == 0 {
+		return nil
+	}
+	flush := !isBlank(line[0])
 	if flush || len(p.fields) == 1 || p.section < mpsRows {
 		if section := mpsSectionNamed(p.fields[0]); p.isHeader(section, flush) {
-			return p.begin(section, line)
+			return p.begin(section, text)
 		}
 	}
-	err := p.data(line)
+	err := p.data(line, text)
 	if err != nil && flush && p.looksLikeHeader() {
 		return unsupported("unknown section " + quote(p.fields[0]))
 	}
@@ -150,7 +155,7 @@ func (p *mpsParser) isHeader(section mpsSection, flush bool) bool {
 
 // looksLikeHeader guesses what an unindented line was meant as, given that it is not valid data.
 func (p *mpsParser) looksLikeHeader() bool {
-	if p.src.unfinished || p.section == mpsRefused || p.section == mpsSense && !p.senseGiven {
+	if p.src.unfinished() || p.section == mpsRefused || p.section == mpsSense && !p.senseGiven {
 		return false
 	}
 	return len(p.fields) == 1 || p.indented && len(p.fields) == 2 || p.section < mpsRows
@@ -161,6 +166,8 @@ func (p *mpsParser) comment(line []byte) {
 	case bytes.HasPrefix(line, []byte(notePrefix)):
 		p.notes = append(append(p.notes, line[len(notePrefix):]...), '\n')
 		p.notesLine = cmp.Or(p.notesLine, p.src.number)
+	case p.section == mpsUnknown && bytes.HasSuffix(line, []byte("Pyomo MPS Writer")):
+		p.byPyomo = true
 	case is(line, "*SENSE:Maximize") && !p.senseGiven:
 		p.model.Sense = miqp.Maximize
 		p.src.warn("PuLP's comment *SENSE:Maximize is obeyed; most solvers ignore it and minimize")
@@ -168,7 +175,7 @@ func (p *mpsParser) comment(line []byte) {
 }
 
 func (p *mpsParser) begin(section mpsSection, line []byte) error {
-	p.checkSymmetry()
+	p.endProducts()
 	p.section, p.header, p.skipping = section, string(bytes.ToUpper(p.fields[0])), false
 	_, argument, _ := bytes.Cut(line, p.fields[0])
 	argument = trim(argument)
@@ -215,12 +222,14 @@ func (p *mpsParser) option(value []byte) error {
 	return nil
 }
 
-func (p *mpsParser) data(line []byte) error {
+// data takes a line both whole and as text without its $ comment, since by the
+// fixed columns that $ may be within a name.
+func (p *mpsParser) data(line, text []byte) error {
 	switch p.section {
 	case mpsUnknown, mpsName:
 		return fmt.Errorf("expected a section such as ROWS, found %s", quote(p.fields[0]))
 	case mpsSense, mpsObjectiveName:
-		return p.option(trim(line))
+		return p.option(trim(text))
 	case mpsRefused:
 		return p.refusal
 	case mpsColumns:
@@ -230,7 +239,10 @@ func (p *mpsParser) data(line []byte) error {
 	}
 	var r record
 	if err := p.record(&r, line); err != nil {
-		return err
+		if !p.commentReplacesEntries(line[len(text):]) {
+			return err
+		}
+		r = record{name: p.fields[0]}
 	}
 	switch p.section {
 	case mpsRows, mpsLazyRows, mpsUserCuts:
@@ -250,7 +262,8 @@ func (p *mpsParser) data(line []byte) error {
 func (p *mpsParser) trailer() error {
 	warned := false
 	for p.src.next() {
-		if p.fields = split(p.fields, p.src.line); len(p.fields) == 0 || p.src.line[0] == '*' {
+		line := p.withoutSequenceNumber(p.src.line)
+		if p.fields = split(p.fields, line); len(p.fields) == 0 || startsWithAny(line, "*$") {
 			continue
 		}
 		if section := mpsSectionNamed(p.fields[0]); section != mpsUnknown && section != mpsEnd {
@@ -268,7 +281,7 @@ func (p *mpsParser) finish() (*miqp.Model, error) {
 	if p.objectiveName != "" && p.objective.kind == 0 {
 		return nil, &ParseError{p.objectiveLine, fmt.Errorf("OBJNAME %s is not an N row", quote(p.objectiveName))}
 	}
-	p.defaultBounds()
+	p.finishBounds()
 	p.gatherRows()
 	stated := p.model // a copy, so that the parser can be collected
 	if len(p.notes) > 0 {

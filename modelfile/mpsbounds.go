@@ -27,7 +27,7 @@ func (p *mpsParser) bound(r *record) error {
 	case is(r.code, "FX"):
 		lower, upper = value, value
 	case is(r.code, "BV"):
-		p.makeBinary(v, p.src.number)
+		p.makeBinary(v)
 	case is(r.code, "FR"):
 		lower, upper = math.Inf(-1), math.Inf(1)
 	case is(r.code, "MI"):
@@ -37,6 +37,9 @@ func (p *mpsParser) bound(r *record) error {
 	default: // SC or SI
 		p.makeSemi(v)
 		upper = value
+		if upper == 0 {
+			p.src.warn("the %s bound of %s is read as an upper bound of 0; Cbc takes it for none", r.code, quote(r.pairs[0].name))
+		}
 	}
 	return p.setBounds(v, lower, upper, p.src.number)
 }
@@ -51,10 +54,15 @@ func (p *mpsParser) lateColumn(name []byte) (miqp.Var, error) {
 	return v, err
 }
 
-// defaultBounds applies the two rules that depend on which bounds were left out.
-func (p *mpsParser) defaultBounds() {
+// finishBounds applies the rules that depend on which bounds were left out.
+func (p *mpsParser) finishBounds() {
+	p.narrowBinaries()
 	for _, m := range p.markedAt {
-		if x := &p.model.Variables[m.column]; p.given[m.column] == (boundsGiven{}) {
+		switch x, given := &p.model.Variables[m.column], p.given[m.column]; {
+		case given.upper > 0:
+		case given.lower > 0:
+			p.src.warnings.add(given.lower, "the integer %s has only a lower bound, and is read as having no upper one; GLPK takes 1", quote(x.Name))
+		default:
 			x.Upper = 1
 			p.src.warnings.add(m.line, "the integer %s has no bounds, and is read as binary", quote(x.Name))
 		}

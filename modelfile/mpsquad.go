@@ -27,16 +27,29 @@ func (s *symmetry) add(x, y miqp.Var, value float64, line int) {
 	}
 }
 
-// checkSymmetry ends a section, and warns if it has the other one's layout.
-func (p *mpsParser) checkSymmetry() {
+// endProducts ends a section, which may have the other one's layout.
+func (p *mpsParser) endProducts() {
 	s := p.symmetry
 	p.symmetry = symmetry{}
+	mirrored := s.above == s.below
 	switch {
 	case s.line == 0:
-	case p.section == mpsMatrix && s.above != s.below:
+	case p.section == mpsMatrix && !mirrored:
 		p.src.warnings.add(s.line, "%s is not symmetric; the cost is ½xᵀQx with Q as written, so use QUADOBJ for one triangle", p.header)
-	case p.section == mpsTriangle && s.above == s.below:
+	case p.section == mpsTriangle && mirrored && p.byPyomo:
+		halveOffDiagonal(p.model.Cost.Products[p.firstProduct:])
+		p.src.warnings.add(s.line, "Pyomo's %s lists both triangles, and is read as the full matrix; SCIP and HiGHS double the entries off the diagonal", p.header)
+	case p.section == mpsTriangle && mirrored:
 		p.src.warnings.add(s.line, "%s lists both triangles, which are added together; use QMATRIX for a full matrix", p.header)
+	}
+	p.firstProduct = len(p.model.Cost.Products)
+}
+
+func halveOffDiagonal(products []miqp.Product) {
+	for i, e := range products {
+		if e.X != e.Y {
+			products[i].Coef /= 2
+		}
 	}
 }
 

@@ -40,7 +40,6 @@ func (p *mpsParser) record(r *record, line []byte) error {
 
 // freeRecord works out from the number of fields whether a set's name is omitted.
 func (p *mpsParser) freeRecord(r *record, f [][]byte) error {
-	f = p.withoutComment(f)
 	switch p.section {
 	case mpsRows, mpsLazyRows, mpsUserCuts:
 		if len(f) == 6 && is(f[0], "N") && allNumbers(f[2:]) {
@@ -73,24 +72,11 @@ func (p *mpsParser) omitsBoundSet(f [][]byte) bool {
 	return p.hasVariable(f[1]) && !p.hasVariable(f[2]) && allNumbers(f[2:])
 }
 
-// withoutComment cuts the line at a later field that starts with $ and names nothing.
-func (p *mpsParser) withoutComment(f [][]byte) [][]byte {
-	for i := 2; i < len(f); i++ {
-		if f[i][0] != '$' {
-			continue
-		}
-		if _, isRow := p.rowIndex[string(f[i])]; !isRow && !p.hasVariable(f[i]) {
-			return f[:i]
-		}
-	}
-	return f
-}
-
 // fixedRecord reports whether the line is valid by the fixed columns, which
 // some writers count in bytes and some in characters.
 func (p *mpsParser) fixedRecord(r *record, line []byte) bool {
 	for _, inRunes := range [...]bool{false, true} {
-		f, ok := cutFixed(line, inRunes)
+		f, ok := p.cutFixed(line, inRunes)
 		if !ok {
 			continue
 		}
@@ -107,7 +93,7 @@ func (p *mpsParser) fixedRecord(r *record, line []byte) bool {
 }
 
 // cutFixed returns the six fields, and whether all between them is blank.
-func cutFixed(line []byte, inRunes bool) (f [len(fixedColumns)][]byte, ok bool) {
+func (p *mpsParser) cutFixed(line []byte, inRunes bool) (f [len(fixedColumns)][]byte, ok bool) {
 	take := func(width int) []byte {
 		n := min(width, len(line))
 		if inRunes {
@@ -126,7 +112,7 @@ func cutFixed(line []byte, inRunes bool) (f [len(fixedColumns)][]byte, ok bool) 
 		if len(take(c.start-at)) > 0 {
 			return f, false
 		}
-		if (i == 2 || i == 4) && bytes.HasPrefix(line, []byte("$ ")) {
+		if (i == 2 || i == 4) && p.startsFixedComment(line) {
 			return f, true
 		}
 		f[i], at = take(c.end-c.start), c.end

@@ -59,22 +59,17 @@ func read(ctx context.Context, r io.Reader, lim limits) (*miqp.Model, []Warning,
 	return m, src.warnings.list(), nil
 }
 
-// detectFormat chooses a parser by the first line that is not blank, and leaves
-// that line to be read again.
+// detectFormat chooses a parser by the first line that is not blank.
 func detectFormat(src *source) (func(*source) (*miqp.Model, error), error) {
-	for src.next() {
-		line := trim(src.line)
-		if len(line) == 0 {
-			continue
-		}
-		src.unread()
-		switch {
-		case line[0] == '*' || mpsSectionNamed(split(nil, line)[0]) != mpsUnknown:
-			return parseMPS, nil
-		case startsLP(line):
-			return parseLP, nil
-		}
-		return nil, fmt.Errorf("%s starts neither an MPS file (NAME or ROWS) nor a CPLEX LP file (Minimize or Maximize)", quote(line))
+	line, ok := src.firstLine()
+	switch {
+	case !ok:
+		return nil, errors.New("the file is empty")
+	case startsWithAny(line, "*$") || mpsSectionNamed(firstField(line)) != mpsUnknown:
+		return parseMPS, nil
+	case startsLP(line):
+		return parseLP, nil
 	}
-	return nil, errors.New("the file is empty")
+	src.next() // so that the error is given this line
+	return nil, fmt.Errorf("%s starts neither an MPS file (NAME or ROWS) nor a CPLEX LP file (Minimize or Maximize)", quote(line))
 }

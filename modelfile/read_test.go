@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -63,7 +64,9 @@ func ranged(kind, span string) string {
 	return "ROWS| N c| " + kind + " r|COLUMNS| x r 1|RHS| s r 5|RANGES| s r " + span + "|ENDATA"
 }
 
-var readable = []struct{ name, file, want, warning string }{
+type readableFile struct{ name, file, want, warning string }
+
+var readable = slices.Concat(readableMPS, readableLP, []readableFile{
 	{"sense on the same line", "OBJSENSE MAX|" + oneColumn + "ENDATA", "max +1x; x[0,+Inf]", ""},
 	{"sense on the next line", "NAME n|OBJSENSE|    MAXIMIZE|" + oneColumn + "ENDATA", "max +1x; x[0,+Inf]", ""},
 	{"PuLP's sense", "*SENSE:Maximize|NAME n|" + oneColumn + "ENDATA", "max +1x; x[0,+Inf]", "PuLP"},
@@ -119,7 +122,7 @@ var readable = []struct{ name, file, want, warning string }{
 		"min +1a +1b +1c +1d; a[-Inf,+Inf]; b[-Inf,4] int; c[2,2]; d[1,5] semi", ""},
 	{"LP without objective", "\\ comment|Minimize| obj:|Subject To| r: x >= 1|Binaries| x|End", "min; r: +1x in [1,+Inf]; x[0,1] int", ""},
 	{"LP negative upper bound", "Minimize| x|Bounds| x <= -3|End", "min +1x; x[0,-3]", "negative upper"},
-}
+})
 
 func TestReadableFiles(t *testing.T) {
 	for _, c := range readable {
@@ -135,29 +138,33 @@ func TestReadableFiles(t *testing.T) {
 	}
 }
 
+type refusedFile struct {
+	file, cause string
+	line        int
+	unsupported bool
+}
+
+var refused = slices.Concat(refusedMPS, refusedLP, []refusedFile{
+	{oneColumn + "SOS| S1 SOS s 1| x 1|ENDATA", "special ordered set", 5, true},
+	{oneColumn + "INDICATORS| IF r x 1|ENDATA", "indicator", 5, true},
+	{"ROWS| N c| L r|COLUMNS| x r 1|QCMATRIX r| x x 1|ENDATA", "quadratic constraint", 6, true},
+	{oneColumn + "WIDGETS| x 1|ENDATA", `unknown section "WIDGETS"`, 5, true},
+	{"Minimize| x|Subject To| r: [ x^2 ] <= 1|End", "quadratic constraint", 4, true},
+	{"Minimize| x|Subject To| r: b = 1 -> x <= 1|End", "indicator", 4, true},
+	{"Minimize| x|SOS| s: S1:: x:1|End", "special ordered set", 3, true},
+	{"ROWS| N c|COLUMNS| x c 1,5|ENDATA", "comma", 4, false},
+	{"Minimize| 1,5 x|End", "comma", 2, false},
+	{"ROWS| N c|COLUMNS| x c 1", "cut off", 4, false},
+	{"Minimize| x|Subject To| r: x >= 1", "cut off", 4, false},
+	{"ROWS| N c|COLUMNS| x d 1|ENDATA", `"d"`, 4, false},
+	{"ROWS| N c|COLUMNS| x c nan|ENDATA", "nan", 4, false},
+	{"ROWS| N c 1 1 0 0| N d 2 1 0 0|COLUMNS|ENDATA", "multiple objectives", 2, true},
+	{"max: 3x + 2y;", "lp_solve", 1, true},
+	{"hello", "neither", 1, false},
+})
+
 func TestRefusalsGiveLineAndCause(t *testing.T) {
-	for _, c := range []struct {
-		file, cause string
-		line        int
-		unsupported bool
-	}{
-		{oneColumn + "SOS| S1 SOS s 1| x 1|ENDATA", "special ordered set", 5, true},
-		{oneColumn + "INDICATORS| IF r x 1|ENDATA", "indicator", 5, true},
-		{"ROWS| N c| L r|COLUMNS| x r 1|QCMATRIX r| x x 1|ENDATA", "quadratic constraint", 6, true},
-		{oneColumn + "WIDGETS| x 1|ENDATA", `unknown section "WIDGETS"`, 5, true},
-		{"Minimize| x|Subject To| r: [ x^2 ] <= 1|End", "quadratic constraint", 4, true},
-		{"Minimize| x|Subject To| r: b = 1 -> x <= 1|End", "indicator", 4, true},
-		{"Minimize| x|SOS| s: S1:: x:1|End", "special ordered set", 3, true},
-		{"ROWS| N c|COLUMNS| x c 1,5|ENDATA", "comma", 4, false},
-		{"Minimize| 1,5 x|End", "comma", 2, false},
-		{"ROWS| N c|COLUMNS| x c 1", "cut off", 4, false},
-		{"Minimize| x|Subject To| r: x >= 1", "cut off", 4, false},
-		{"ROWS| N c|COLUMNS| x d 1|ENDATA", `"d"`, 4, false},
-		{"ROWS| N c|COLUMNS| x c nan|ENDATA", "nan", 4, false},
-		{"ROWS| N c 1 1 0 0| N d 2 1 0 0|COLUMNS|ENDATA", "multiple objectives", 2, true},
-		{"max: 3x + 2y;", "lp_solve", 1, true},
-		{"hello", "neither", 1, false},
-	} {
+	for _, c := range refused {
 		_, _, err := Read(t.Context(), strings.NewReader(lines(c.file)))
 		var located *ParseError
 		if !errors.As(err, &located) || located.Line != c.line || !strings.Contains(err.Error(), c.cause) || errors.Is(err, ErrUnsupported) != c.unsupported {
@@ -261,6 +268,9 @@ func FuzzRead(f *testing.F) {
 		if len(c.file) < 1000 {
 			f.Add(lines(c.file))
 		}
+	}
+	for _, c := range refused {
+		f.Add(lines(c.file))
 	}
 	for _, text := range samples(f) {
 		f.Add(text)

@@ -31,11 +31,11 @@ type source struct {
 	limits   limits
 	warnings warnings
 
-	scanner    *bufio.Scanner
-	input      *meteredReader
-	searched   int  // bytes of the coming line known to hold no line end
-	again      bool // next is to yield the same line
-	unfinished bool // line is the last, and has no line end
+	scanner   *bufio.Scanner
+	input     *meteredReader
+	searched  int      // bytes of the coming line known to hold no line end
+	waiting   [][]byte // lines that were scanned, and that next has yet to yield
+	noLineEnd bool     // the scanner has reached a last line that has none
 }
 
 func newSource(ctx context.Context, r io.Reader, lim limits) (*source, error) {
@@ -52,15 +52,15 @@ func newSource(ctx context.Context, r io.Reader, lim limits) (*source, error) {
 
 // next advances to the next line. After it returns false, err says whether the file just ended.
 func (s *source) next() bool {
-	if s.again {
-		s.again = false
-		return true
-	}
-	if !s.scanner.Scan() {
+	switch {
+	case len(s.waiting) > 0:
+		s.line, s.waiting = s.waiting[0], s.waiting[1:]
+	case s.scanner.Scan():
+		s.line = s.scanner.Bytes()
+	default:
 		return false
 	}
 	s.number++
-	s.line = s.scanner.Bytes()
 	if !utf8.Valid(s.line) {
 		if first := s.line[0]; first != '*' && first != '\\' {
 			s.warn("the text is not UTF-8, and is read as ISO 8859-1")
@@ -70,7 +70,48 @@ func (s *source) next() bool {
 	return true
 }
 
-func (s *source) unread() { s.again = true }
+// ahead returns the line that is i+1 calls of next away. It may overwrite the
+// current line, so the caller first copies what it still needs of that.
+func (s *source) ahead(i int) (line []byte, ok bool) {
+	for len(s.waiting) <= i {
+		if !s.scanner.Scan() {
+			return nil, false
+		}
+		s.waiting = append(s.waiting, bytes.Clone(s.scanner.Bytes()))
+	}
+	return s.waiting[i], true
+}
+
+// nextText advances to the next line that is not blank, and returns it trimmed.
+func (s *source) nextText() (text []byte, ok bool) {
+	for s.next() {
+		if text = trim(s.line); len(text) > 0 {
+			return text, true
+		}
+	}
+	return nil, false
+}
+
+// texts yields what nextText returns, to the end of the file.
+func (s *source) texts(yield func(text []byte) bool) {
+	text, ok := s.nextText()
+	for ok && yield(text) {
+		text, ok = s.nextText()
+	}
+}
+
+// firstLine is the first nextText of a file, but leaves the line to be yielded again.
+func (s *source) firstLine() (text []byte, ok bool) {
+	text, ok = s.nextText()
+	if ok {
+		s.waiting = append(s.waiting, s.line)
+		s.number--
+	}
+	return text, ok
+}
+
+// unfinished reports whether the current line is the last, and has no line end.
+func (s *source) unfinished() bool { return s.noLineEnd && len(s.waiting) == 0 }
 
 // splitLine is a bufio.SplitFunc for lines that end in LF, CRLF or CR.
 // It resumes its search where it left off, so that a long line takes linear time.
@@ -88,7 +129,7 @@ func (s *source) splitLine(data []byte, atEOF bool) (advance int, line []byte, e
 	case end+1 < len(data), end < len(data) && atEOF:
 		return end + 1, data[:end], nil
 	case atEOF && end > 0 && s.input.err == nil:
-		s.unfinished = true
+		s.noLineEnd = true
 		return end, data, nil
 	}
 	s.searched = end
@@ -121,7 +162,7 @@ func (s *source) locate(err error) error {
 
 // orCutOff adds the likely cause to a fault found before the word that closes a file.
 func (s *source) orCutOff(err error, closing string) error {
-	if !s.unfinished || bytes.EqualFold(bytes.TrimSpace(s.line), []byte(closing)) {
+	if !s.unfinished() || bytes.EqualFold(bytes.TrimSpace(s.line), []byte(closing)) {
 		return err
 	}
 	return fmt.Errorf("%w; the file ends here without %s, so it may be cut off", err, closing)

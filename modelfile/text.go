@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 )
 
 // infinity is the magnitude from which a limit counts as absent, as in CPLEX, SCIP and HiGHS.
@@ -38,6 +39,37 @@ func split(dst [][]byte, line []byte) [][]byte {
 		dst = append(dst, line[start:i])
 	}
 	return dst
+}
+
+// firstField returns text up to its first blank.
+func firstField(text []byte) []byte {
+	n := 0
+	for n < len(text) && !isBlank(text[n]) {
+		n++
+	}
+	return text[:n]
+}
+
+// cutLastField splits trimmed text into its last field and all before that.
+func cutLastField(text []byte) (before, last []byte) {
+	n := len(text)
+	for n > 0 && !isBlank(text[n-1]) {
+		n--
+	}
+	return trim(text[:n]), text[n:]
+}
+
+// cutField splits text into its first field and all after that, without the blanks before either.
+func cutField(text []byte) (first, after []byte) {
+	text = skipBlanks(text)
+	first = firstField(text)
+	return first, skipBlanks(text[len(first):])
+}
+
+func startsWith(text []byte, prefix string) bool { return bytes.HasPrefix(text, []byte(prefix)) }
+
+func startsWithAny(text []byte, chars string) bool {
+	return len(text) > 0 && strings.IndexByte(chars, text[0]) >= 0
 }
 
 // is reports whether word is one of the keywords, in any case.

@@ -1,0 +1,76 @@
+package modelfile
+
+import (
+	"bytes"
+	"fmt"
+)
+
+const colonRule = "a variable's name may hold a colon only between brackets"
+
+// labelLength measures a row's name with its colon, or returns 0. Since the
+// colon marks it, such a name may hold digits and operators anywhere.
+func labelLength(text []byte) int {
+	word := firstField(text)
+	if _, last := bareColons(word); last >= 0 {
+		return last + 1
+	}
+	if after := skipBlanks(text[len(word):]); startsWithAny(after, ":") {
+		return len(text) - len(after) + 1
+	}
+	return 0
+}
+
+// bareColons counts the colons of a word that are outside brackets, and finds the last, or -1.
+func bareColons(word []byte) (count, last int) {
+	last = -1
+	for n, end := 0, bytes.LastIndexByte(word, ':'); n <= end; n++ {
+		switch c := word[n]; {
+		case c == ':':
+			count++
+			last = n
+		case opensBracket(c):
+			n += max(bracketLength(word[n:])-1, 0)
+		}
+	}
+	return count, last
+}
+
+// label takes the name of the objective or a row, if it has one.
+func (p *lpParser) label() (string, error) {
+	p.peek()
+	n := labelLength(p.rest)
+	if n == 0 {
+		return "", nil
+	}
+	if word := firstField(p.rest); n < len(word) && p.mayBeOneName(word, n) {
+		return "", fmt.Errorf("%s could be one name, or a label and a term; put a space after a label's colon, as %s", quote(word), colonRule)
+	}
+	return string(trim(p.take(n)[:n-1])), nil
+}
+
+// mayBeOneName looks for a sign that a word such as a:b, whose label would have
+// n bytes, is a variable: a further colon, a time of day, or a second use.
+func (p *lpParser) mayBeOneName(word []byte, n int) bool {
+	if colons, _ := bareColons(word); colons > 1 || splitsTime(p.rest, n) {
+		return true
+	}
+	if len(word) > n+nameLength(word[n:]) {
+		return false // it holds a coefficient or an operator
+	}
+	if p.tightLabels[string(word)] {
+		return true
+	}
+	p.tightLabels[string(word)] = true
+	return false
+}
+
+// splitsTime reports whether the label of n bytes would leave the minutes of
+// t8:30 as a constant term.
+func splitsTime(text []byte, n int) bool {
+	const minuteDigits = 2
+	if n < len("8:") || !isDigit(text[n-len("8:")]) || digitsEnd(text, n) != n+minuteDigits {
+		return false
+	}
+	after := skipBlanks(text[n+minuteDigits:])
+	return startsWithAny(after, "+-") || startsWithAny(after, relations) && isLoneValue(bytes.TrimLeft(after, relations))
+}

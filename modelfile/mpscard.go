@@ -1,0 +1,123 @@
+package modelfile
+
+import (
+	"bytes"
+	"unicode/utf8"
+)
+
+// An MPS line is a punched card, of which two parts are not data: a sequence
+// number in columns 73 to 80, and a comment from a field that starts with $.
+const (
+	cardText  = 72
+	cardWidth = 80
+)
+
+// withoutSequenceNumber cuts columns 73 to 80 from a file that numbers its
+// lines. A wide free-format line has data there, so the file must show that it does.
+func (p *mpsParser) withoutSequenceNumber(line []byte) []byte {
+	if len(line) <= cardText || !isBlank(line[cardText-1]) {
+		return line
+	}
+	whole := bytes.TrimRight(line, " \t")
+	if len(whole) <= cardText || utf8.RuneCount(whole) > cardWidth {
+		return line
+	}
+	p.numbered = p.numbered || p.showsNumbering(whole)
+	if p.numbered {
+		return line[:cardText]
+	}
+	return line
+}
+
+// showsNumbering reports whether a line ends in a number, set apart from the
+// fixed fields, that cannot be data.
+func (p *mpsParser) showsNumbering(line []byte) bool {
+	wide := len(line) - utf8.RuneCount(line) // by which a writer that counts characters shifts the fields
+	gap := line[min(fixedColumns[len(fixedColumns)-1].end+wide, cardText):cardText]
+	if line[0] == '*' || len(trim(gap)) > 0 || !isDigit(line[len(line)-1]) {
+		return false
+	}
+	card := split(nil, p.withoutComment(line[:cardText]))
+	switch {
+	case p.section < mpsRows, p.section == mpsColumns && isMarker(card):
+		return true
+	case len(card) == 0, len(card) == 1 && mpsSectionNamed(card[0]) != mpsUnknown:
+		return len(split(nil, line[cardText:])) == 1 // several fields could be data
+	}
+	var r record
+	return p.freeRecord(&r, split(nil, line)) != nil && p.freeRecord(&r, card) == nil
+}
+
+// withoutComment cuts a line at the first field that starts with $ and is not a name.
+func (p *mpsParser) withoutComment(line []byte) []byte {
+	if bytes.IndexByte(line, '$') < 0 {
+		return line
+	}
+	rest := skipBlanks(line)
+	for i := 0; i < mostFields && len(rest) > 0; i++ {
+		field := firstField(rest)
+		if field[0] == '$' && !p.isName(field) && !p.mayBeNewName(line, i) {
+			return line[:len(line)-len(rest)]
+		}
+		rest = skipBlanks(rest[len(field):])
+	}
+	return line
+}
+
+func (p *mpsParser) isName(field []byte) bool {
+	_, isRow := p.rowIndex[string(field)]
+	return isRow || p.hasVariable(field)
+}
+
+// mayBeNewName reports whether field i of a line could be the first use of a name.
+func (p *mpsParser) mayBeNewName(line []byte, i int) bool {
+	text := skipBlanks(line)
+	first, indent := firstField(text), len(line)-len(text)
+	if header := mpsSectionNamed(first); header != mpsUnknown && (indent == 0 || p.section < mpsRows) {
+		return p.section < mpsRows && (header == mpsName || header == mpsObjectiveName && i == 1)
+	}
+	switch p.section {
+	case mpsObjectiveName:
+		return i == 0 && p.objectiveName == ""
+	case mpsRows, mpsLazyRows, mpsUserCuts, mpsBounds:
+		return i == 1
+	case mpsColumns, mpsRHS, mpsRanges:
+		return i == 0 && !p.isCommentLine(line, first, indent)
+	case mpsTriangle, mpsMatrix:
+		return i == 1 || i == 0 && !p.isCommentLine(line, first, indent)
+	}
+	return false
+}
+
+// isCommentLine tells a line of comment from one whose first name starts with $.
+// Such a name with faulty entries must stay an error, so the $ has to stand out.
+func (p *mpsParser) isCommentLine(line, first []byte, indent int) bool {
+	standsOut := len(first) == 1 || indent >= fixedColumns[2].start || indent == 0 && p.indented
+	if !standsOut {
+		return false
+	}
+	var r record
+	fields := split(nil, line)
+	return !isMarker(fields) && p.freeRecord(&r, fields) != nil
+}
+
+// startsFixedComment reports whether the text from field 3 or 5 on is a comment.
+func (p *mpsParser) startsFixedComment(text []byte) bool {
+	if !startsWithAny(text, "$") {
+		return false
+	}
+	width := fixedColumns[2].end - fixedColumns[2].start
+	field := trim(text[:min(len(text), width)])
+	return startsWith(text, "$ ") || !p.isName(field) && !p.isName(firstField(text))
+}
+
+// commentReplacesEntries reports whether a line is the name of a column or set,
+// and then a comment. It is not if the $ more likely starts a row or a value.
+func (p *mpsParser) commentReplacesEntries(comment []byte) bool {
+	words := split(nil, comment)
+	if len(p.fields) > 1 || len(words) == 0 || len(words) > 1 && allNumbers(words[1:2]) {
+		return false
+	}
+	_, isRow := p.rowIndex[string(p.fields[0])]
+	return p.section == mpsColumns || !isRow && (p.section == mpsRHS || p.section == mpsRanges)
+}
