@@ -2,9 +2,6 @@ package modelfile
 
 import (
 	"bufio"
-	"bytes"
-	"context"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -72,95 +69,3 @@ func solutionKey(m *miqp.Model, j int) string {
 }
 
 func isInvisible(r rune) bool { return r == ' ' || !strconv.IsPrint(r) }
-
-// ReadSolution reads a point of m, indexed by Var, for use as
-// [miqp.Settings.Start]. It reads what [WriteSolution] writes, and the solution
-// files of MIPLIB, Gurobi and SCIP. A variable that is left out is zero, and
-// one that m does not have is an error. It does not check that the point is feasible.
-func ReadSolution(ctx context.Context, r io.Reader, m *miqp.Model) ([]float64, error) {
-	if err := m.Validate(); err != nil {
-		return nil, err
-	}
-	src, err := newSource(ctx, r, defaultLimits)
-	if err != nil {
-		return nil, err
-	}
-	p := solutionParser{index: make(map[string]int, len(m.Variables)), model: m}
-	p.x, p.given = make([]float64, len(m.Variables)), make([]bool, len(m.Variables))
-	for j, v := range m.Variables {
-		if v.Name != "" {
-			p.index[v.Name] = j
-		}
-	}
-	for src.next() {
-		if err := p.line(trim(src.line)); err != nil {
-			return nil, src.locate(err)
-		}
-	}
-	if src.err() != nil || !p.stated {
-		return nil, src.locate(errors.New("the file holds no solution"))
-	}
-	return p.x, nil
-}
-
-type solutionParser struct {
-	model  *miqp.Model
-	index  map[string]int
-	x      []float64
-	given  []bool
-	stated bool // the file has an objective or a value
-	fields [][]byte
-}
-
-func (p *solutionParser) line(line []byte) error {
-	switch {
-	case len(line) == 0, line[0] == '#', bytes.HasPrefix(line, []byte("solution status:")):
-		return nil
-	case bytes.HasPrefix(line, []byte("=infeas=")), is(line, "no solution available"):
-		return errors.New("the file says that there is no solution")
-	}
-	p.stated = true
-	p.fields = split(p.fields, line)
-	if is(p.fields[0], objectiveKey) || bytes.HasPrefix(line, []byte("objective value:")) {
-		return nil
-	}
-	j, rest, err := p.variable(line, p.fields[0])
-	if err != nil {
-		return err
-	}
-	key := line[:len(line)-len(rest)]
-	rest, _, _ = bytes.Cut(rest, []byte("(obj:")) // SCIP's third column
-	if p.fields = split(p.fields, rest); len(p.fields) != 1 {
-		return fmt.Errorf("expected one value after %s, found %d", quote(key), len(p.fields))
-	}
-	if p.given[j] {
-		return fmt.Errorf("%s is given twice", quote(key))
-	}
-	p.given[j] = true
-	if p.x[j], err = parseNumber(p.fields[0]); err == nil && math.IsInf(p.x[j], 0) {
-		return fmt.Errorf("the value of %s is infinite", quote(key))
-	}
-	return err
-}
-
-// variable finds the variable that a line starts with, given its first field.
-func (p *solutionParser) variable(line, key []byte) (j int, rest []byte, err error) {
-	name := string(key)
-	if key[0] == '"' {
-		quoted, err := strconv.QuotedPrefix(string(line))
-		if err == nil {
-			name, err = strconv.Unquote(quoted)
-		}
-		if err != nil {
-			return 0, nil, fmt.Errorf("the quoted name in %s is malformed", quote(line))
-		}
-		key = line[:len(quoted)]
-	} else if j, err := strconv.Atoi(strings.Trim(name, "=")); err == nil && 0 <= j && j < len(p.x) && solutionKey(p.model, j) == name {
-		return j, line[len(key):], nil
-	}
-	j, known := p.index[name]
-	if !known {
-		return 0, nil, fmt.Errorf("the model has no variable %s", quote(name))
-	}
-	return j, line[len(key):], nil
-}

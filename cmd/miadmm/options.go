@@ -19,7 +19,8 @@ or CPLEX LP, gzipped or not; "-" is standard input. Flags may also follow it.
                (default: no limit; stop when the search no longer improves)
   -seed N      select the random choices (default 0)
   -threads N   search on at most N threads (default: all cores)
-  -start FILE  begin from this solution file; a feasible one is never made worse
+  -start FILE  begin from this solution file; a feasible one is never made worse.
+               Those of Gurobi, SCIP, HiGHS, Cbc, CPLEX and GLPK are read too
   -out FILE    write the solution: "=obj= value", then "name value" lines;
                "-" is standard output. Without a solution, nothing is written
   -json        print the result as one JSON object

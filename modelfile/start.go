@@ -1,0 +1,175 @@
+package modelfile
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/miadmm/admm/miqp"
+)
+
+// ReadSolution reads a point of m, indexed by Var, for use as
+// [miqp.Settings.Start]. It reads what [WriteSolution] writes, and the solution
+// files of MIPLIB, Gurobi, SCIP, HiGHS, Cbc, CPLEX and GLPK, which it tells apart
+// by content. A variable that is left out, or given as unknown, is zero. One that
+// m does not have, or that has two different values, is an error. It does not
+// check that the point is feasible.
+func ReadSolution(ctx context.Context, r io.Reader, m *miqp.Model) ([]float64, error) {
+	if err := m.Validate(); err != nil {
+		return nil, err
+	}
+	src, err := newSource(ctx, r, defaultLimits)
+	if err != nil {
+		return nil, err
+	}
+	p := newPoint(m)
+	if err := p.read(src); err != nil {
+		return nil, src.locate(err)
+	}
+	return p.x, nil
+}
+
+var (
+	errNoPoint    = errors.New("the file holds no solution")
+	errSaysNone   = errors.New("the file says that there is no solution")
+	errPointIsCut = errors.New("the file ends among the values, so it may be cut off")
+)
+
+// A point collects the values of a solution file, in any format.
+type point struct {
+	model *miqp.Model
+	index map[string]int
+	x     []float64
+	given []bool
+}
+
+func newPoint(m *miqp.Model) *point {
+	n := len(m.Variables)
+	p := &point{model: m, index: make(map[string]int, n), x: make([]float64, n), given: make([]bool, n)}
+	for j, v := range m.Variables {
+		if v.Name != "" {
+			p.index[v.Name] = j
+		}
+	}
+	return p
+}
+
+func (p *point) read(src *source) error {
+	first, ok := src.firstLine()
+	if !ok {
+		return errNoPoint
+	}
+	if err := p.format(first)(src, p); err != nil {
+		return err
+	}
+	// What a format leaves unread still counts toward gzip's checksum.
+	for src.next() {
+	}
+	return src.err()
+}
+
+// format chooses a reader by the first line. A comment, or a variable with its
+// value, is never taken for another format's heading.
+func (p *point) format(first []byte) func(*source, *point) error {
+	fields := split(nil, first)
+	switch {
+	case first[0] == '#', p.has(fields[0]) && len(fields) > 1 && allNumbers(fields[1:2]):
+		return readPairs
+	case startsCPLEX(first):
+		return readCPLEX
+	case startsCbc(first), len(fields) > 2 && isIndex(fields[0]) && p.has(fields[1]):
+		return readCbc
+	case is(first, cbcCSVHeading):
+		return readCbcCSV
+	case startsHiGHSRaw(first):
+		return readHiGHSRaw
+	case startsHiGHSOldRaw(first):
+		return readHiGHSOldRaw
+	case is(first, "Columns"):
+		return readHiGHSPretty
+	case startsGLPKRaw(first):
+		return readGLPKRaw
+	case startsWith(first, "Problem:"):
+		return readGLPKReport
+	}
+	return readPairs
+}
+
+func (p *point) has(name []byte) bool {
+	_, ok := p.index[string(name)]
+	return ok
+}
+
+func (p *point) find(name []byte) (int, error) {
+	j, ok := p.index[string(name)]
+	if !ok {
+		return 0, fmt.Errorf("the model has no variable %s", quote(name))
+	}
+	return j, nil
+}
+
+// setNamed gives a variable the value that a field spells.
+func (p *point) setNamed(name, value []byte) error {
+	j, err := p.find(name)
+	if err != nil {
+		return err
+	}
+	return p.setAt(j, value)
+}
+
+// setAt is setNamed for a variable's index.
+func (p *point) setAt(j int, value []byte) error {
+	if j < 0 || j >= len(p.x) {
+		return fmt.Errorf("the model has no variable number %d, counted from 0", j)
+	}
+	v, err := parseValue(value)
+	switch {
+	case err != nil:
+		return err
+	case math.IsInf(v, 0):
+		return fmt.Errorf("the value of %s is infinite", quote(solutionKey(p.model, j)))
+	case p.given[j] && p.x[j] != v:
+		return fmt.Errorf("%s is given twice, as %g and as %g", quote(solutionKey(p.model, j)), p.x[j], v)
+	}
+	p.x[j], p.given[j] = v, true
+	return nil
+}
+
+// checkColumns guards a format that has no names, where only the count can show
+// that the file is of another model.
+func (p *point) checkColumns(count []byte) error {
+	if n, ok := parseIndex(count); !ok || n != len(p.x) {
+		return fmt.Errorf("the file has %s columns and no names, and the model has %d", quote(count), len(p.x))
+	}
+	return nil
+}
+
+// parseValue reads a number, or a fraction as SCIP's exact mode writes.
+func parseValue(field []byte) (float64, error) {
+	v, err := parseNumber(field)
+	if err == nil {
+		return v, nil
+	}
+	top, bottom, _ := bytes.Cut(field, []byte("/"))
+	numerator, topErr := parseNumber(top)
+	denominator, bottomErr := parseNumber(bottom)
+	if topErr != nil || bottomErr != nil || denominator <= 0 || math.IsInf(denominator, 0) {
+		return 0, err
+	}
+	return numerator / denominator, nil
+}
+
+// parseIndex reads a count or a position.
+func parseIndex(field []byte) (int, bool) {
+	n, err := strconv.Atoi(string(field))
+	return n, err == nil && n >= 0
+}
+
+func isIndex(field []byte) bool {
+	_, ok := parseIndex(field)
+	return ok
+}
