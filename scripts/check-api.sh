@@ -1,0 +1,55 @@
+#!/usr/bin/env bash
+# Fails if a program written against the release would no longer compile.
+#
+# The release's API is kept in scripts/api, as apidiff's export data, so that a
+# clone without history is checked like any other. After a release, or a new
+# version of apidiff, "check-api.sh record" writes it again from git.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+release=6d7c848
+module=github.com/miadmm/admm
+packages=("$module" "$module/convex" "$module/miqp" "$module/modelfile")
+apidiff_version=v0.0.0-20261121134650-e1094eeca1b5
+tools=$(go env GOPATH)/miadmm-tools/$apidiff_version
+stored=$PWD/scripts/api/$release
+
+if [ ! -x "$tools/apidiff" ]; then
+	GOBIN=$tools go install "golang.org/x/exp/cmd/apidiff@$apidiff_version"
+fi
+
+record() {
+	work=$(mktemp -d)
+	trap 'rm -rf "$work"' EXIT
+	git archive "$release" | tar -x -C "$work"
+	mkdir -p "$stored"
+	cd "$work"
+	for package in "${packages[@]}"; do
+		# Export data names source files, which must not depend on the machine.
+		GOFLAGS=-trimpath "$tools/apidiff" -w "$stored/${package##*/}.export" "$package"
+	done
+}
+
+compare() {
+	local failed=0 changes
+	for package in "${packages[@]}"; do
+		# apidiff exits with 0 whatever it finds, and otherwise only if it cannot compare.
+		changes=$("$tools/apidiff" -incompatible "$stored/${package##*/}.export" "$package")
+		if [ -n "$changes" ]; then
+			printf '%s breaks release %s:\n%s\n' "$package" "$release" "$changes"
+			failed=1
+		else
+			echo "$package is compatible with release $release"
+		fi
+	done
+	return "$failed"
+}
+
+case "${1:-compare}" in
+record) record ;;
+compare) compare ;;
+*)
+	echo "usage: check-api.sh [record]" >&2
+	exit 2
+	;;
+esac
