@@ -30,14 +30,14 @@ var readableLP = []readableFile{
 		"min +1at(9:15) +1at{9:45}; : +1at[1:2] in [1,+Inf]; r(1:2): +1at(9:15) in [2,+Inf]; at(9:15)[0,+Inf]; at{9:45}[0,+Inf]; at[1:2][0,+Inf]", ""},
 	{"colons in labels", "Minimize| o:a|Subject To| r:1: a >= 1| r2:10 <= a <= 20| r3:30a >= 1|End",
 		"min +1a; r:1: +1a in [1,+Inf]; r2: +1a in [10,20]; r3: +30a in [1,+Inf]; a[0,+Inf]", ""},
+	{"a constant that could be minutes", "Minimize| o1:10 - a|End", "min -1a +10; a[0,+Inf]", "a label and a constant"},
 	{"JuMP's unused binaries", "minimize|obj: 1 a|subject to|Bounds|Binary|spare|a|extra|End", "min +1a; a[0,1] int; spare[0,1] int; extra[0,1] int", "new variable"},
 	{"JuMP's Semicontinuous", "minimize|obj: 1 a|subject to|Bounds|2 <= a <= 7|Semicontinuous|a|Binary|spare|End", "min +1a; a[2,7] semi; spare[0,1] int", "new variable"},
 	{"JuMP's variable named gen", "minimize|obj: 1 gen + 1 a|subject to|Bounds|General|gen|a|End", "min +1gen +1a; gen[0,+Inf] int; a[0,+Inf] int", "read as a variable"},
 }
 
 var refusedLP = []refusedFile{
-	{"Minimize| at9:15 + a|End", "one name", 2, false},
-	{"Minimize| a|Subject To| at9:15 >= 1|End", "one name", 4, false},
+	{"Minimize| at9:15 + a|Subject To| at9:15 >= 1|End", "one name", 4, false},
 	{"Minimize| day:one + a|Subject To| day:one + a >= 1|End", "one name", 4, false},
 	{"Minimize| a|Subject To| r:day:one + a >= 1|End", "one name", 4, false},
 	{"Minimize| a + day:one|End", "between brackets", 2, false},

@@ -42,19 +42,23 @@ func (p *lpParser) label() (string, error) {
 	if n == 0 {
 		return "", nil
 	}
-	if word := firstField(p.rest); n < len(word) && p.mayBeOneName(word, n) {
+	word := firstField(p.rest)
+	if n < len(word) && p.mayBeOneName(word, n) {
 		return "", fmt.Errorf("%s could be one name, or a label and a term; put a space after a label's colon, as %s", quote(word), colonRule)
+	}
+	if splitsTime(p.rest, n) {
+		p.src.warn("%s is read as a label and a constant, as %s", quote(word), colonRule)
 	}
 	return string(trim(p.take(n)[:n-1])), nil
 }
 
 // mayBeOneName looks for a sign that a word such as a:b, whose label would have
-// n bytes, is a variable: a further colon, a time of day, or a second use.
+// n bytes, is a variable: a further colon, or a second use.
 func (p *lpParser) mayBeOneName(word []byte, n int) bool {
-	if colons, _ := bareColons(word); colons > 1 || splitsTime(p.rest, n) {
+	if colons, _ := bareColons(word); colons > 1 {
 		return true
 	}
-	if len(word) > n+nameLength(word[n:]) {
+	if len(word) > n+nameLength(word[n:]) && !splitsTime(p.rest, n) {
 		return false // it holds a coefficient or an operator
 	}
 	if p.tightLabels[string(word)] {
