@@ -125,12 +125,12 @@ func Solve(ctx context.Context, p Problem, settings *Settings) (_ *Result, err e
 	first.attach(ctx)
 
 	status := Unknown
-	switch err = s.start(); {
+	switch err = s.start(true); {
 	case err != nil:
 	case s.Plain:
 		err = s.runPlain(ctx)
 	case first.it != nil && first.it.isTiny():
-		status, err = s.enumerate()
+		status, err = s.enumerate(proofBudget)
 	default:
 		err = s.runRestarts(ctx)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/miadmm/admm/internal/fault"
+	"github.com/miadmm/admm/internal/work"
 )
 
 // baseline runs method on a search of m that takes no ADMM steps.
@@ -22,7 +23,7 @@ func baseline(ctx context.Context, m Model, start Point, method func(*search) (S
 		return nil, err
 	}
 	s.runners[0].attach(ctx)
-	if err := s.start(); err != nil {
+	if err := s.start(false); err != nil {
 		return nil, err
 	}
 	status, err := method(s)
@@ -86,7 +87,7 @@ func RelaxAndRound(ctx context.Context, m Model) (*Result, error) {
 			return Unknown, err
 		}
 		s.Start = relaxed.Point
-		if err := s.start(); err != nil {
+		if err := s.start(false); err != nil {
 			return Unknown, err
 		}
 		return s.polishBest()
@@ -132,6 +133,9 @@ func (p *polisher) adoptLoosely(c *candidate, u []float64) error {
 	return c.judge(p.value(c.Point))
 }
 
+// secondOpinion is the work spent on proving a relaxation that seems to have converged.
+const secondOpinion = 20 * work.Millisecond
+
 // relaxAndProve is relax, and then the test of convergence.
 func (p *polisher) relaxAndProve() (*Relaxation, error) {
 	c, converged, err := p.relax()
@@ -140,7 +144,11 @@ func (p *polisher) relaxAndProve() (*Relaxation, error) {
 	}
 	converged = converged && c.feasible() && p.solver.ClosesGap()
 
-	proof := p.prove(c.Z, c.objective)
+	meter := work.NewMeter(p.env.Ctx)
+	if converged {
+		meter.Allow(secondOpinion)
+	}
+	proof := p.problem(c.Z).Prove(provingBound(c.objective), meter)
 	if proof.U != nil && !(c.feasible() && proves(proof.Bound, c.objective)) {
 		other := newCandidate(p.n, p.m)
 		if err := p.adoptLoosely(&other, proof.U); err != nil {

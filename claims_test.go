@@ -214,3 +214,46 @@ func TestPanicsAreBlamedOnTheirSource(t *testing.T) {
 		}
 	}
 }
+
+// A polish of rows that conflict drifts along them, to where rounding would hide that.
+func TestConflictingRowsStayInConflictFarAway(t *testing.T) {
+	for a := 1.0; a <= 5; a++ {
+		for b := 1.0; b <= 4; b++ {
+			g := admm.NewMap(2).Add(
+				admm.Row{X: admm.Dense(a, -b), Z: admm.Dense(-1)},
+				admm.Row{X: admm.Dense(a, -b)},
+				admm.Row{X: admm.Dense(-1)},
+				admm.Row{Z: admm.Dense(-10)},
+			)
+			f := convex.Blocks(convex.Equal(-3).On(2), convex.Hinge().On(1), convex.Zero().AddLinear(1).On(1))
+			wantOptimal(t, fmt.Sprint(a, b), admm.Model{F: f, G: g, Z: oneBinary}, 0)
+		}
+	}
+	g := admm.NewMap(2).Add(admm.Row{X: admm.Dense(1, -1), B: -1}, admm.Row{X: admm.Dense(-1, 1)}, admm.Row{X: admm.Dense(1)})
+	m := admm.Model{F: convex.Blocks(convex.Nonnegative().On(2), convex.Zero().AddLinear(-1).On(1)), G: g, Z: oneBinary}
+	if r := exhaustive(t, m); r.Status != admm.Infeasible {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestRelaxationDoesNotConvergeShortOfAFarMinimum(t *testing.T) {
+	for _, far := range []float64{1e6, 1e8, 1.7e9, 1.7e12} {
+		for _, loss := range []convex.Func{convex.Abs(), convex.Huber(1), convex.Norm2()} {
+			r := relax(t, admm.Model{F: loss.Shift(far, 0).Scale(1 / far), G: identity(2)})
+			if r.Converged && r.Objective > 1e-6 || !r.Converged && far == 1e6 {
+				t.Errorf("the minimum is 0, at %v; got %+v", far, r)
+			}
+		}
+	}
+}
+
+func TestLeastSquaresFitsALineThroughDistantPoints(t *testing.T) {
+	for _, first := range []float64{0, 10_000, 1e6} {
+		a, b := mat.NewDense(8, 2, nil), make([]float64, 8)
+		for k := range b {
+			a.SetRow(k, []float64{1, first + float64(k)})
+			b[k] = 5 + 2*float64(k) + []float64{1, -1, -1, 1}[k%4] // errors that no line reduces
+		}
+		wantOptimal(t, fmt.Sprint(first), admm.Model{F: convex.LeastSquares(a, b), G: identity(2), Z: oneBinary}, 4)
+	}
+}

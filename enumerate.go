@@ -3,10 +3,12 @@ package admm
 import (
 	"context"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
 	"github.com/miadmm/admm/internal/outer"
+	"github.com/miadmm/admm/internal/work"
 )
 
 // maxExhaustive is the most choices that Exhaustive will try.
@@ -24,29 +26,47 @@ func Exhaustive(ctx context.Context, m Model) (*Result, error) {
 		if count := s.runners[0].it.sets.count(); count > maxExhaustive {
 			return Unknown, fmt.Errorf("%w: z has %.4g choices, and Exhaustive tries at most %d", ErrInvalid, count, maxExhaustive)
 		}
-		return s.enumerate()
+		return s.enumerate(work.Unlimited)
 	})
 }
 
-// enumerate tries every choice, and returns the status that this proves, or Unknown.
-func (s *search) enumerate() (Status, error) {
+// proofBudget is the work that Solve spends on proofs once it has tried every choice.
+const proofBudget = work.Second
+
+// enumerate tries every choice, and returns the status that it can prove, or Unknown.
+// Slow proofs come last, so that a time limit costs the proof and not the solution.
+func (s *search) enumerate(budget work.Units) (Status, error) {
 	r := s.runners[0]
 	z, bound := slices.Clone(r.trial.Z), math.Inf(1)
+	var open []bool // by choice
 	for range r.it.sets.all(z) {
 		if err := s.tryChoice(z); err != nil {
 			return Unknown, err
 		}
-		if math.IsInf(bound, -1) {
-			continue // no proof of the rest can make up for that
+		quick := r.quickBound()
+		settled := quick >= s.target()
+		if settled {
+			bound = min(bound, quick)
 		}
-		proof, err := s.proveChoice()
+		open = append(open, !settled)
+	}
+
+	meter := work.NewMeter(r.it.env.Ctx)
+	meter.Allow(budget)
+	for k := range r.it.sets.all(z) {
+		if !open[k] {
+			continue
+		}
+		proof, err := s.proveChoice(z, meter)
 		if err != nil {
 			return Unknown, err
 		}
 		if proof.Ray {
 			return Unbounded, nil
 		}
-		bound = min(bound, proof.Bound)
+		if bound = min(bound, proof.Bound); math.IsInf(bound, -1) {
+			break
+		}
 	}
 	switch {
 	case s.best.feasible() && proves(bound, s.best.objective):
@@ -57,10 +77,21 @@ func (s *search) enumerate() (Status, error) {
 	return Unknown, nil
 }
 
+// target returns the bound that shows a choice to hold nothing better than the best point.
+func (s *search) target() float64 {
+	if !s.best.feasible() {
+		return math.Inf(1)
+	}
+	return provingBound(s.best.objective)
+}
+
 // tryChoice makes the trial point the best with the choices z, and offers it.
 func (s *search) tryChoice(z []float64) error {
 	r := s.runners[0]
 	r.trial.set(&s.best)
+	if !s.best.feasible() {
+		clear(r.trial.X) // which may have drifted far
+	}
 	copy(r.trial.Z, z)
 	if err := r.polish(&r.trial); err != nil {
 		return err
@@ -69,49 +100,51 @@ func (s *search) tryChoice(z []float64) error {
 	return nil
 }
 
-// proveChoice returns what can be proved of the choices that were tried last. A ray
-// in the proof starts from a feasible point.
-func (s *search) proveChoice() (outer.Proof, error) {
-	r := s.runners[0]
-	c := &r.trial
-	if len(r.polisher.solver.U) == 0 {
-		return outer.Proof{Bound: c.ownBound()}, nil
+// quickBound returns what costs little to prove of the choices that were tried last.
+func (r *runner) quickBound() float64 {
+	switch c := &r.trial; {
+	case len(r.polisher.solver.U) > 0:
+		return r.polisher.problem(c.Z).DualBound()
+	case c.violation > tolerance:
+		return math.Inf(1)
+	default:
+		return min(c.objective, math.MaxFloat64) // +Inf may be an overflow, which is not infeasible
 	}
+}
 
-	incumbent, feasible := math.Inf(1), c.feasible()
-	if s.best.feasible() {
-		incumbent = s.best.objective
+// proveChoice returns what can be proved of the choices z. A ray in the proof starts
+// from a feasible point.
+func (s *search) proveChoice(z []float64, meter *work.Meter) (outer.Proof, error) {
+	r := s.runners[0]
+	if err := s.tryChoice(z); err != nil {
+		return outer.Proof{}, err
 	}
-	proof := r.polisher.prove(c.Z, incumbent)
-	if proof.U != nil && proof.Bound < provingBound(incumbent) {
+	if len(r.polisher.solver.U) == 0 {
+		return outer.Proof{Bound: r.quickBound()}, nil
+	}
+	proof := r.polisher.problem(r.trial.Z).Prove(s.target(), meter)
+	proof.Ray = proof.Ray && r.trial.feasible()
+	if proof.U != nil && proof.Bound < s.target() {
 		// The polish may have stopped short, as it does in extreme units.
-		if err := r.polisher.adopt(c, proof.U); err != nil {
+		if err := r.polisher.adopt(&r.trial, proof.U); err != nil {
 			return outer.Proof{}, err
 		}
-		s.offer(c)
+		s.offer(&r.trial)
 	}
-	proof.Ray = proof.Ray && feasible
 	return proof, nil
 }
 
-// ownBound returns the bound of a choice that leaves nothing to solve for. An infinite
-// objective within the domain may be an overflow, so it does not count as infeasible.
-func (c *candidate) ownBound() float64 {
-	if c.violation > tolerance {
-		return math.Inf(1)
-	}
-	return min(c.objective, math.MaxFloat64)
-}
-
-// all sets dst to each choice of the product in turn.
-func (z product) all(dst []float64) func(yield func() bool) {
-	return func(yield func() bool) {
+// all sets dst to each choice of the product in turn, and yields its number.
+func (z product) all(dst []float64) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		count := 0
 		levels := make([]int, len(dst)+1) // the next level to try at each coordinate
 		for j := 0; j >= 0; {
 			if j == len(dst) {
-				if !yield() {
+				if !yield(count) {
 					return
 				}
+				count++
 				j--
 				continue
 			}

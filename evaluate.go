@@ -15,18 +15,23 @@ func (it *iterate) Evaluate(p Point) (objective, violation float64) {
 	}
 	z := make([]float64, it.m)
 	it.sets.project(z, p.Z, nil, 0, it.m, &it.scratch)
-	objective, violation = it.value(Point{p.X, z})
+	objective, violation = it.valueBy(judge{it.layout, Point{p.X, z}, true})
 	return objective, max(violation, floats.Distance(z, p.Z, math.Inf(1)))
 }
 
-// value is Evaluate for a point whose z is in its sets. It leaves g(x, z) in it.g.
+// value is Evaluate for a point of the search's own, whose z is in its sets. It leaves
+// g(x, z) in it.g.
 func (it *iterate) value(p Point) (objective, violation float64) {
+	return it.valueBy(judge{it.layout, p, false})
+}
+
+func (it *iterate) valueBy(j judge) (objective, violation float64) {
 	e := &it.evaluator
 	if it.g == nil {
 		it.g, e.sums = make([]float64, len(it.b)), make([][2]float64, crew.Chunks(len(it.b)))
 	}
 	it.env.Passes++
-	e.it, e.at = it, p
+	e.it, e.judge, e.blurred = it, j, it.blurs(j.at.X)
 	it.env.Crew.Run(e, len(it.g))
 	for _, sum := range e.sums {
 		objective, violation = objective+sum[0], max(violation, sum[1])
@@ -37,7 +42,7 @@ func (it *iterate) value(p Point) (objective, violation float64) {
 		}
 		value, distance := b.Coupled.Relaxed(it.g[b.Lo:b.Hi])
 		if distance > 0 {
-			distance = it.coupledViolation(b, distance, p)
+			distance = j.coupled(b, it.g[b.Lo:b.Hi], distance)
 		}
 		objective, violation = objective+value, max(violation, distance)
 	}
@@ -46,22 +51,27 @@ func (it *iterate) value(p Point) (objective, violation float64) {
 
 // An evaluator computes g, and the separable blocks of f, chunk by chunk.
 type evaluator struct {
-	it   *iterate
-	at   Point
-	sums [][2]float64 // the value and the violation
+	it      *iterate
+	judge   judge
+	blurred bool         // plain sums would not do
+	sums    [][2]float64 // the value and the violation
 }
 
 // Do implements crew.Job.
 func (e *evaluator) Do(lo, hi int) {
-	it, sum := e.it, [2]float64{}
+	it, at, sum := e.it, e.judge.at, [2]float64{}
 	for i := lo; i < hi; i++ {
-		it.g[i] = it.row(i, e.at.X, e.at.Z)
+		if e.blurred {
+			it.g[i] = it.exactRow(i, at)
+		} else {
+			it.g[i] = it.row(i, at.X, at.Z)
+		}
 	}
 	for _, b := range it.f.Blocks[it.f.Find(lo) : it.f.Find(hi-1)+1] {
 		if from, to := max(lo, b.Lo), min(hi, b.Hi); b.Separable != nil {
 			value, violation := b.Separable.Relaxed(from, it.g[from:to])
 			if violation > 0 {
-				violation = it.separableViolation(b.Separable, from, it.g[from:to], e.at)
+				violation = e.judge.separable(b.Separable, from, it.g[from:to])
 			}
 			sum = [2]float64{sum[0] + value, max(sum[1], violation)}
 		}

@@ -57,6 +57,7 @@ type layout struct {
 	tableShift map[int]float64 // for a table that is affine, b less its constant at the lowest z
 	switched   bool            // whether some a depends on z
 	scales     []float64       // by row, the unit of its violation; or nil if all are 1
+	largestA   float64         // the size of the largest coefficient of x
 }
 
 func newLayout(m Model) (g *layout, err error) {

@@ -6,7 +6,6 @@ import (
 	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/outer"
 	"github.com/miadmm/admm/internal/qp"
-	"github.com/miadmm/admm/internal/work"
 )
 
 // provingBound returns the least bound that makes a solution of the given objective optimal.
@@ -22,11 +21,10 @@ func proves(bound, objective float64) bool {
 	return finite(objective) && qp.Reconcile(bound, objective) >= provingBound(objective)
 }
 
-// prove bounds the convex problem that was minimized last, for the choices z. It
-// is content with a bound that proves the given objective.
-func (p *polisher) prove(z []float64, objective float64) outer.Proof {
+// problem returns the convex problem that was minimized last, for the choices z.
+func (p *polisher) problem(z []float64) *outer.Problem {
 	held := p.hold(z)
-	problem := outer.Problem{
+	return &outer.Problem{
 		F: p.f, M: p.matrix, U: p.solver.U, V: p.solver.V, Multiplier: p.solver.Multiplier,
 		Offset: func(i int) (c exact.Sum) {
 			if i < len(p.b) {
@@ -35,7 +33,6 @@ func (p *polisher) prove(z []float64, objective float64) outer.Proof {
 			return c
 		},
 	}
-	return problem.Prove(provingBound(objective), work.NewMeter(p.env.Ctx))
 }
 
 // exactOffset is offset without rounding.

@@ -23,6 +23,7 @@ type Resolver struct {
 	search *search
 	layout *layout
 	result Result
+	begun  bool // its start is now its own last point
 }
 
 // NewResolver returns a Resolver for a Problem made by [Direct] or [RoundOff].
@@ -124,7 +125,9 @@ func (r *Resolver) Solve(ctx context.Context) (_ *Result, err error) {
 	s.Seed++ // so that solves of like data do not repeat one another's restarts
 	run.attach(ctx)
 	run.best.clear()
-	if err = s.start(); err == nil && s.Plain {
+	given := !r.begun
+	r.begun = true
+	if err = s.start(given); err == nil && s.Plain {
 		return s.finish(ctx, &r.result, Unknown, s.runPlain(ctx))
 	}
 	for k := 0; err == nil && s.allows(k) && (s.TimeLimit == 0 || time.Since(s.began) < s.TimeLimit); k++ {

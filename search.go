@@ -34,8 +34,8 @@ const (
 	plainIterations = 100
 )
 
-// start makes the starting point the best so far.
-func (s *search) start() error {
+// start makes the starting point the best so far. It is given if the caller chose it.
+func (s *search) start(given bool) error {
 	r := s.runners[0]
 	if r.it != nil {
 		r.it.place(s.best.Point, s.Start)
@@ -44,7 +44,11 @@ func (s *search) start() error {
 		s.best.moveTo(r.Point())
 	}
 	s.best.iteration = 0
-	if err := s.best.judge(r.evaluate(s.best.Point)); err != nil {
+	objective, violation := r.evaluate(s.best.Point)
+	if given && r.it != nil && violation > tolerance {
+		objective, violation = r.Evaluate(s.best.Point)
+	}
+	if err := s.best.judge(objective, violation); err != nil {
 		return err
 	}
 	s.announce()

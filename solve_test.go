@@ -283,15 +283,6 @@ func TestMisfitNamesTheRowAndTheOtherMethod(t *testing.T) {
 	}
 }
 
-// allocationsIn counts those of all the steps together. A mean would be rounded down.
-func allocationsIn(steps int, step func()) float64 {
-	return testing.AllocsPerRun(1, func() {
-		for range steps {
-			step()
-		}
-	})
-}
-
 func TestResolverFollowsItsDataWithoutAllocating(t *testing.T) {
 	for name, method := range methods {
 		e, rng := newExample8(9, 7), rand.New(rand.NewPCG(7, 7))
@@ -314,7 +305,7 @@ func TestResolverFollowsItsDataWithoutAllocating(t *testing.T) {
 				t.Fatalf("%s: got %+v, %v; the optimum is %v", name, r, err, e.optimum())
 			}
 		}
-		if allocations := allocationsIn(10, step); allocations != 0 || err != nil {
+		if allocations := leaktest.Allocations(10, step); allocations != 0 || err != nil {
 			t.Errorf("%s: %v allocations, %v", name, allocations, err)
 		}
 	}
@@ -336,7 +327,7 @@ func TestResolverChangesCostAndBounds(t *testing.T) {
 			t.Errorf("%+v: got %+v, %v", c, r, err)
 		}
 	}
-	if allocations := allocationsIn(10, func() { _, err = resolver.Solve(t.Context()) }); allocations != 0 || err != nil {
+	if allocations := leaktest.Allocations(10, func() { _, err = resolver.Solve(t.Context()) }); allocations != 0 || err != nil {
 		t.Errorf("%v allocations, %v", allocations, err)
 	}
 	if err := resolver.SetOffset(3, 0); !errors.Is(err, admm.ErrInvalid) {

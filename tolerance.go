@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/qp"
 	"github.com/miadmm/admm/internal/term"
 )
@@ -13,6 +14,10 @@ import (
 // measureRows finds the unit in which each row's violation is judged. The rows of a
 // coupled block share one.
 func (g *layout) measureRows() {
+	g.largestA = floats.Norm(g.a.Value, math.Inf(1))
+	for _, l := range g.lookups {
+		g.largestA = max(g.largestA, floats.Norm(l.a, math.Inf(1)))
+	}
 	for _, b := range g.f.Blocks {
 		step := 1
 		if b.Coupled != nil {
@@ -88,24 +93,59 @@ func (g *layout) addTerms(activity *qp.Activity, i int, p Point) {
 	}
 }
 
-// separableViolation returns the largest violation at p of the rows from first, whose values are v.
-func (g *layout) separableViolation(f *term.Separable, first int, v []float64, p Point) (worst float64) {
+// blurs reports whether the terms of x are so large that rounding could hide a violation.
+func (g *layout) blurs(x []float64) bool {
+	return exact.Epsilon*g.largestA*floats.Norm(x, math.Inf(1)) > tolerance/100
+}
+
+// exactRow returns g_i at p, rounded once.
+func (g *layout) exactRow(i int, p Point) float64 {
+	var activity qp.Activity
+	g.addTerms(&activity, i, p)
+	if value := activity.Value(); !math.IsNaN(value) {
+		return value
+	}
+	return g.row(i, p.X, p.Z) // which overflows to an infinity
+}
+
+// A judge finds the violations of a point.
+type judge struct {
+	*layout
+	at    Point
+	given bool // the point is the caller's, and not the search's own
+}
+
+// separable returns the largest violation of the rows from first, whose values are v.
+func (j judge) separable(f *term.Separable, first int, v []float64) (worst float64) {
 	for k, value := range v {
 		i := first + k
 		if lo, hi := f.Domain(i); value < lo || value > hi {
 			var activity qp.Activity
-			g.addTerms(&activity, i, p)
-			worst = max(worst, qp.Violation(activity.Distance(lo, hi), activity.Allowance(qp.Rounding), g.scaleOf(i)))
+			j.addTerms(&activity, i, j.at)
+			limit := qp.Clamp(value, lo, hi)
+			worst = max(worst, j.violation(i, activity.Distance(lo, hi), &activity, limit))
 		}
 	}
 	return worst
 }
 
-// coupledViolation returns the violation at p of a block that is a distance from its domain.
-func (g *layout) coupledViolation(b term.Block, distance float64, p Point) float64 {
+// coupled returns the violation of a block, with the values v, that is a distance from its domain.
+func (j judge) coupled(b term.Block, v []float64, distance float64) float64 {
 	var activity qp.Activity
 	for i := b.Lo; i < b.Hi; i++ {
-		g.addTerms(&activity, i, p)
+		j.addTerms(&activity, i, j.at)
 	}
-	return qp.Violation(distance, activity.Allowance(qp.Rounding), g.scaleOf(b.Lo))
+	return j.violation(b.Lo, distance, &activity, floats.Norm(v, 1))
+}
+
+// violation allows the search's own points little more rounding than the row's data
+// account for. A polish of rows that conflict drifts far along them, to where the size of
+// its terms would excuse the conflict.
+func (j judge) violation(i int, distance float64, activity *qp.Activity, limit float64) float64 {
+	const unaccounted = 1e-4 // of the row's scale: enough for a balance of terms up to 1e11
+	allowance, scale := activity.Allowance(qp.Rounding), j.scaleOf(i)
+	if !j.given {
+		allowance = min(allowance, unaccounted*scale+qp.Rounding*(math.Abs(limit)+activity.Fixed()))
+	}
+	return qp.Violation(distance, allowance, scale)
 }

@@ -161,6 +161,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		"cover 3 rows of 4":         convex.Blocks(convex.Abs().On(3)),
 		"block 1: the radius":       convex.Blocks(convex.Abs().On(3), convex.Ball(-1).On(1)),
 		"not positive semidefinite": convex.Quadratic(mat.NewDiagDense(4, []float64{1, 1, 1, -1}), nil),
+		"has the eigenvalue -1":     convex.Quadratic(mat.NewDiagDense(4, []float64{1e10, 1, 1, -1}), nil),
 		"2 variables is given 4":    convex.Quadratic(mat.NewDiagDense(2, nil), nil),
 		"3×2 matrix is given 4":     convex.NuclearNorm(3, 2),
 		"no exact prox":             convex.Norm2().Plus(convex.Abs()),
@@ -191,6 +192,21 @@ func TestNegLogDetTellsSmallUnitsFromSingularity(t *testing.T) {
 	for _, x := range []float64{0.1, 0.37, 0.7, 1.3, 1.9, 1e7 / 3} {
 		if got := convex.NegLogDet(2).Value([]float64{3, 3 * x, 3 * x, 3 * x * x}); got != inf {
 			t.Errorf("the singular matrix of %v gives %v", x, got)
+		}
+	}
+}
+
+func TestQuadraticKeepsSmallRowsAndForgivesNoise(t *testing.T) {
+	for _, c := range []struct {
+		p    []float64
+		want float64 // at (0, 1e6)
+	}{
+		{[]float64{1e12, 0.5, 0.5, 1e-12}, 0.5},
+		{[]float64{1, 1e-17, 1e-17, -1e-17}, 0},
+		{[]float64{0, 0, 0, 0}, 0},
+	} {
+		if got := convex.Quadratic(mat.NewDense(2, 2, c.p), nil).Value([]float64{0, 1e6}); !(math.Abs(got-c.want) < 1e-12) {
+			t.Errorf("%v gives %v, want %v", c.p, got, c.want)
 		}
 	}
 }

@@ -15,13 +15,18 @@ const maxWorst = 10
 // check fills in r from r.X, r.Status and r.Bound, using the model as the caller
 // wrote it and nothing derived from it. It withdraws any claim that does not hold.
 func (m *Model) check(r *Result) {
+	// A point that the search turned down may have drifted to where rounding would excuse anything.
+	rounding := qp.FineRounding
+	if r.Status.HasSolution() || r.Status == admm.Unbounded {
+		rounding = qp.Rounding
+	}
 	r.Violation, r.Worst = 0, r.Worst[:0]
 	for j, v := range m.Variables {
 		r.Violation = max(r.Violation, v.violation(r.X[j]))
 	}
 	for i := range m.Constraints {
 		row := &m.Constraints[i]
-		violation := m.violation(row, r.X)
+		violation := m.violation(row, r.X, rounding)
 		r.Violation = max(r.Violation, violation)
 		if violation > qp.Tolerance {
 			r.rank(RowViolation{Row(i), row.Name, violation})
@@ -59,14 +64,14 @@ func (r *Result) rank(v RowViolation) {
 }
 
 // violation returns how far x is from satisfying a row.
-func (m *Model) violation(row *Constraint, x []float64) float64 {
+func (m *Model) violation(row *Constraint, x []float64, rounding float64) float64 {
 	var activity qp.Activity
 	activity.AddConstant(row.Expr.Constant)
 	for _, t := range row.Expr.Terms {
 		kind := m.Variables[t.Var].Kind
 		activity.Add(t.Coef, x[t.Var], kind != Continuous && kind != SemiContinuous)
 	}
-	return activity.Violation(row.Lower, row.Upper, qp.Rounding)
+	return activity.Violation(row.Lower, row.Upper, rounding)
 }
 
 // violation returns how far x is from the values that v may take.

@@ -102,6 +102,12 @@ func TestAwkwardModelsAreSolved(t *testing.T) {
 			m.Minimize(x.Plus(open.Times(1000)))
 			s.Start = []float64{50, 5e-7}
 		}, 1050},
+		"the nearer of two timestamps": {func(m *miqp.Model, _ *miqp.Settings) {
+			const due = 1_700_000_037
+			a, b := m.Binary("a"), m.Binary("b")
+			m.Equal("", a.Plus(b), 1)
+			m.Minimize(miqp.Square(a.Times(due + 9).Plus(b.Times(due + 1)).Minus(miqp.Const(due))).Times(3).Plus(miqp.Const(0.5)))
+		}, 3.5},
 		"exact change": {func(m *miqp.Model, _ *miqp.Settings) {
 			large, small := m.Integer("large", 0, inf), m.Integer("small", 0, inf)
 			m.Equal("", large.Times(1e7).Plus(small.Times(3)), 3e7+6)
@@ -215,5 +221,27 @@ func TestPanicInProgressBecomesAnError(t *testing.T) {
 	_, err := miqp.Solve(t.Context(), m, &miqp.Settings{TimeLimit: time.Hour, Progress: func(miqp.Progress) { panic("oops") }})
 	if !errors.Is(err, admm.ErrFunction) || !strings.Contains(err.Error(), "oops") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestReplacingAConstantDropsItsRemainder(t *testing.T) {
+	var m miqp.Model
+	m.Minimize(miqp.Square(m.Continuous("x", 0, 0).Minus(miqp.Const(1_700_000_123))))
+	m.Cost.Constant = 1
+	wantProof(t, &m, solve(t.Context(), t, &m, nil), 1)
+}
+
+// ADMM drifts along the rows, to where the rounding allowed in a caller's point exceeds their conflict.
+func TestResolverDoesNotAdoptAPointThatDrifted(t *testing.T) {
+	var m miqp.Model
+	x, y := m.Continuous("x", 0, 1e15), m.Continuous("y", 0, 1e15)
+	m.AtLeast("", x.Minus(y), 1)
+	m.AtMost("", x.Minus(y), 0)
+	m.Maximize(x.Plus(m.Binary("z")))
+	resolver := mustResolver(t, &m, nil)
+	for range 4 {
+		if r, err := resolver.Solve(t.Context()); err != nil || r.Status.HasSolution() {
+			t.Errorf("got %+v, %v", r, err)
+		}
 	}
 }

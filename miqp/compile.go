@@ -34,6 +34,7 @@ func (m *Model) compile() (*qp.Model, error) {
 func (m *Model) compileCost(c *qp.Model) {
 	n, sign := len(m.Variables), m.Sense.sign()
 	c.Constant, c.Offset = sign*m.Cost.Constant, sign*m.Cost.Constant
+	c.Remainder.Constant = sign * m.Cost.constantRest()
 
 	terms := make([]sparse.Entry, len(m.Cost.Terms))
 	for k, t := range m.Cost.Terms {

@@ -19,6 +19,9 @@ type Expr struct {
 	Products []Product
 
 	err error // the first mistake in building it, which Validate reports
+
+	delicate bool // it holds a product of large numbers, and loses nothing to rounding
+	rest     remainder
 }
 
 // A Term is Coef·Var.
@@ -41,17 +44,21 @@ type Operand interface {
 // A Const is a number as an [Operand].
 type Const float64
 
-func (c Const) addTo(dst *Expr, scale float64) { dst.Constant += scale * float64(c) }
+func (c Const) addTo(dst *Expr, scale float64) { dst.addConstant(scale, float64(c)) }
 
 func (v Var) addTo(dst *Expr, scale float64) { dst.Terms = append(dst.Terms, Term{scale, v}) }
 
 func (e Expr) addTo(dst *Expr, scale float64) {
-	dst.Constant += scale * e.Constant
+	dst.delicate = dst.delicate || e.delicate
+	dst.addConstant(scale, e.Constant)
+	if rest := e.constantRest(); rest != 0 {
+		dst.addConstant(scale, rest)
+	}
 	for _, t := range e.Terms {
-		dst.Terms = append(dst.Terms, Term{scale * t.Coef, t.Var})
+		dst.addTerm(scale, t.Coef, t.Var, e.delicate)
 	}
 	for _, p := range e.Products {
-		dst.Products = append(dst.Products, Product{scale * p.Coef, p.X, p.Y})
+		dst.addProduct(scale, p.Coef, p.X, p.Y, e.delicate)
 	}
 	dst.err = cmp.Or(dst.err, e.err)
 }
@@ -111,22 +118,25 @@ func Quadratic(p mat.Matrix, x []Var) Expr {
 	return sum
 }
 
-// Mul returns the product of two linear operands.
+// Mul returns the product of two linear operands. Where their numbers are large, as in
+// the square of a difference of timestamps, further terms keep what rounding would lose.
 func Mul(a, b Operand) Expr {
 	x, y := Sum(a), Sum(b)
 	if len(x.Products)+len(y.Products) > 0 {
 		return Expr{err: errors.New("a product has a factor that is already quadratic")}
 	}
-	product := Expr{Constant: x.Constant * y.Constant, err: cmp.Or(x.err, y.err)}
+	delicate := len(x.Terms) > 0 && len(y.Terms) > 0 && x.largest()*y.largest() >= delicateSize
+	product := Expr{err: cmp.Or(x.err, y.err), delicate: delicate}
+	product.addConstant(x.Constant, y.Constant)
 	if y.Constant != 0 {
-		product.Add(y.Constant, Expr{Terms: x.Terms})
+		product.Add(y.Constant, Expr{Terms: x.Terms, delicate: delicate})
 	}
 	if x.Constant != 0 {
-		product.Add(x.Constant, Expr{Terms: y.Terms})
+		product.Add(x.Constant, Expr{Terms: y.Terms, delicate: delicate})
 	}
 	for _, s := range x.Terms {
 		for _, t := range y.Terms {
-			product.Products = append(product.Products, Product{s.Coef * t.Coef, s.Var, t.Var})
+			product.addProduct(s.Coef, t.Coef, s.Var, t.Var, delicate)
 		}
 	}
 	return product
@@ -157,6 +167,7 @@ func (v Var) Times(coef float64) Expr { return Expr{Terms: []Term{{coef, v}}} }
 func (e Expr) at(x []float64) exact.Sum {
 	var sum exact.Sum
 	sum.Add(e.Constant)
+	sum.Add(e.constantRest())
 	for _, t := range e.Terms {
 		sum.AddProduct(t.Coef, x[t.Var])
 	}

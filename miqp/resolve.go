@@ -77,7 +77,7 @@ func NewResolver(m *Model, settings *ResolverSettings) (_ *Resolver, err error) 
 // further terms of a variable come after those, since summing them would round.
 func (m *Model) forResolving() Model {
 	c := Model{Name: m.Name, Sense: m.Sense, Variables: slices.Clone(m.Variables), Constraints: slices.Clone(m.Constraints)}
-	c.Cost = Expr{Constant: m.Cost.Constant, Terms: make([]Term, len(m.Variables)), Products: slices.Clone(m.Cost.Products)}
+	c.Cost = Expr{Constant: m.Cost.Constant, rest: m.Cost.rest, Terms: make([]Term, len(m.Variables)), Products: slices.Clone(m.Cost.Products)}
 	for j := range c.Variables {
 		c.Variables[j].Values, c.Cost.Terms[j].Var = slices.Clone(c.Variables[j].Values), Var(j)
 	}

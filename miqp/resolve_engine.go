@@ -56,6 +56,7 @@ type engine struct {
 	turn, nextFlip int  // where the levels and the discrete variables were left
 	warm           bool // the best point is a start or a result
 	guessed        bool // the polisher has been given a start
+	failed         bool // the last solve found no solution
 	proved         bool // the last solve finished its tree
 	lo, hi         []float64
 }
@@ -98,8 +99,7 @@ func (e *engine) levels() []int {
 	return resolveLevels[:min(len(resolveLevels), e.admm.CachedLevels())]
 }
 
-// solve leaves its point in e.best, and returns what is proved about the model:
-// Infeasible, Unbounded, or else a bound.
+// solve leaves its point in e.best, and returns its status short of Optimal, and a bound.
 func (e *engine) solve(ctx context.Context, deadline time.Time) (admm.Status, float64) {
 	e.meter.Reset(ctx, deadline)
 	e.update()
@@ -116,13 +116,15 @@ func (e *engine) solve(ctx context.Context, deadline time.Time) (admm.Status, fl
 			break
 		}
 	}
-	e.proved = e.settled()
+	e.proved, e.failed = e.settled(), !e.solved()
 	bound, solved := e.tree.Bound(), e.solved()
 	switch {
 	case e.tree.Ray() && solved:
 		return admm.Unbounded, math.Inf(-1)
 	case math.IsInf(bound, 1) && !solved:
 		return admm.Infeasible, bound
+	case solved:
+		return admm.Feasible, bound
 	}
 	return admm.Unknown, bound
 }

@@ -138,13 +138,13 @@ func (e *engine) triedBefore(guide []float64) bool {
 	return seen
 }
 
-// offer keeps x if it is the best point so far. The first one of a solve, the
-// caller's own, is allowed the whole tolerance.
+// offer keeps x if it is the best point so far. The first one of a solve is allowed
+// the whole tolerance, if it is the caller's start or was a solution.
 func (e *engine) offer(x []float64) {
 	e.meter.Spend(3 * e.model.Size())
 	first := math.IsInf(e.best.violation, 1)
 	rounding, allowed := qp.FineRounding, qp.Accepted
-	if first {
+	if first && !e.failed {
 		rounding, allowed = qp.Rounding, qp.Tolerance
 	}
 	cost, violation := math.Inf(1), e.model.ViolationAllowing(rounding, x)

@@ -67,7 +67,9 @@ func (d *disguise) apply(base *miqp.Model) *miqp.Model {
 		factor := d.factor(d.rows)
 		m.Between("", row.Times(factor), factor*lo, factor*hi)
 	}
-	if m.Cost = substitute(base.Cost); d.constant {
+	cost := substitute(base.Cost)
+	m.Cost = miqp.Expr{Constant: cost.Constant, Terms: cost.Terms, Products: cost.Products} // all that enumerate can see
+	if d.constant {
 		m.Cost.Constant += 1e3 * d.large()
 	}
 	if d.bigM {

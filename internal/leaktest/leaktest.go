@@ -1,4 +1,4 @@
-// Package leaktest finds goroutines that outlive the call that started them.
+// Package leaktest finds goroutines that outlive a call, and allocations in one that promises none.
 package leaktest
 
 import (
@@ -24,4 +24,17 @@ func Check(t *testing.T) {
 		stacks := make([]byte, 1<<20)
 		t.Errorf("%d goroutines, from %d:\n%s", runtime.NumGoroutine(), before, stacks[:runtime.Stack(stacks, true)])
 	})
+}
+
+// Allocations counts those of so many steps together, since a mean would be rounded down.
+// It takes the least of a few counts: the runtime allocates for its own caches at random.
+func Allocations(steps int, step func()) float64 {
+	count := func() float64 {
+		return testing.AllocsPerRun(1, func() {
+			for range steps {
+				step()
+			}
+		})
+	}
+	return min(count(), count(), count())
 }

@@ -22,7 +22,7 @@ func (s *Solver) ClosesGap() bool {
 	size := max(1, math.Abs(value))
 
 	// If y is a subgradient at V, even a prox that could go as far again stays there.
-	rho := size / (1 + floats.Dot(s.V, s.V))
+	rho := size / (1 + s.squaredExtent())
 	far := slices.Clone(s.V)
 	floats.AddScaled(far, 1/rho, y)
 	s.f.Prox(far, far, rho)
@@ -30,10 +30,51 @@ func (s *Solver) ClosesGap() bool {
 	floats.Sub(far, s.V)
 	gap := value - farValue + floats.Dot(y, far)
 
-	gradient := make([]float64, len(s.U))
-	s.applyTranspose(gradient, y)
-	for k, slope := range gradient {
-		gap += math.Abs(slope) * (1 + math.Abs(s.U[k]))
+	for k, c := range s.columns(y) {
+		// Slopes that do not cancel may keep on as far as the data of f and M lie.
+		const cancelled = 1e-4
+		reach := 1 + math.Abs(s.U[k])
+		if math.Abs(c.slope) > cancelled*c.size {
+			reach += c.farthest
+		}
+		gap += math.Abs(c.slope) * reach
 	}
 	return gap <= smallGap*size
+}
+
+// squaredExtent returns the squared distance of V from zero, plus that from where φ is centred.
+func (s *Solver) squaredExtent() float64 {
+	sum := floats.Dot(s.V, s.V)
+	for _, b := range s.f.Blocks {
+		for i := b.Lo; i < b.Hi; i++ {
+			distance := s.V[i] - b.Parts(i).Shift
+			sum += distance * distance
+		}
+	}
+	return sum
+}
+
+// A column is what the rows say of one variable.
+type column struct {
+	slope, size float64 // its entry of Mᵀy, and the sum of the sizes of those terms
+	farthest    float64 // the longest move that takes one of its rows to where φ is centred
+}
+
+func (s *Solver) columns(y []float64) []column {
+	columns := make([]column, len(s.U))
+	for _, b := range s.f.Blocks {
+		for i := b.Lo; i < b.Hi; i++ {
+			distance := math.Abs(s.V[i] - b.Parts(i).Shift)
+			index, value := s.m.Row(i)
+			for p, k := range index {
+				if term := value[p] * y[i]; term != 0 {
+					c := &columns[k]
+					c.slope += term
+					c.size += math.Abs(term)
+					c.farthest = max(c.farthest, distance/math.Abs(value[p]))
+				}
+			}
+		}
+	}
+	return columns
 }

@@ -12,7 +12,7 @@ import (
 )
 
 // An approximation is a quadratic program that nowhere exceeds a Problem. Its variables
-// are u; for each row i, w_i = (Mu + c)_i less an origin; and for each φ, its height.
+// are u; for each row i, w_i = (Mu + c)_i less an origin; and for each φ, its height or its residuals.
 type approximation struct {
 	*Problem
 	spread float64
@@ -21,6 +21,7 @@ type approximation struct {
 	program  qp.Model
 	squares  []sparse.Entry
 	constant exact.Sum
+	cut      bool // some φ was replaced by tangents
 }
 
 func approximate(p *Problem, spread float64, meter *work.Meter) *approximation {
@@ -35,21 +36,45 @@ func approximate(p *Problem, spread float64, meter *work.Meter) *approximation {
 		}
 	}
 	for _, b := range p.F.Blocks {
-		if b.Coupled != nil {
-			a.cutCoupled(b)
-			continue
-		}
+		a.addPhi(b)
+	}
+	return a
+}
+
+func (a *approximation) addPhi(b term.Block) {
+	if b.Separable != nil {
 		for i := b.Lo; i < b.Hi && !b.Separable.IsQuadratic(); i++ {
 			a.cutScalar(b, i)
 		}
+	} else if phi, ok := b.Coupled.Phi().(term.SumOfSquares); ok {
+		a.addSquares(b, phi)
+	} else {
+		a.cutCoupled(b)
 	}
-	return a
+}
+
+// addSquares adds a variable for each residual of a block's φ, and its square.
+func (a *approximation) addSquares(b term.Block, phi term.SumOfSquares) {
+	root, target, constant := phi.Squares()
+	weight := b.Parts(b.Lo).Weight
+	a.constant.AddProduct(weight, constant)
+	for k, c := range target {
+		for j, coef := range root.RawRowView(k) {
+			if coef != 0 {
+				a.program.A.Append(a.w(b.Lo+j), coef)
+			}
+		}
+		residual := a.addVariable(0, math.Inf(-1), math.Inf(1))
+		a.program.A.Append(residual, -1)
+		a.endRow(c, c, 0)
+		a.squares = append(a.squares, sparse.Entry{Row: residual, Col: residual, Value: weight})
+	}
 }
 
 // w returns the variable of row i.
 func (a *approximation) w(i int) int32 { return int32(a.M.Cols + i) }
 
-// isExact reports whether the program is the Problem itself.
+// isExact reports whether the program is the Problem itself, with no matrix that was factored.
 func (a *approximation) isExact() bool {
 	return !slices.ContainsFunc(a.F.Blocks, func(b term.Block) bool { return b.Coupled != nil || !b.Separable.IsQuadratic() })
 }

@@ -32,8 +32,9 @@ type dual struct {
 // maxDense columns make a Gram matrix that takes some milliseconds to factor.
 const maxDense = 300
 
-// dualBound returns a bound within a tenth of the tolerance of the value at the guess, or -Inf.
-func (p *Problem) dualBound() float64 {
+// DualBound is the quick part of Prove. It returns a bound within a tenth of the
+// tolerance of the value at the guess, or -Inf.
+func (p *Problem) DualBound() float64 {
 	n := p.M.Cols
 	if n > maxDense || !p.F.IsSeparable() {
 		return math.Inf(-1)

@@ -58,7 +58,7 @@ const (
 func (p *Problem) Prove(target float64, meter *work.Meter) Proof {
 	size := work.Units(p.M.Rows() + p.M.Cols + p.M.Entries())
 	defer meter.Restore(meter.Allow(min(leastWork+passes*size, mostWork)))
-	proof := Proof{Bound: p.dualBound()}
+	proof := Proof{Bound: p.DualBound()}
 	for _, spread := range spreads {
 		if proof.Bound >= target || meter.Affordable() < setUpPasses*size {
 			break
@@ -68,7 +68,7 @@ func (p *Problem) Prove(target float64, meter *work.Meter) Proof {
 			break
 		}
 		a.solve(target, &proof)
-		if a.isExact() {
+		if !a.cut {
 			break
 		}
 	}

@@ -14,6 +14,12 @@ import (
 // evaluationError is the error allowed in a value or slope of φ, relative to its size.
 const evaluationError = 64 * exact.Epsilon
 
+// addHeight adds the variable that stands for a φ.
+func (a *approximation) addHeight(weight float64) int32 {
+	a.cut = true
+	return a.addVariable(weight, math.Inf(-1), math.Inf(1))
+}
+
 // addTangent adds height ≥ value + slope·(w − point), for the rows from first.
 func (a *approximation) addTangent(height int32, first int, value float64, point, slope []float64) {
 	var intercept exact.Sum
@@ -50,7 +56,7 @@ func (a *approximation) cutScalar(b term.Block, i int) {
 	if parts.Weight == 0 {
 		return
 	}
-	height := a.addVariable(parts.Weight, math.Inf(-1), math.Inf(1))
+	height := a.addHeight(parts.Weight)
 	lower, upper := phi.Domain(i)
 	centre := qp.Clamp(a.V[i]-parts.Shift, lower, upper)
 	below, above := sides(centre, lower, upper, a.spread)
@@ -70,7 +76,7 @@ func (a *approximation) cutScalar(b term.Block, i int) {
 // each column of M. Any prox gives one: ρ·(t − p) is a subgradient at p = prox(t).
 func (a *approximation) cutCoupled(b term.Block) {
 	phi, weight, rows := b.Coupled.Phi(), b.Parts(b.Lo).Weight, b.Hi-b.Lo
-	height := a.addVariable(weight, math.Inf(-1), math.Inf(1))
+	height := a.addHeight(weight)
 	centre, slope := a.guess(b)
 
 	// This ρ makes t − p about as large as p, so that rounding loses neither.

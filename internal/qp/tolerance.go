@@ -102,6 +102,9 @@ func (a *Activity) Distance(lo, hi float64) float64 {
 	return max((lo-value)-rest, (value-hi)+rest)
 }
 
+// Fixed returns the sum of the sizes of the constants and the discrete terms.
+func (a *Activity) Fixed() float64 { return a.discrete }
+
 // Allowance returns the rounding error allowed in the terms, given Rounding or FineRounding.
 func (a *Activity) Allowance(rounding float64) float64 {
 	return rounding*a.continuous + DataRounding*a.discrete

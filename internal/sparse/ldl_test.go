@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/miadmm/admm/internal/kernel"
+	"github.com/miadmm/admm/internal/leaktest"
 	"github.com/miadmm/admm/internal/work"
 )
 
@@ -161,7 +162,7 @@ func TestLimitsAndWrongSigns(t *testing.T) {
 	}
 	// A failure leaves nothing behind.
 	meter, scratch, x := unlimited(), f.NewScratch(), make([]float64, n)
-	allocations := testing.AllocsPerRun(1, func() {
+	allocations := leaktest.Allocations(1, func() {
 		if err := f.Factor(a, nil, meter); err != nil {
 			t.Fatal(err)
 		}

@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/miadmm/admm/internal/interior"
+	"github.com/miadmm/admm/internal/leaktest"
 	"github.com/miadmm/admm/internal/qp"
 	"github.com/miadmm/admm/internal/qp/qptest"
 	"github.com/miadmm/admm/internal/sparse"
@@ -153,7 +154,7 @@ func TestUpdateNeedsNoFactorAndNoAllocation(t *testing.T) {
 	s.Search(meter, rng, plan)
 	factor := s.system.cache[0]
 	var opened [5][5]float64
-	allocations := testing.AllocsPerRun(1, func() {
+	allocations := leaktest.Allocations(1, func() {
 		for site := range opened {
 			copy(m.Q, []float64{200, 200, 200, 200, 200})
 			m.Q[site] = 10

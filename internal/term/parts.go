@@ -1,6 +1,10 @@
 package term
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
 
 // Parts is one row of a block, taken apart for a solver that has to be exact:
 //
@@ -34,6 +38,12 @@ func (s *Separable) Phi() Scalar { return s.phi }
 
 // Phi returns φ.
 func (c *Coupled) Phi() Vector { return c.phi }
+
+// A SumOfSquares is a Vector that is ½·‖root·v − target‖² + constant.
+type SumOfSquares interface {
+	// Squares returns those, which the caller does not change.
+	Squares() (root *mat.Dense, target []float64, constant float64)
+}
 
 // An Indicator is a Vector that may be zero on a set, and +Inf elsewhere.
 type Indicator interface {

@@ -42,15 +42,18 @@ func TestEveryRuleEndsAtTheOptimum(t *testing.T) {
 
 func TestDiveGivesUpAtItsLimitOfDeadEnds(t *testing.T) {
 	// Twelve binaries sum to 5.5: every relaxation is feasible until the last few are fixed.
+	// As one row, the test of its divisor would settle that at once.
 	const n = 12
 	m := &qp.Model{
 		Q: make([]float64, n), Lo: make([]float64, n), Hi: slices.Repeat([]float64{1}, n), Domain: slices.Repeat([]qp.Domain{{Kind: qp.Integer}}, n),
-		P: sparse.FromEntries(n, n, nil), A: sparse.NewMatrix(n, n), RowLo: []float64{5.5}, RowHi: []float64{5.5},
+		P: sparse.FromEntries(n, n, nil), A: sparse.NewMatrix(n, n), RowLo: []float64{5.5, math.Inf(-1)}, RowHi: []float64{math.Inf(1), 5.5},
 	}
-	for j := range int32(n) {
-		m.A.Append(j, 1)
+	for range m.Rows() {
+		for j := range int32(n) {
+			m.A.Append(j, 1)
+		}
+		m.A.EndRow()
 	}
-	m.A.EndRow()
 	m.At = m.A.Transpose()
 	nodes := func(deadEnds int) int {
 		tree := New(m)
