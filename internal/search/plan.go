@@ -9,7 +9,7 @@ import (
 )
 
 // A tactic is one way to spend a turn. Tactics share a worker's time in proportion
-// to their weights, raised while they have recently improved the best solution.
+// to their weights, raised while they have recently improved the best solution or its gap.
 type tactic struct {
 	stage  Stage
 	weight float64
@@ -85,7 +85,7 @@ func (w *worker) step() {
 	}
 
 	before, spent, began := w.best, w.meter.Spent(), time.Now()
-	w.stage = next.stage
+	w.stage, w.closing = next.stage, false
 	next.run()
 	w.meter.Spend(int(10 * work.Microsecond))
 	used := float64(w.meter.Spent() - spent)
@@ -96,7 +96,7 @@ func (w *worker) step() {
 
 	const maxCredit, memory = 8, 2 // memory is in slices of the tactic's own time
 	next.credit *= math.Exp(-used / float64(memory*w.slice()))
-	if w.improvedOn(before) {
+	if w.improvedOn(before) || w.closing {
 		next.credit = min(maxCredit, next.credit+2)
 	}
 	next.clock += used / (w.weightOf(next) * (1 + next.credit))
@@ -117,6 +117,10 @@ func (w *worker) weightOf(t *tactic) float64 {
 // prove gives the prover a turn. Its budget is that of the original model's size.
 func (w *worker) prove() {
 	defer w.meter.Restore(w.meter.Allow(max(w.slice(), work.Units(100*w.original.Size()))))
+	before := w.prover.proof.bound
 	proof := w.prover.advance(w.incumbent(), w.meter, w.record)
 	w.proved = &proof
+
+	const brisk = 0.04 // of the gap in one turn: at that pace, a proof is within reach
+	w.closing = proof.bound-before > brisk*(w.incumbent()-before)
 }

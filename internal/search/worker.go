@@ -27,6 +27,7 @@ type worker struct {
 	adopted *point // the last point from outside the reduced model that was brought in
 	outbox  []*point
 	proved  *proof
+	closing bool // this turn closed much of the gap
 
 	box     *propagate.Box // the propagated bounds of the reduced model, between uses
 	rounder *propagate.Rounder
