@@ -70,7 +70,7 @@ func (e *evaluator) Do(lo, hi int) {
 	for _, b := range it.f.Blocks[it.f.Find(lo) : it.f.Find(hi-1)+1] {
 		if from, to := max(lo, b.Lo), min(hi, b.Hi); b.Separable != nil {
 			value, violation := b.Separable.Relaxed(from, it.g[from:to])
-			if violation > 0 {
+			if violation > 0 && !math.IsInf(value, 1) { // past a barrier, no tolerance makes a solution
 				violation = e.judge.separable(b.Separable, from, it.g[from:to])
 			}
 			sum = [2]float64{sum[0] + value, max(sum[1], violation)}
