@@ -168,10 +168,12 @@ func (s *Solver) takeStep(p purpose) {
 	f, m := &s.refined, s.model
 	dx, dy := f.step[:s.n], f.step[s.n:]
 	needsRows := p == accuracy || p == unboundedness
-	if p == unboundedness {
+	switch p {
+	case unboundedness:
 		clear(dy)
-	} else if p == infeasibility {
+	case infeasibility:
 		clear(dx)
+	case optimality, accuracy:
 	}
 	spread := func(dst []exact.Sum, v float64, index []int32, value []float64) {
 		for k, i := range index {

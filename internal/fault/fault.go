@@ -17,7 +17,7 @@ var (
 // A blamed is a panic whose source has been settled.
 type blamed struct{ error }
 
-// Catch, when deferred, turns a panic into *err. The library takes the blame, with
+// Catch turns a panic into *err, when deferred. The library takes the blame, with
 // a stack trace, unless the panic passed through [Blame].
 func Catch(err *error) {
 	switch cause := recover().(type) {
@@ -29,7 +29,7 @@ func Catch(err *error) {
 	}
 }
 
-// Blame, when deferred around a call of the caller's own code, lays a panic in it
+// Blame is deferred around a call of the caller's own code. It lays a panic there
 // on that code, which what names. The panic goes on, for [Catch].
 func Blame(what string) {
 	switch cause := recover().(type) {
