@@ -72,6 +72,9 @@ func TestUnboundedModelsAreNeitherOptimalNorConverged(t *testing.T) {
 		"many profits":   {convex.Nonnegative().AddLinear(-30), 1000, admm.Unknown},
 		"many utilities": {convex.NegLog(), 1000, admm.Feasible},
 	} {
+		if testing.Short() && c.n > 100 {
+			continue
+		}
 		m := admm.Model{F: c.f, G: identity(c.n), Z: oneBinary}
 		for _, r := range []*admm.Result{exhaustive(t, m), solve(t, method(admm.Direct).must(t, m), nil)} {
 			if r.Status == admm.Optimal || r.Status == admm.Infeasible || c.want != admm.Unknown && r.Status != c.want {
@@ -95,6 +98,9 @@ func TestFarCapacityIsReached(t *testing.T) {
 }
 
 func TestRelaxationTooLargeToProveStillConverges(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the model is large")
+	}
 	if r := relax(t, newExample8(5000, 1).model()); !r.Converged {
 		t.Errorf("stopped at %v", r.Objective)
 	}

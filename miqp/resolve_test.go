@@ -99,6 +99,9 @@ func TestResolverMatchesFreshSolves(t *testing.T) {
 }
 
 func TestResolverDoesNotAllocate(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the count needs hundreds of solves")
+	}
 	h := newHybrid(20)
 	r := mustResolver(t, &h.model, nil)
 	// After a first run, which is not counted, storage grows only for a factor or a tree

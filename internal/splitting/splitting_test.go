@@ -18,6 +18,9 @@ import (
 )
 
 func TestRelaxationMatchesTheInteriorPointMethod(t *testing.T) {
+	if testing.Short() {
+		t.Skip("ADMM needs many iterations for that accuracy")
+	}
 	for name, m := range map[string]*qp.Model{
 		"dense": dense(seeded(1), 40), "assignment": assignment(seeded(2), 9), "scattered": scattered(seeded(3), 200),
 		"chain": chain(seeded(4), 1000),
