@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/qp"
 )
 
@@ -49,7 +50,7 @@ func Values(values ...float64) Set {
 	switch {
 	case len(values) == 0:
 		return Set{err: errors.New("the set is empty")}
-	case !allFinite(values):
+	case !exact.AllFinite(values):
 		return Set{err: errors.New("a value is NaN or infinite")}
 	case len(slices.Compact(sorted)) < len(values):
 		return Set{err: errors.New("a value is repeated")}
@@ -62,7 +63,7 @@ func Values(values ...float64) Set {
 // SemiContinuous returns zero together with the interval from lo to hi, which is
 // finite and does not hold zero.
 func SemiContinuous(lo, hi float64) Set {
-	if !finite(lo) || !finite(hi) || lo > hi || lo <= 0 && hi >= 0 {
+	if !exact.Finite(lo) || !exact.Finite(hi) || lo > hi || lo <= 0 && hi >= 0 {
 		return Set{err: fmt.Errorf("the interval from %v to %v is not finite, is empty or holds zero", lo, hi)}
 	}
 	gap := qp.Gap{Lo: 0, Hi: lo}

@@ -38,25 +38,28 @@ const proofBudget = work.Second
 func (s *search) enumerate(budget work.Units) (Status, error) {
 	r := s.runners[0]
 	z, bound := slices.Clone(r.trial.Z), math.Inf(1)
-	var open []bool // by choice
-	for range r.it.sets.all(z) {
+	var open []int // the numbers of the choices that are not settled
+	for k := range r.it.sets.all(z) {
 		if err := s.tryChoice(z); err != nil {
 			return Unknown, err
 		}
-		quick := r.quickBound()
-		settled := quick >= s.target()
-		if settled {
+		if quick := r.quickBound(); quick >= s.target() {
 			bound = min(bound, quick)
+		} else {
+			open = append(open, k)
 		}
-		open = append(open, !settled)
 	}
 
 	meter := work.NewMeter(r.it.env.Ctx)
 	meter.Allow(budget)
 	for k := range r.it.sets.all(z) {
-		if !open[k] {
+		if len(open) == 0 {
+			break
+		}
+		if k < open[0] {
 			continue
 		}
+		open = open[1:]
 		proof, err := s.proveChoice(z, meter)
 		if err != nil {
 			return Unknown, err

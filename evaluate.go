@@ -6,11 +6,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/miadmm/admm/internal/crew"
+	"github.com/miadmm/admm/internal/exact"
 )
 
 // Evaluate implements Problem.
 func (it *iterate) Evaluate(p Point) (objective, violation float64) {
-	if len(p.X) != it.n || len(p.Z) != it.m || !allFinite(p.Z) {
+	if len(p.X) != it.n || len(p.Z) != it.m || !exact.AllFinite(p.Z) {
 		return math.Inf(1), math.Inf(1)
 	}
 	z := make([]float64, it.m)

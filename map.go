@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/sparse"
 )
 
@@ -93,7 +94,7 @@ func appendTerms(dst *sparse.Matrix, terms []Term, width int, name string) error
 		if t.Index < 0 || t.Index >= width {
 			return fmt.Errorf("%s has no coordinate %d", name, t.Index)
 		}
-		if !finite(t.Coef) {
+		if !exact.Finite(t.Coef) {
 			return fmt.Errorf("the coefficient of %s[%d] is %v", name, t.Index, t.Coef)
 		}
 		if t.Coef != 0 {
@@ -107,7 +108,7 @@ func appendTerms(dst *sparse.Matrix, terms []Term, width int, name string) error
 }
 
 func checkOffset(b float64) error {
-	if !finite(b) {
+	if !exact.Finite(b) {
 		return fmt.Errorf("the offset is %v", b)
 	}
 	return nil

@@ -3,9 +3,9 @@ package admm
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/fault"
 	"github.com/miadmm/admm/internal/qp"
 	"github.com/miadmm/admm/internal/sparse"
@@ -215,14 +215,8 @@ func checkPoint(p Point, n, m int) error {
 	if p.X != nil && len(p.X) != n || p.Z != nil && len(p.Z) != m {
 		return fmt.Errorf("%w: the point has %d and %d coordinates, but x has %d and z has %d", ErrInvalid, len(p.X), len(p.Z), n, m)
 	}
-	if !allFinite(p.X) || !allFinite(p.Z) {
+	if !exact.AllFinite(p.X) || !exact.AllFinite(p.Z) {
 		return fmt.Errorf("%w: the point has a coordinate that is NaN or infinite", ErrInvalid)
 	}
 	return nil
-}
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
-
-func allFinite(values []float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return !finite(v) })
 }

@@ -13,12 +13,12 @@ func provingBound(objective float64) float64 {
 	if math.IsInf(objective, 0) {
 		return objective
 	}
-	return objective - qp.Tolerance*max(1, math.Abs(objective))
+	return objective - qp.OptimalGap(objective)
 }
 
 // proves reports whether bound shows that a solution of the given objective is optimal.
 func proves(bound, objective float64) bool {
-	return finite(objective) && qp.Reconcile(bound, objective) >= provingBound(objective)
+	return exact.Finite(objective) && qp.Reconcile(bound, objective) >= provingBound(objective)
 }
 
 // problem returns the convex problem that was minimized last, for the choices z.

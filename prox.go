@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/fault"
 	"github.com/miadmm/admm/internal/moreau"
 	"github.com/miadmm/admm/internal/sparse"
@@ -90,7 +91,7 @@ func (it *iterate) measure() {
 	for range rounds {
 		prox(moved, it.curvature)
 		ratio := 2 * floats.Distance(moved, v, 2) / (it.stride * math.Sqrt(float64(rows)))
-		if ratio > 1e-12 && finite(ratio) {
+		if ratio > 1e-12 && exact.Finite(ratio) {
 			it.curvature = min(max(it.curvature*ratio, 1/widest), widest*widest)
 		}
 	}
@@ -112,7 +113,7 @@ func (g *layout) typicalStride() float64 {
 			sum += d * d / float64(len(l.b)-1)
 		}
 	}
-	if sum == 0 || !finite(sum) {
+	if sum == 0 || !exact.Finite(sum) {
 		return 1
 	}
 	return math.Sqrt(sum / count)

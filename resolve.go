@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/fault"
 	"github.com/miadmm/admm/internal/term"
 )
@@ -64,7 +65,7 @@ func (r *Resolver) SetOffset(i int, b float64) error {
 	if err := r.checkRow(i); err != nil {
 		return err
 	}
-	if !finite(b) {
+	if !exact.Finite(b) {
 		return fmt.Errorf("%w: row %d: the offset is %v", ErrInvalid, i, b)
 	}
 	l := r.layout.lookupOf(i)

@@ -37,17 +37,16 @@ const (
 // start makes the starting point the best so far. It is given if the caller chose it.
 func (s *search) start(given bool) error {
 	r := s.runners[0]
+	var objective, violation float64
 	if r.it != nil {
 		r.it.place(s.best.Point, s.Start)
+		objective, violation = r.it.valueBy(judge{r.it.layout, s.best.Point, given})
 	} else {
 		r.Reset(s.Rho, s.Start)
 		s.best.moveTo(r.Point())
-	}
-	s.best.iteration = 0
-	objective, violation := r.evaluate(s.best.Point)
-	if given && r.it != nil && violation > tolerance {
 		objective, violation = r.Evaluate(s.best.Point)
 	}
+	s.best.iteration = 0
 	if err := s.best.judge(objective, violation); err != nil {
 		return err
 	}

@@ -3,6 +3,8 @@ package admm
 import (
 	"fmt"
 	"time"
+
+	"github.com/miadmm/admm/internal/exact"
 )
 
 // Settings control [Solve]. The zero value, and nil, give defaults that work.
@@ -45,7 +47,7 @@ type Progress struct {
 
 func (s *Settings) validate(like Point) error {
 	switch {
-	case s.Rho < 0 || !finite(s.Rho):
+	case s.Rho < 0 || !exact.Finite(s.Rho):
 		return fmt.Errorf("%w: ρ is %v; it must be positive, or zero for automatic", ErrInvalid, s.Rho)
 	case s.TimeLimit < 0:
 		return fmt.Errorf("%w: the time limit %v is negative", ErrInvalid, s.TimeLimit)

@@ -106,10 +106,11 @@ func (f *logDet) decompose(job lapack.EVJob) {
 }
 
 func (f *logDet) Relaxed(v []float64) (value, violation float64) {
-	if value, definite := f.definiteValue(v); definite {
-		return value, f.symmetrize(v)
-	}
 	violation = f.symmetrize(v)
+	if value, definite := f.definiteValue(); definite {
+		return value, violation
+	}
+	f.symmetrize(v)
 	f.decompose(lapack.EVNone)
 	for _, eigenvalue := range f.eigenvalues {
 		violation = math.Hypot(violation, min(eigenvalue, 0))
@@ -117,15 +118,14 @@ func (f *logDet) Relaxed(v []float64) (value, violation float64) {
 	return math.Inf(1), violation
 }
 
-// definiteValue returns −log det of the symmetric part of v, if that is clearly positive
-// definite. On a unit diagonal, the test does not depend on the units of the rows.
-func (f *logDet) definiteValue(v []float64) (value float64, definite bool) {
+// definiteValue returns −log det of the loaded matrix, which it overwrites, if that is clearly
+// positive definite. On a unit diagonal, the test does not depend on the units of the rows.
+func (f *logDet) definiteValue() (value float64, definite bool) {
 	const rounding = 1e-14 // of an entry that is a sum of some dozens of terms
 	n := f.a.N
-	f.symmetrize(v)
 	roots := f.work[:n]
 	for i := range roots {
-		diagonal := v[i*n+i]
+		diagonal := f.a.Data[i*n+i]
 		if !(diagonal > 0) {
 			return 0, false
 		}

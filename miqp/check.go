@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm"
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/qp"
 )
 
@@ -35,7 +36,7 @@ func (m *Model) check(r *Result) {
 
 	cost := m.Cost.at(r.X)
 	r.Objective, r.Gap = cost.Value(), math.Inf(1)
-	switch feasible := r.Violation <= qp.Tolerance && finite(r.Objective); {
+	switch feasible := r.Violation <= qp.Tolerance && exact.Finite(r.Objective); {
 	case !feasible && r.Status != admm.Infeasible:
 		r.Status = admm.Unknown
 	case feasible && r.Status != admm.Unbounded:

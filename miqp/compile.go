@@ -24,7 +24,7 @@ func (m *Model) compile() (*qp.Model, error) {
 	for j := range n {
 		_, products := c.P.Row(j)
 		_, column := c.At.Row(j)
-		if !finite(c.Q[j]) || !allFinite(products) || !allFinite(column) {
+		if !exact.Finite(c.Q[j]) || !exact.AllFinite(products) || !exact.AllFinite(column) {
 			return nil, fmt.Errorf("%w: the coefficients of %s sum to more than a float64 holds", ErrInvalid, m.varLabel(Var(j)))
 		}
 	}
@@ -83,7 +83,7 @@ func (row *Constraint) compileLimits(c *qp.Model, i int) {
 	c.Remainder.Limits[i] = 0
 	moved := func(limit float64) float64 {
 		limit, rest := exact.TwoSum(limit, -row.Expr.Constant)
-		if finite(rest) {
+		if exact.Finite(rest) {
 			c.Remainder.Limits[i] = max(c.Remainder.Limits[i], math.Abs(rest))
 		}
 		return limit

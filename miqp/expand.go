@@ -36,7 +36,7 @@ func (e Expr) constantRest() float64 {
 
 // addConstant adds a·b.
 func (e *Expr) addConstant(a, b float64) {
-	if plain := e.Constant + a*b; !e.delicate || !finite(plain) {
+	if plain := e.Constant + a*b; !e.delicate || !exact.Finite(plain) {
 		e.Constant = plain
 		return
 	}
@@ -66,9 +66,12 @@ func (e *Expr) addProduct(a, b float64, x, y Var, delicate bool) {
 
 // productRest returns what rounding leaves out of a·b, if that is wanted.
 func productRest(a, b float64, wanted bool) float64 {
-	product := float64(a * b)
-	if !wanted || !finite(product) {
+	if !wanted {
 		return 0
 	}
-	return math.FMA(a, b, -product)
+	product, rest := exact.TwoProduct(a, b)
+	if !exact.Finite(product) {
+		return 0
+	}
+	return rest
 }

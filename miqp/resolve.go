@@ -11,6 +11,7 @@ import (
 
 	"github.com/miadmm/admm/internal/fault"
 	"github.com/miadmm/admm/internal/qp"
+	"github.com/miadmm/admm/internal/sparse"
 	"github.com/miadmm/admm/internal/splitting"
 )
 
@@ -104,11 +105,7 @@ func (r *Resolver) SetCost(v Var, coef float64) error {
 	further := slices.DeleteFunc(terms[n:], func(t Term) bool { return t.Var == v })
 	terms[v].Coef, r.model.Cost.Terms = coef, terms[:n+len(further)]
 	r.compiled.Q[v] = r.model.Sense.sign() * coef
-	for k, e := range r.compiled.Remainder.Q {
-		if Var(e.Col) == v {
-			r.compiled.Remainder.Q[k].Value = 0
-		}
-	}
+	r.compiled.Remainder.Q = slices.DeleteFunc(r.compiled.Remainder.Q, func(e sparse.Entry) bool { return Var(e.Col) == v })
 	return nil
 }
 

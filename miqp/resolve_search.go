@@ -50,7 +50,7 @@ func (e *engine) settled() bool {
 	}
 	// A tree also ends at its limit of nodes, or with some given up.
 	bound := e.tree.Bound()
-	return math.IsInf(bound, 1) || e.solved() && e.best.cost-bound <= qp.Tolerance*max(1, math.Abs(e.best.cost))
+	return math.IsInf(bound, 1) || e.solved() && e.best.cost-bound <= qp.OptimalGap(e.best.cost)
 }
 
 func (e *engine) branch(budget work.Units) {

@@ -3,6 +3,8 @@ package miqp
 import (
 	"fmt"
 	"time"
+
+	"github.com/miadmm/admm/internal/exact"
 )
 
 // Settings control [Solve]. The zero value, and nil, give defaults that work.
@@ -44,7 +46,7 @@ func (s *Settings) validate(m *Model) error {
 		return fmt.Errorf("the start has %d values for %d variables", len(s.Start), len(m.Variables))
 	}
 	for j, v := range s.Start {
-		if !finite(v) {
+		if !exact.Finite(v) {
 			return fmt.Errorf("the start of %s is %v", m.varLabel(Var(j)), v)
 		}
 	}

@@ -18,7 +18,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/miadmm/admm"
@@ -75,7 +74,7 @@ func (m *Model) search(ctx context.Context, compiled *qp.Model, s Settings, bega
 		}
 		return search.Outcome{Status: admm.Infeasible, X: x, Bound: math.Inf(1), Found: began}, nil
 	}
-	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Start: slices.Clone(s.Start)}
+	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Start: s.Start}
 	if s.Progress != nil {
 		options.Progress = func(cost float64, stage search.Stage) {
 			s.Progress(Progress{Objective: m.Sense.sign() * cost, Elapsed: time.Since(began), Stage: stage.String()})

@@ -4,8 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
+
+	"github.com/miadmm/admm/internal/exact"
 )
 
 var (
@@ -71,7 +72,7 @@ func (v Variable) validate() error {
 		return errors.New("it has Values but is not a FiniteSet")
 	}
 	for _, value := range v.Values {
-		if !finite(value) {
+		if !exact.Finite(value) {
 			return fmt.Errorf("its set holds %v", value)
 		}
 	}
@@ -102,7 +103,7 @@ func (m *Model) validateExpr(e Expr) error {
 	if e.err != nil {
 		return e.err
 	}
-	if !finite(e.Constant) {
+	if !exact.Finite(e.Constant) {
 		return fmt.Errorf("the constant is %v", e.Constant)
 	}
 	for _, t := range e.Terms {
@@ -124,7 +125,7 @@ func (m *Model) validateTerm(coef float64, v Var) error {
 	if v < 0 || int(v) >= len(m.Variables) {
 		return fmt.Errorf("variable %d is not one of the model's %d", v, len(m.Variables))
 	}
-	if !finite(coef) {
+	if !exact.Finite(coef) {
 		return fmt.Errorf("a coefficient of %s is %v", m.varLabel(v), coef)
 	}
 	return nil
@@ -139,10 +140,4 @@ func label(noun, name string, index int) string {
 		return noun + " " + strconv.Itoa(index)
 	}
 	return noun + " " + strconv.Quote(name)
-}
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
-
-func allFinite(values []float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return !finite(v) })
 }

@@ -22,9 +22,9 @@ const (
 )
 
 const (
-	// vanished is the size, in the solver's units, of a rate that refinement has
-	// taken to zero, where the solution is under largeSolution. It is far below the square of a rounding error, which is the
-	// least that the rounding of data tends to make of a zero.
+	// vanished is the size, in the solver's units, of a rate that refinement has taken
+	// to zero, where the solution is under largeSolution. It is far below the square of
+	// a rounding error, which is the least that the rounding of data tends to make of a zero.
 	vanished, largeSolution = 1e-35, 1e8
 	// proofResidual is where refinement ends, so that what depends on it has vanished
 	// too. For a point, pointResidual leaves the last digit right unless the system is singular.

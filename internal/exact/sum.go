@@ -25,8 +25,8 @@ func TwoSum(a, b float64) (sum, rest float64) {
 	return sum, (a - (sum - partOfB)) + (b - partOfB)
 }
 
-// twoProduct returns a·b rounded, and what the rounding left out.
-func twoProduct(a, b float64) (product, rest float64) {
+// TwoProduct returns a·b rounded, and what the rounding left out.
+func TwoProduct(a, b float64) (product, rest float64) {
 	product = float64(a * b)
 	return product, math.FMA(a, b, -product)
 }
@@ -49,7 +49,7 @@ func (s *Sum) addError(v float64) {
 // AddProduct adds a·b.
 func (s *Sum) AddProduct(a, b float64) {
 	const underflow = 0x1p-960 // below this, the error of a product need not be a float64
-	product, rest := twoProduct(a, b)
+	product, rest := TwoProduct(a, b)
 	s.Add(product)
 	s.addError(rest)
 	if math.Abs(product) < underflow && a != 0 && b != 0 {

@@ -220,7 +220,7 @@ func (s *Solver) applyHessian(dst, d []float64) {
 			continue
 		}
 		// The prox bends on a scale of 1/ρ, and rounding limits how small h may be.
-		h := (1/math.Sqrt(s.weight(b.Lo)) + floats.Norm(t, math.Inf(1))) * 1e-7 / size
+		h := (s.unit(b.Lo) + floats.Norm(t, math.Inf(1))) * 1e-7 / size
 		floats.AddScaledTo(probe, t, h, image)
 		rho := s.rhoAt(b.Lo)
 		b.Coupled.Prox(probe, probe, rho)

@@ -118,6 +118,14 @@ func (s *Solver) weight(i int) float64 {
 	return s.RowRho[i]
 }
 
+// unit returns the scale of row i, which its weight makes up for.
+func (s *Solver) unit(i int) float64 {
+	if s.RowRho == nil {
+		return 1
+	}
+	return 1 / math.Sqrt(s.RowRho[i])
+}
+
 func (s *Solver) rhoAt(i int) float64 { return s.rho * s.weight(i) }
 
 func (s *Solver) proxRows(f *term.Separable, first int, dst, t []float64) {
@@ -188,11 +196,7 @@ func (s *Solver) updateMultipliers(rescale float64) float64 {
 		residual := s.m.Dot(i, s.U) + c - v
 		s.shift[i] = (s.shift[i] + residual) * rescale
 		s.C[i] = c + s.shift[i]
-		scale := 1.0
-		if s.RowRho != nil {
-			scale /= math.Sqrt(s.RowRho[i])
-		}
-		if size := math.Abs(residual) / (scale + 1e-3*math.Abs(v)); size > largest {
+		if size := math.Abs(residual) / (s.unit(i) + 1e-3*math.Abs(v)); size > largest {
 			largest = size
 		}
 	}

@@ -131,13 +131,8 @@ func (a *approximation) addPolynomial(w int32, parts term.Parts, origin float64)
 
 	slope.Add(parts.Linear)
 	slope.AddScaled(parts.Quad, &apart)
-	value, rest, last := slope.Parts()
-	a.program.Q[w] = value
-	for _, part := range [...]float64{rest, last} {
-		if part != 0 {
-			a.program.Remainder.Q = append(a.program.Remainder.Q, sparse.Entry{Col: w, Value: part})
-		}
-	}
+	m := &a.program
+	m.Q[w], m.Remainder.Q = sparse.Round(&slope, m.Remainder.Q, 0, w)
 	a.squares = append(a.squares, sparse.Entry{Row: w, Col: w, Value: parts.Quad})
 
 	square.AddProductOf(&apart, &apart)
@@ -154,14 +149,8 @@ func (a *approximation) model() *qp.Model {
 	m.At = m.A.Transpose()
 	m.P = sparse.FromEntries(n, n, a.squares)
 	m.Domain = make([]qp.Domain, n)
-	if !finite(m.Constant) || !allFinite(m.Q) || !allFinite(m.RowLo) {
+	if !exact.Finite(m.Constant) || !exact.AllFinite(m.Q) || !exact.AllFinite(m.RowLo) {
 		return nil
 	}
 	return m
-}
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-func allFinite(values []float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return !finite(v) })
 }

@@ -48,7 +48,7 @@ func (p *Problem) DualBound() float64 {
 	}
 	share := min(1, qp.Tolerance/10*max(1, math.Abs(d.value))/d.price)
 	bound := d.value - d.doubt - share*d.price
-	if !finite(bound) || !d.suffices(share) {
+	if !exact.Finite(bound) || !d.suffices(share) {
 		return math.Inf(-1)
 	}
 	return bound
@@ -117,7 +117,7 @@ func (d *dual) suffices(share float64) bool {
 		miss := (math.Abs(d.gradient[k]) + rounding*d.sizes[k]) / lengths[k]
 		needed = math.Hypot(needed, miss/share)
 	}
-	if !(needed < 1) || !allFinite(gram) {
+	if !(needed < 1) || !exact.AllFinite(gram) {
 		return false
 	}
 	for k, length := range lengths {

@@ -31,7 +31,7 @@ func (a *approximation) addTangent(height int32, first int, value float64, point
 	}
 	intercept.Add(-evaluationError * size)
 	lo, _ := intercept.Interval()
-	if !finite(lo) {
+	if !exact.Finite(lo) {
 		return
 	}
 	for k, s := range slope {
@@ -82,7 +82,7 @@ func (a *approximation) cutCoupled(b term.Block) {
 	// This ρ makes t − p about as large as p, so that rounding loses neither.
 	radius := 1 + floats.Norm(centre, 2)
 	rho := max(floats.Norm(slope, 2), 1/(weight*radius)) / radius
-	if !finite(rho) || rho == 0 {
+	if !exact.Finite(rho) || rho == 0 {
 		return
 	}
 	floats.AddScaled(centre, 1/rho, slope)

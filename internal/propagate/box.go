@@ -123,8 +123,11 @@ func (b *Box) measure(i int) (a activity, noise float64) {
 		}
 	}
 	b.spent += 10 + 4*len(index)
-	return a, float64(len(index)+8) * exact.Epsilon * size
+	return a, noiseOf(len(index), size)
 }
+
+// noiseOf bounds that error for so many terms, whose sizes have the given sum.
+func noiseOf(terms int, size float64) float64 { return float64(terms+8) * exact.Epsilon * size }
 
 // Range returns the least and the greatest value of row i over the box.
 func (b *Box) Range(i int) (least, most float64) {

@@ -78,7 +78,7 @@ func (b *Box) limits(i int) (lo, hi float64) {
 	if !(most-least < divisor) {
 		return lo, hi
 	}
-	noise := float64(len(index)+8) * exact.Epsilon * size
+	noise := noiseOf(len(index), size)
 	slack := func(limit float64) float64 { return b.facts[i].tolerance + noise + 8*exact.Epsilon*math.Abs(limit) }
 	first := math.Ceil((lo - most - slack(lo)) / divisor)
 	last := math.Floor((hi - least + slack(hi)) / divisor)

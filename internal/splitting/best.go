@@ -3,6 +3,7 @@ package splitting
 import (
 	"math"
 
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/kernel"
 )
 
@@ -69,7 +70,7 @@ func (s *Solver) judge() {
 	s.merit()
 	for l, merit := range s.best.now {
 		if merit < s.best.merit[l] || math.IsInf(s.best.merit[l], 1) {
-			if s.best.merit[l] = merit; !finite(merit) {
+			if s.best.merit[l] = merit; !exact.Finite(merit) {
 				s.best.merit[l] = math.MaxFloat64 // a lane that has diverged comes last
 			}
 			for c := range s.best.z {

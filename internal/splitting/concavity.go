@@ -121,7 +121,7 @@ func (c *cholesky) leastConcavity() ([]float64, error) {
 		for share := 4 * c.margin; share < mostConcavity; share *= concavityGrowth {
 			for j, size := range c.size {
 				concavity[j] = 0
-				if !c.proved[j] && (anywhere || finite(c.model.Hi[j]-c.model.Lo[j])) {
+				if !c.proved[j] && (anywhere || exact.Finite(c.model.Hi[j]-c.model.Lo[j])) {
 					concavity[j] = share * size
 				}
 			}

@@ -3,6 +3,7 @@ package splitting
 import (
 	"slices"
 
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/kernel"
 	"github.com/miadmm/admm/internal/sparse"
 	"github.com/miadmm/admm/internal/work"
@@ -45,7 +46,7 @@ func (c *conjugate) prepare(rho float64, diagonal []float64, meter *work.Meter) 
 		}
 		c.inverse[j] = 1 / d
 	}
-	if slices.ContainsFunc(c.x, func(row kernel.Lanes) bool { return !finite(sum(&row)) }) {
+	if slices.ContainsFunc(c.x, func(row kernel.Lanes) bool { return !exact.Finite(sum(&row)) }) {
 		clear(c.x)
 	}
 	meter.Spend(c.at.Entries() + 20*len(c.x))

@@ -1,6 +1,7 @@
 package splitting
 
 import (
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/kernel"
 	"github.com/miadmm/admm/internal/work"
 )
@@ -34,7 +35,7 @@ func (s *Solver) relax(iterations int, meter *work.Meter) {
 		s.relaxed.z[c], s.relaxed.y[c] = s.z[c][0], s.rho*s.mu[c][0]
 		total += s.relaxed.z[c] + s.relaxed.y[c]
 	}
-	if s.relaxed.iterations += iterations; !finite(total) {
+	if s.relaxed.iterations += iterations; !exact.Finite(total) {
 		clear(s.relaxed.z)
 		clear(s.relaxed.y)
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm"
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/kernel"
 	"github.com/miadmm/admm/internal/qp"
 	"github.com/miadmm/admm/internal/work"
@@ -103,7 +104,7 @@ func (s *Solver) collect(meter *work.Meter) [][]float64 {
 	for c, j := range s.variable {
 		for k, l := range lanes {
 			v := s.best.z[c][l]
-			if !finite(v) {
+			if !exact.Finite(v) {
 				v = 0
 			}
 			s.points[k][j] = qp.Clamp(v, s.lo[c], s.hi[c])
@@ -112,5 +113,3 @@ func (s *Solver) collect(meter *work.Meter) [][]float64 {
 	meter.Spend(2 * kernel.Width * s.vars())
 	return s.points
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

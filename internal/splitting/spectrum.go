@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/gonum"
 
+	"github.com/miadmm/admm/internal/exact"
 	"github.com/miadmm/admm/internal/kernel"
 	"github.com/miadmm/admm/internal/qp"
 	"github.com/miadmm/admm/internal/sparse"
@@ -51,7 +52,7 @@ func lowestEigenvalue(p *sparse.Matrix, d, s []float64, steps int, meter *work.M
 		diagonal, beside = append(diagonal, alpha), append(beside, norm)
 		meter.Spend(p.Entries() + 10*n)
 	}
-	if len(diagonal) == 0 || !finite(floats.Sum(diagonal)+floats.Sum(beside)) {
+	if len(diagonal) == 0 || !exact.Finite(floats.Sum(diagonal)+floats.Sum(beside)) {
 		return 0
 	}
 	gonum.Implementation{}.Dsterf(len(diagonal), diagonal, beside)
@@ -76,5 +77,5 @@ func dominance(p *sparse.Matrix, j int) float64 {
 // (x − Lo)(x − Hi) is zero.
 func twoValued(m *qp.Model, j int) bool {
 	lo, hi := m.Lo[j], m.Hi[j]
-	return lo == hi || m.Domain[j].Discrete() && finite(hi-lo) && m.Domain[j].Next(lo, true) >= hi
+	return lo == hi || m.Domain[j].Discrete() && exact.Finite(hi-lo) && m.Domain[j].Next(lo, true) >= hi
 }

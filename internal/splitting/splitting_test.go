@@ -142,7 +142,7 @@ func TestSearchIsRepeatableAndWithinBounds(t *testing.T) {
 		}
 		for l, x := range runs[0] {
 			for j, v := range x {
-				if v != runs[1][l][j] || qp.BoundViolation(v, m.Lo[j], m.Hi[j]) > 0 {
+				if v != runs[1][l][j] || !(m.Lo[j] <= v && v <= m.Hi[j]) {
 					t.Fatalf("got %v, then %v", x, runs[1][l])
 				}
 			}
