@@ -152,7 +152,8 @@ func (r *Resolver) SetStart(x []float64) error {
 		return fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
 	if len(x) > 0 {
-		r.engine.warm = copy(r.engine.best.x, x) > 0
+		copy(r.engine.best.x, x)
+		r.engine.warm, r.engine.failed = true, false
 	}
 	return nil
 }

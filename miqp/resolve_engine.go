@@ -56,7 +56,7 @@ type engine struct {
 	turn, nextFlip int  // where the levels and the discrete variables were left
 	warm           bool // the best point is a start or a result
 	guessed        bool // the polisher has been given a start
-	failed         bool // the last solve found no solution
+	failed         bool // the best point is what a solve left that found no solution
 	proved         bool // the last solve finished its tree
 	lo, hi         []float64
 }

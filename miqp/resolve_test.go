@@ -262,3 +262,21 @@ func ExampleResolver() {
 	// optimal: 0.0 + 4.5
 	// optimal: 2.0 + 6.0
 }
+
+func TestResolverAllowsAStartTheWholeToleranceAfterAFailedSolve(t *testing.T) {
+	var m miqp.Model
+	row := m.Equal("", m.Continuous("x", 0, 2e9), 3e9)
+	r := mustResolver(t, &m, nil)
+	if got, err := r.Solve(t.Context()); err != nil || got.Status != admm.Infeasible {
+		t.Fatalf("got %+v, %v", got, err)
+	}
+	start := []float64{1e9 + 1e-3} // within the rounding allowed at that size
+	if err := errors.Join(r.SetLimits(row, 1e9, 1e9), r.SetStart(start)); err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel() // so that nothing else can be found
+	if got, err := r.Solve(ctx); err != nil || !got.Status.HasSolution() || !slices.Equal(got.X, start) {
+		t.Errorf("got %+v, %v; want the start", got, err)
+	}
+}
