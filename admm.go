@@ -20,8 +20,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/miadmm/admm/internal/crew"
-	"github.com/miadmm/admm/internal/fault"
+	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // Steps are the three steps that round-off ADMM (3) and direct-search ADMM (7)

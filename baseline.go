@@ -3,7 +3,7 @@ package admm
 import (
 	"context"
 
-	"github.com/miadmm/admm/internal/fault"
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // baseline runs method on a search of m that takes no ADMM steps.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/miadmm/admm"
-	"github.com/miadmm/admm/internal/crew"
+	"github.com/miadmm/admm/internal/support/crew"
 )
 
 func BenchmarkIteration(b *testing.B) {

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/miadmm/admm/internal/kernel"
-	"github.com/miadmm/admm/internal/sparse"
+	"github.com/miadmm/admm/internal/numeric/kernel"
+	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
 // Direct returns direct-search ADMM, equation (7), for m. Each row of g may depend

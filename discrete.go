@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/miadmm/admm/internal/exact"
-	"github.com/miadmm/admm/internal/qp"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/exact"
 )
 
 // A Set gives the values that one coordinate of z may take, Z_j, or that a run of

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/outer"
-	"github.com/miadmm/admm/internal/work"
+	"github.com/miadmm/admm/internal/prove/outer"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // maxExhaustive is the most choices that Exhaustive will try.

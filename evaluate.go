@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/miadmm/admm/internal/crew"
-	"github.com/miadmm/admm/internal/exact"
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/support/crew"
 )
 
 // Evaluate implements Problem.

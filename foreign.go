@@ -1,6 +1,6 @@
 package admm
 
-import "github.com/miadmm/admm/internal/fault"
+import "github.com/miadmm/admm/internal/support/fault"
 
 // A foreign is a user's own Problem, which takes the blame for its panics.
 type foreign struct{ own Problem }

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/stat/combin"
 
-	"github.com/miadmm/admm/internal/matching"
-	"github.com/miadmm/admm/internal/qp"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/matching"
 )
 
 // A group is a rule that ties the coordinates of a Set together.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/miadmm/admm/internal/crew"
-	"github.com/miadmm/admm/internal/qp"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/support/crew"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/miadmm/admm/internal/exact"
-	"github.com/miadmm/admm/internal/sparse"
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
 // A Map is the inner function g(x, z), built row by row. Its methods add rows and

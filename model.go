@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/miadmm/admm/internal/exact"
-	"github.com/miadmm/admm/internal/fault"
-	"github.com/miadmm/admm/internal/qp"
-	"github.com/miadmm/admm/internal/sparse"
-	"github.com/miadmm/admm/internal/term"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // A Model is problem (1): minimize F(G(x, z)) over real x and z in Z.

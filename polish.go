@@ -3,10 +3,10 @@ package admm
 import (
 	"slices"
 
-	"github.com/miadmm/admm/internal/moreau"
-	"github.com/miadmm/admm/internal/qp"
-	"github.com/miadmm/admm/internal/sparse"
-	"github.com/miadmm/admm/internal/term"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/solver/moreau"
 )
 
 // A polisher solves the convex problem that is left once the choices are made:

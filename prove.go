@@ -3,9 +3,9 @@ package admm
 import (
 	"math"
 
-	"github.com/miadmm/admm/internal/exact"
-	"github.com/miadmm/admm/internal/outer"
-	"github.com/miadmm/admm/internal/qp"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/prove/outer"
 )
 
 // provingBound returns the least bound that makes a solution of the given objective optimal.

@@ -9,11 +9,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/miadmm/admm/internal/exact"
-	"github.com/miadmm/admm/internal/fault"
-	"github.com/miadmm/admm/internal/moreau"
-	"github.com/miadmm/admm/internal/sparse"
-	"github.com/miadmm/admm/internal/term"
+	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/solver/moreau"
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // A Function is a closed convex function f, which may be +Inf. Package convex has

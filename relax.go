@@ -3,7 +3,7 @@ package admm
 import (
 	"context"
 
-	"github.com/miadmm/admm/internal/work"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A Relaxation is the optimum of a model with each set widened to its convex hull.

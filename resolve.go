@@ -7,9 +7,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/miadmm/admm/internal/exact"
-	"github.com/miadmm/admm/internal/fault"
-	"github.com/miadmm/admm/internal/term"
+	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // resolveIterations is a Resolver's default budget: about one cycle of restarts.

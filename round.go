@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/miadmm/admm/internal/qp"
+	"github.com/miadmm/admm/internal/model/qp"
 )
 
 // RoundOff returns round-off ADMM, equation (3), for m. The map g must be affine in

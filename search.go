@@ -9,8 +9,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/miadmm/admm/internal/crew"
-	"github.com/miadmm/admm/internal/fault"
+	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // A search is one call of Solve: its runners, and the best point of them all.

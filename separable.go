@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/fault"
-	"github.com/miadmm/admm/internal/sparse"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // A lookup is a row of Remark 4, a(z_j)·x + b(z_j), that is not affine.

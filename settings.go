@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/miadmm/admm/internal/exact"
+	"github.com/miadmm/admm/internal/numeric/exact"
 )
 
 // Settings control [Solve]. The zero value, and nil, give defaults that work.

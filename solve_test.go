@@ -17,7 +17,7 @@ import (
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
-	"github.com/miadmm/admm/internal/leaktest"
+	"github.com/miadmm/admm/internal/support/leaktest"
 )
 
 func solve(t testing.TB, p admm.Problem, s *admm.Settings) *admm.Result {

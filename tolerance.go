@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/miadmm/admm/internal/exact"
-	"github.com/miadmm/admm/internal/qp"
-	"github.com/miadmm/admm/internal/term"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/numeric/exact"
 )
 
 // measureRows finds the unit in which each row's violation is judged. The rows of a

@@ -3,8 +3,8 @@ package convex
 import (
 	"math"
 
-	"github.com/miadmm/admm/internal/kernel"
-	"github.com/miadmm/admm/internal/term"
+	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/numeric/kernel"
 )
 
 // LogBarrier returns equation (10), Σ −a1·log(a0·v + c1) − a2·log(−a0·v + c2).

@@ -19,7 +19,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/term"
+	"github.com/miadmm/admm/internal/model/term"
 )
 
 // A Func is a closed convex function. It never changes, keeps copies of its

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/miadmm/admm/internal/sparse"
+	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
 // leastSquaresForm compresses A by its singular values. AᵀA would square its condition,

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/term"
+	"github.com/miadmm/admm/internal/model/term"
 )
 
 // A Param is a parameter of a loss: one number for all rows, or a slice with one for each.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/miadmm/admm/internal/term"
+	"github.com/miadmm/admm/internal/model/term"
 )
 
 // Zero returns 0. With [Func.AddLinear] it is a linear cost.

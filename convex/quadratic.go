@@ -8,10 +8,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/miadmm/admm/internal/exact"
-	"github.com/miadmm/admm/internal/kernel"
-	"github.com/miadmm/admm/internal/sparse"
-	"github.com/miadmm/admm/internal/term"
+	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/numeric/kernel"
+	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
 // Quadratic returns equation (4), ½·vᵀPv + qᵀv, with P positive semidefinite. Only

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/miadmm/admm/internal/fault"
-	"github.com/miadmm/admm/internal/term"
+	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // A smooth is a loss known by its value and derivatives. Its prox is a root search.

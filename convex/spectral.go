@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
-	"github.com/miadmm/admm/internal/kernel"
-	"github.com/miadmm/admm/internal/term"
+	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/numeric/kernel"
 )
 
 // NuclearNorm returns the sum of the singular values of a matrix, given row after row.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm"
-	"github.com/miadmm/admm/internal/exact"
-	"github.com/miadmm/admm/internal/qp"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/exact"
 )
 
 // maxWorst is the most rows listed in Result.Worst.

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/exact"
-	"github.com/miadmm/admm/internal/qp"
-	"github.com/miadmm/admm/internal/sparse"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
 // compile returns a valid model in numeric form, always as a minimization, with

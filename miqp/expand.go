@@ -3,7 +3,7 @@ package miqp
 import (
 	"math"
 
-	"github.com/miadmm/admm/internal/exact"
+	"github.com/miadmm/admm/internal/numeric/exact"
 )
 
 // The terms of an expanded square cancel: those of (x − 1.7e9)² leave nothing of a

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/miadmm/admm/internal/exact"
-	"github.com/miadmm/admm/internal/sparse"
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
 // An Expr is the sum of a constant, linear terms and products of two variables.

@@ -9,10 +9,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/miadmm/admm/internal/fault"
-	"github.com/miadmm/admm/internal/qp"
-	"github.com/miadmm/admm/internal/sparse"
-	"github.com/miadmm/admm/internal/splitting"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/propose/splitting"
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // ResolverSettings control a [Resolver]. The zero value, and nil, give defaults that work.

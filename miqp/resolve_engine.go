@@ -7,12 +7,12 @@ import (
 	"time"
 
 	"github.com/miadmm/admm"
-	"github.com/miadmm/admm/internal/activeset"
-	"github.com/miadmm/admm/internal/propagate"
-	"github.com/miadmm/admm/internal/qp"
-	"github.com/miadmm/admm/internal/splitting"
-	"github.com/miadmm/admm/internal/tree"
-	"github.com/miadmm/admm/internal/work"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/propose/splitting"
+	"github.com/miadmm/admm/internal/prove/tree"
+	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // The shares of work that ResolverSettings.Iterations documents.

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/miadmm/admm/internal/activeset"
-	"github.com/miadmm/admm/internal/qp"
-	"github.com/miadmm/admm/internal/splitting"
-	"github.com/miadmm/admm/internal/work"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/propose/splitting"
+	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // search spends one budget: on the last choices again, ADMM, single changes of

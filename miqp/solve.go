@@ -21,11 +21,11 @@ import (
 	"time"
 
 	"github.com/miadmm/admm"
-	"github.com/miadmm/admm/internal/crew"
-	"github.com/miadmm/admm/internal/fault"
-	"github.com/miadmm/admm/internal/qp"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/propose/splitting"
 	"github.com/miadmm/admm/internal/search"
-	"github.com/miadmm/admm/internal/splitting"
+	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // Solve looks for the best solution of m. Settings may be nil.

@@ -16,8 +16,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/miadmm/admm"
-	"github.com/miadmm/admm/internal/leaktest"
 	"github.com/miadmm/admm/internal/search"
+	"github.com/miadmm/admm/internal/support/leaktest"
 	"github.com/miadmm/admm/miqp"
 )
 

@@ -10,8 +10,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/miadmm/admm"
-	"github.com/miadmm/admm/internal/qp/qptest"
-	"github.com/miadmm/admm/internal/work"
+	"github.com/miadmm/admm/internal/model/qp/qptest"
+	"github.com/miadmm/admm/internal/support/work"
 	"github.com/miadmm/admm/miqp"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/miadmm/admm/internal/exact"
+	"github.com/miadmm/admm/internal/numeric/exact"
 )
 
 var (

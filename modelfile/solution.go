@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/miadmm/admm/internal/atomicfile"
+	"github.com/miadmm/admm/internal/support/atomicfile"
 	"github.com/miadmm/admm/miqp"
 )
 

@@ -29,7 +29,7 @@ use() {
 echo "From a module zip:"
 versions=$work/proxy/$module/@v
 mkdir -p "$versions"
-git -C "$checkout" archive --format=zip --prefix="$module@$version/" -o "$work/tree.zip" HEAD -- . ':!internal/kernel/gen'
+git -C "$checkout" archive --format=zip --prefix="$module@$version/" -o "$work/tree.zip" HEAD -- . ':!internal/numeric/kernel/gen'
 git -C "$checkout" show HEAD:go.mod >"$versions/$version.mod"
 mv "$work/tree.zip" "$versions/$version.zip"
 echo "{\"Version\":\"$version\"}" >"$versions/$version.info"

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/miadmm/admm/internal/atomicfile"
+	"github.com/miadmm/admm/internal/support/atomicfile"
 	"github.com/miadmm/admm/miqp"
 	"github.com/miadmm/admm/modelfile"
 )

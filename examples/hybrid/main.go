@@ -14,7 +14,7 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/miadmm/admm/internal/chart"
+	"github.com/miadmm/admm/internal/support/chart"
 	"github.com/miadmm/admm/miqp"
 )
 

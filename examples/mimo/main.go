@@ -16,7 +16,7 @@ import (
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
-	"github.com/miadmm/admm/internal/chart"
+	"github.com/miadmm/admm/internal/support/chart"
 )
 
 const antennas = 8

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/miadmm/admm/internal/chart"
+	"github.com/miadmm/admm/internal/support/chart"
 )
 
 // shapes returns Figures 1 and 2: when the nearer of 0 and 1 is the better, and when not.

@@ -15,7 +15,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/miadmm/admm/internal/chart"
+	"github.com/miadmm/admm/internal/support/chart"
 )
 
 func main() {

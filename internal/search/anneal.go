@@ -3,7 +3,7 @@ package search
 import (
 	"math"
 
-	"github.com/miadmm/admm/internal/local"
+	"github.com/miadmm/admm/internal/finish/local"
 )
 
 // heats are the starting temperatures of annealing, as multiples of the one at which

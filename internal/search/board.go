@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/miadmm/admm"
-	"github.com/miadmm/admm/internal/activeset"
-	"github.com/miadmm/admm/internal/fault"
-	"github.com/miadmm/admm/internal/qp"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // A point is a candidate, judged on the original model. It never changes.

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/activeset"
-	"github.com/miadmm/admm/internal/qp"
-	"github.com/miadmm/admm/internal/tree"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prove/tree"
+	"github.com/miadmm/admm/internal/solver/activeset"
 )
 
 // A diver rounds one variable at a time, solving the relaxation again after each.

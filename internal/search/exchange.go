@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/activeset"
-	"github.com/miadmm/admm/internal/local"
-	"github.com/miadmm/admm/internal/presolve"
-	"github.com/miadmm/admm/internal/qp"
+	"github.com/miadmm/admm/internal/finish/local"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/presolve"
+	"github.com/miadmm/admm/internal/solver/activeset"
 )
 
 // An exchanger is local search for models with continuous variables. It moves the

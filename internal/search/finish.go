@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/activeset"
-	"github.com/miadmm/admm/internal/interior"
-	"github.com/miadmm/admm/internal/presolve"
-	"github.com/miadmm/admm/internal/qp"
-	"github.com/miadmm/admm/internal/work"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/presolve"
+	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/solver/interior"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // finish makes the best point that it can of an approximate one: it rounds with

@@ -3,9 +3,9 @@ package search
 import (
 	"math"
 
-	"github.com/miadmm/admm/internal/presolve"
-	"github.com/miadmm/admm/internal/tree"
-	"github.com/miadmm/admm/internal/work"
+	"github.com/miadmm/admm/internal/prepare/presolve"
+	"github.com/miadmm/admm/internal/prove/tree"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // An extent is the share of the candidates that a neighbourhood frees. It grows

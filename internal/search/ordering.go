@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/heap"
-	"github.com/miadmm/admm/internal/tree"
+	"github.com/miadmm/admm/internal/numeric/heap"
+	"github.com/miadmm/admm/internal/prove/tree"
 )
 
 // An ordering lists variables, those best freed together first, for a

@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/miadmm/admm/internal/splitting"
-	"github.com/miadmm/admm/internal/work"
+	"github.com/miadmm/admm/internal/propose/splitting"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A tactic is one way to spend a turn. Tactics share a worker's time in proportion

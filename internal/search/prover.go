@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/propagate"
-	"github.com/miadmm/admm/internal/qp"
-	"github.com/miadmm/admm/internal/splitting"
-	"github.com/miadmm/admm/internal/tree"
-	"github.com/miadmm/admm/internal/work"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/propose/splitting"
+	"github.com/miadmm/admm/internal/prove/tree"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A proof is what has been certified about the original model.

@@ -1,9 +1,9 @@
 package search
 
 import (
-	"github.com/miadmm/admm/internal/kernel"
-	"github.com/miadmm/admm/internal/qp"
-	"github.com/miadmm/admm/internal/splitting"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/kernel"
+	"github.com/miadmm/admm/internal/propose/splitting"
 )
 
 // restarts is a worker's ADMM on the whole reduced model.

@@ -10,12 +10,12 @@ import (
 	"time"
 
 	"github.com/miadmm/admm"
-	"github.com/miadmm/admm/internal/local"
-	"github.com/miadmm/admm/internal/presolve"
-	"github.com/miadmm/admm/internal/propagate"
-	"github.com/miadmm/admm/internal/qp"
-	"github.com/miadmm/admm/internal/splitting"
-	"github.com/miadmm/admm/internal/work"
+	"github.com/miadmm/admm/internal/finish/local"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/presolve"
+	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/propose/splitting"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // Options control a search. Its time limit is the deadline of its context.

@@ -5,8 +5,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/miadmm/admm/internal/fault"
-	"github.com/miadmm/admm/internal/work"
+	"github.com/miadmm/admm/internal/support/fault"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"testing"
 
-	"github.com/miadmm/admm/internal/fault"
-	"github.com/miadmm/admm/internal/leaktest"
+	"github.com/miadmm/admm/internal/support/fault"
+	"github.com/miadmm/admm/internal/support/leaktest"
 )
 
 func TestPanicInAWorkerEndsTheSearchWithOurError(t *testing.T) {

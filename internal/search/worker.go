@@ -6,9 +6,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/miadmm/admm/internal/local"
-	"github.com/miadmm/admm/internal/propagate"
-	"github.com/miadmm/admm/internal/work"
+	"github.com/miadmm/admm/internal/finish/local"
+	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A worker runs tactics on one goroutine at a time, with its own copy of the board.

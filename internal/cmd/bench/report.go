@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
-	"github.com/miadmm/admm/internal/chart"
+	"github.com/miadmm/admm/internal/support/chart"
 )
 
 // groupBy parts the runs by a key, in order of first appearance.

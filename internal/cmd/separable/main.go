@@ -18,7 +18,7 @@ import (
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
-	"github.com/miadmm/admm/internal/atomicfile"
+	"github.com/miadmm/admm/internal/support/atomicfile"
 )
 
 // A problem minimizes the sum over rows of loss(a[k]·x + b[k]), where k is the

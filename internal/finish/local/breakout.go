@@ -1,0 +1,133 @@
+package local
+
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// forgetEvery local minima, the extra weights shrink to the share kept. On weighted
+// constraint problems 20 to 200 did equally well, and 10 forgot too fast.
+const forgetEvery, keptWeight = 50, 0.7
+
+// Independent reports whether the model is a set of choices that interact only
+// through the cost, which is what Breakout needs.
+func (l *Landscape) Independent() bool {
+	return len(l.role) > 0 && !l.rivalsInteract && !slices.ContainsFunc(l.role, func(r role) bool { return r != chosen })
+}
+
+// A breakout is a descent on a cost whose products gain weight while they are paid.
+type breakout struct {
+	*Walker
+	weighted []float64 // the entries of P, with their extra weight
+	felt     []float64 // the gradient of the weighted cost
+	raised   []int32   // the entries that have extra weight
+}
+
+// Breakout searches an Independent model from a feasible point until the meter runs
+// out, and ends at the best point that it met. At each local minimum it raises the
+// weight of every product that the point pays for, as in Morris's breakout method.
+// That crosses barriers which many choices must cross together, where annealing freezes.
+func (w *Walker) Breakout(meter *work.Meter) {
+	b := breakout{Walker: w, weighted: slices.Clone(w.model.P.Value), felt: slices.Clone(w.slope)}
+	bestCost := w.cost
+	copy(w.best, w.x)
+	for minima := 1; !meter.Exhausted(); minima++ {
+		for moved := true; moved && !meter.Exhausted(); {
+			moved = false
+			for i := range w.rows {
+				if !b.rechoose(i) {
+					continue
+				}
+				if moved = true; w.cost < bestCost-w.model.Margin(bestCost) {
+					bestCost = w.cost
+					copy(w.best, w.x)
+				}
+			}
+			w.spent += 2 * len(w.x)
+			w.charge(meter)
+		}
+		if !b.raise() {
+			break
+		}
+		if minima%forgetEvery == 0 {
+			b.forget()
+		}
+	}
+	w.Place(w.best)
+	w.Descend(meter)
+}
+
+// rechoose switches row i to its cheapest variable, and reports whether that is a change.
+func (b *breakout) rechoose(i int) bool {
+	current := b.choice[i]
+	best, least := current, b.felt[current]-b.diagonal[current]/2
+	least -= 1e-9 * math.Abs(least)
+	index, _ := b.model.A.Row(i)
+	for _, j := range index {
+		if price := b.felt[j] + b.diagonal[j]/2; price < least && j != current {
+			best, least = j, price
+		}
+	}
+	if best == current {
+		return false
+	}
+	b.flip(current, -1)
+	b.flip(best, 1)
+	b.choice[i] = best
+	return true
+}
+
+func (b *breakout) flip(j int32, delta float64) {
+	p := b.model.P
+	b.x[j], b.cost = b.x[j]+delta, b.cost+b.gain(j, delta)
+	for e := p.Start[j]; e < p.Start[j+1]; e++ {
+		b.slope[p.Index[e]] += delta * p.Value[e]
+		b.felt[p.Index[e]] += delta * b.weighted[e]
+	}
+	b.spent += 10 + 2*p.Len(int(j))
+}
+
+// raise adds weight to the products being paid, and reports whether there are any.
+func (b *breakout) raise() (paid bool) {
+	p := b.model.P
+	step := float64(1+b.random.below(16)) / 8 // at random, or the walk would settle into a cycle
+	for _, j := range b.choice {
+		if b.slope[j] == b.model.Q[j] {
+			continue
+		}
+		for e := p.Start[j]; e < p.Start[j+1]; e++ {
+			if k := p.Index[e]; b.x[k] == 1 && k != j && p.Value[e] > 0 {
+				if b.weighted[e] == p.Value[e] {
+					b.raised = append(b.raised, e)
+				}
+				b.weighted[e] += step * p.Value[e]
+				b.felt[k] += step * p.Value[e]
+				paid = true
+			}
+		}
+		b.spent += p.Len(int(j))
+	}
+	return paid
+}
+
+func (b *breakout) forget() {
+	p := b.model.P
+	b.raised = slices.DeleteFunc(b.raised, func(e int32) bool {
+		extra := (b.weighted[e] - p.Value[e]) * keptWeight
+		if extra < p.Value[e]/10 {
+			extra = 0
+		}
+		b.weighted[e] = p.Value[e] + extra
+		return extra == 0
+	})
+	copy(b.felt, b.model.Q)
+	for _, j := range b.choice {
+		for e := p.Start[j]; e < p.Start[j+1]; e++ {
+			b.felt[p.Index[e]] += b.weighted[e]
+		}
+		b.spent += p.Len(int(j))
+	}
+	b.spent += 5 * len(b.raised)
+}

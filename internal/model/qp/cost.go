@@ -1,0 +1,105 @@
+package qp
+
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+)
+
+// Cost returns the objective at x, to well within its Margin.
+func (m *Model) Cost(x []float64) float64 {
+	sum, size := 0.0, 0.0
+	for j, v := range x {
+		if v != 0 {
+			px, pxSize := m.P.DotAndSize(j, x)
+			sum += v * (m.Q[j] + px/2)
+			size += math.Abs(v) * (math.Abs(m.Q[j]) + pxSize)
+		}
+	}
+	sum += m.Constant
+	if exact.Epsilon*size > m.Margin(sum)/1000 {
+		return m.exactCost(x)
+	}
+	return sum
+}
+
+// exactCost is Cost for terms that cancel.
+func (m *Model) exactCost(x []float64) float64 {
+	var sum exact.Sum
+	sum.Add(m.Constant)
+	sum.Add(m.Remainder.Constant)
+	for j, v := range x {
+		if v == 0 {
+			continue
+		}
+		var px exact.Sum
+		index, value := m.P.Row(j)
+		for k, l := range index {
+			px.AddProduct(value[k], x[l])
+		}
+		sum.AddProduct(m.Q[j], v)
+		sum.AddScaled(v/2, &px)
+	}
+	for _, e := range m.Remainder.P {
+		sum.AddTriple(e.Value/2, x[e.Row], x[e.Col])
+	}
+	for _, e := range m.Remainder.Q {
+		sum.AddProduct(e.Value, x[e.Col])
+	}
+	return sum.Value()
+}
+
+// Magnitude returns the size against which differences from a cost are measured: its
+// own, or less if that is mostly the Offset.
+func (m *Model) Magnitude(cost float64) float64 {
+	const least = 1e-7 // of the cost, so that a Margin is still dozens of rounding errors
+	size := math.Abs(cost)
+	if variable := math.Abs(cost - m.Offset); variable < size {
+		return max(variable, least*size)
+	}
+	return size
+}
+
+// Margin returns the least amount by which a cost must beat the given one to count as better.
+func (m *Model) Margin(cost float64) float64 { return 1e-7 * max(m.Magnitude(cost), 1e-2) }
+
+// WithLinearCost returns m with the cost qᵀx.
+func (m *Model) WithLinearCost(q []float64) *Model {
+	linear := *m
+	linear.Q, linear.P = q, sparse.FromEntries(m.Vars(), m.Vars(), nil)
+	linear.Constant, linear.Offset, linear.Concavity = 0, 0, nil
+	linear.Remainder = Remainder{A: m.Remainder.A, Limits: m.Remainder.Limits}
+	return &linear
+}
+
+// Grain returns a whole number that divides the difference in cost of any two
+// solutions, or zero if it sees none.
+func (m *Model) Grain() float64 {
+	if len(m.Remainder.P)+len(m.Remainder.Q) > 0 {
+		return 0
+	}
+	grain := 0.0
+	divides := func(coef float64) bool {
+		if coef != math.Round(coef) || math.Abs(coef) > 1e15 {
+			return false
+		}
+		for coef != 0 && grain != 1 {
+			grain, coef = math.Abs(coef), math.Mod(grain, coef)
+		}
+		return true
+	}
+	for j, q := range m.Q {
+		index, value := m.P.Row(j)
+		if (q != 0 || len(index) > 0) && m.Domain[j].Kind != Integer {
+			return 0
+		}
+		// ½px² + qx = p·x(x−1)/2 + (q + p/2)x, and x(x−1)/2 is whole.
+		linear, rest := exact.TwoSum(q, m.P.At(j, j)/2)
+		if rest != 0 || !divides(linear) || slices.ContainsFunc(value, func(p float64) bool { return !divides(p) }) {
+			return 0
+		}
+	}
+	return grain
+}

@@ -1,0 +1,160 @@
+// Package qp is the numeric form of a mixed-integer quadratic model, shared by
+// every stage of the search.
+package qp
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+)
+
+// A Model is
+//
+//	minimize   ½ xᵀPx + Qᵀx + Constant
+//	subject to RowLo ≤ Ax ≤ RowHi,  Lo ≤ x ≤ Hi,  x_j in Domain[j].
+//
+// A finite bound lies in its variable's domain. Stages never change a model
+// that they are given.
+type Model struct {
+	P            *sparse.Matrix // symmetric, both triangles stored
+	Q            []float64
+	Constant     float64
+	A, At        *sparse.Matrix // the rows, and their transpose
+	RowLo, RowHi []float64
+	Lo, Hi       []float64
+	Domain       []Domain
+
+	// Offset is the part of Constant that the caller wrote. It says nothing of how
+	// finely costs should be told apart.
+	Offset float64
+	// Remainder is how the model differs from the caller's.
+	Remainder Remainder
+	// Concavity is a diagonal that makes P positive semidefinite, or nil if it is
+	// so already. Only a bound reads it, and must have it right.
+	Concavity []float64
+}
+
+// A Remainder is what rounding left out of a model's data, as when the repeated terms
+// of a variable were summed. A proof has to count it. The zero value is nothing.
+type Remainder struct {
+	// These complete the entries of the same name. Each is under Epsilon times its
+	// entry, and a position may repeat. The Row of an entry of Q is zero.
+	P, Q, A []sparse.Entry
+	// Constant completes the constant, rounded down.
+	Constant float64
+	// Limits, if not nil, bounds the error in the limits of each row.
+	Limits []float64
+}
+
+// Vars returns the number of variables.
+func (m *Model) Vars() int { return len(m.Q) }
+
+// Rows returns the number of rows.
+func (m *Model) Rows() int { return len(m.RowLo) }
+
+// Size returns about the work of one pass over the model.
+func (m *Model) Size() int { return m.Vars() + m.Rows() + m.A.Entries() + m.P.Entries() }
+
+// Binary reports whether variable j takes just the values 0 and 1.
+func (m *Model) Binary(j int) bool {
+	return m.Domain[j].Kind == Integer && m.Lo[j] == 0 && m.Hi[j] == 1
+}
+
+// Violation returns the largest violation of a row, bound or domain at x, as a search
+// judges its own points.
+func (m *Model) Violation(x []float64) float64 { return m.ViolationAllowing(FineRounding, x) }
+
+// ViolationAllowing is Violation with the given allowance for rounding.
+func (m *Model) ViolationAllowing(rounding float64, x []float64) float64 {
+	worst := m.RowsViolation(rounding, x)
+	for j, v := range x {
+		if !(m.Lo[j] <= v && v <= m.Hi[j]) {
+			worst = max(worst, BoundViolation(v, m.Lo[j], m.Hi[j]))
+		}
+		if d := &m.Domain[j]; d.Discrete() {
+			worst = max(worst, ChoiceViolation(math.Abs(v-d.Nearest(v))))
+		}
+	}
+	return worst
+}
+
+// RowsViolation is ViolationAllowing for the rows alone.
+func (m *Model) RowsViolation(rounding float64, x []float64) float64 {
+	const harmless = Tolerance / 1000
+	worst := 0.0
+	for i := range m.Rows() {
+		value, size := m.A.DotAndSize(i, x)
+		if m.RowLo[i] <= value && value <= m.RowHi[i] && float64(m.A.Len(i))*exact.Epsilon*size < harmless {
+			continue
+		}
+		var activity Activity
+		index, coef := m.A.Row(i)
+		for k, j := range index {
+			activity.Add(coef[k], x[j], m.Domain[j].Pointwise())
+		}
+		worst = max(worst, activity.Violation(m.RowLo[i], m.RowHi[i], rounding))
+	}
+	return worst
+}
+
+// RowTolerance returns how far row i may be off, apart from rounding.
+func (m *Model) RowTolerance(i int) float64 {
+	_, coef := m.A.Row(i)
+	return Tolerance * Scale(floats.Norm(coef, math.Inf(1)))
+}
+
+// Snap moves each value of x to the nearest that its variable may take, and returns x.
+func (m *Model) Snap(x []float64) []float64 {
+	for j, v := range x {
+		x[j] = m.Domain[j].Nearest(Clamp(v, m.Lo[j], m.Hi[j]))
+	}
+	return x
+}
+
+// Admit sets dst, which is not start, to the point that a caller's start stands for. That is
+// the start snapped, unless only leaving it a little outside its bounds makes it feasible.
+func (m *Model) Admit(dst, start []float64) {
+	copy(dst, start)
+	if m.ViolationAllowing(Rounding, m.Snap(dst)) <= Tolerance {
+		return
+	}
+	for j, v := range start {
+		if !m.Domain[j].Discrete() {
+			dst[j] = v
+		}
+	}
+	if m.ViolationAllowing(Rounding, dst) > Tolerance {
+		m.Snap(dst)
+	}
+}
+
+// Clamp returns the point of [lo, hi] nearest to v.
+func Clamp(v, lo, hi float64) float64 {
+	if v < lo {
+		return lo
+	}
+	if v > hi {
+		return hi
+	}
+	return v
+}
+
+// Pointwise reports whether every variable takes isolated values.
+func (m *Model) Pointwise() bool {
+	return !slices.ContainsFunc(m.Domain, func(d Domain) bool { return !d.Pointwise() })
+}
+
+// Discrete returns the variables whose domains involve a choice.
+func (m *Model) Discrete() []int {
+	var discrete []int
+	for j := range m.Domain {
+		if m.Domain[j].Discrete() {
+			discrete = append(discrete, j)
+		}
+	}
+	return discrete
+}

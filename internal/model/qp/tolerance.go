@@ -1,0 +1,130 @@
+package qp
+
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/numeric/exact"
+)
+
+// The one rule of feasibility. A discrete value is exact. A row or a bound may be
+// off by Tolerance, on the row's Scale, plus the rounding error of its terms.
+const (
+	// Tolerance is the largest violation of a feasible point.
+	Tolerance = 1e-6
+	// Accepted is the violation that a search allows itself, leaving room for a
+	// check that sums in another order.
+	Accepted = 0.9 * Tolerance
+
+	// Rounding is the error allowed in the term of a continuous variable, relative to its size.
+	Rounding = 1e-11
+	// FineRounding is what a search allows itself instead. Rows that are nearly
+	// parallel would turn the whole allowance into a far better cost than is possible.
+	FineRounding = 1e-14
+	// DataRounding is the error allowed in any other term, which is only that of
+	// writing its coefficient. So a big M buys no slack.
+	DataRounding = 2 * exact.Epsilon
+)
+
+// Horizon is the size from which a number counts as infinite. A proof covers at
+// least every point whose values are smaller.
+const Horizon = 1e20
+
+// Scale returns the unit in which a row is judged, given the size of its largest
+// coefficient: 1, unless all its coefficients are smaller than that.
+func Scale(largest float64) float64 {
+	if largest == 0 {
+		return 1
+	}
+	return min(1, largest)
+}
+
+// Violation returns the violation of a row that is a distance outside its limits,
+// given the rounding error allowed in its terms, and its Scale. Within Tolerance
+// that error is left out.
+func Violation(distance, rounding, scale float64) float64 {
+	switch excess := (distance - rounding) / scale; {
+	case math.IsNaN(excess):
+		return math.Inf(1)
+	case excess <= Tolerance:
+		return max(0, excess)
+	}
+	return distance / scale
+}
+
+// BoundViolation returns the violation of lo ≤ v ≤ hi, or +Inf if v is not finite.
+func BoundViolation(v, lo, hi float64) float64 {
+	return Violation(max(lo-v, v-hi), Rounding*math.Abs(v), 1)
+}
+
+// ChoiceViolation returns the violation of a value that is a distance from its
+// domain. It is past Tolerance however small that is.
+func ChoiceViolation(distance float64) float64 {
+	if distance == 0 {
+		return 0
+	}
+	return Violation(max(distance, 2*Tolerance), 0, 1)
+}
+
+// An Activity is the value of a row at a point, summed without cancellation.
+type Activity struct {
+	sum                  exact.Sum
+	continuous, discrete float64 // the sums of the sizes of such terms
+	largest              float64 // coefficient
+}
+
+// Add adds the term coef·x.
+func (a *Activity) Add(coef, x float64, discrete bool) {
+	a.largest = max(a.largest, math.Abs(coef))
+	if x == 0 {
+		return
+	}
+	a.sum.AddProduct(coef, x)
+	if discrete {
+		a.discrete += math.Abs(coef * x)
+	} else {
+		a.continuous += math.Abs(coef * x)
+	}
+}
+
+// AddConstant adds a term that has no variable.
+func (a *Activity) AddConstant(c float64) {
+	a.sum.Add(c)
+	a.discrete += math.Abs(c)
+}
+
+// Value returns the value of the row.
+func (a *Activity) Value() float64 { return a.sum.Value() }
+
+// Distance returns how far the value is outside the limits lo and hi, which is
+// negative within them.
+func (a *Activity) Distance(lo, hi float64) float64 {
+	value, rest, _ := a.sum.Parts()
+	return max((lo-value)-rest, (value-hi)+rest)
+}
+
+// Fixed returns the sum of the sizes of the constants and the discrete terms.
+func (a *Activity) Fixed() float64 { return a.discrete }
+
+// Allowance returns the rounding error allowed in the terms, given Rounding or FineRounding.
+func (a *Activity) Allowance(rounding float64) float64 {
+	return rounding*a.continuous + DataRounding*a.discrete
+}
+
+// Violation returns the violation of the limits lo and hi, or +Inf if the value is
+// not a number.
+func (a *Activity) Violation(lo, hi, rounding float64) float64 {
+	return Violation(a.Distance(lo, hi), a.Allowance(rounding), Scale(a.largest))
+}
+
+// OptimalGap returns how far a bound may be from a cost that counts as optimal.
+func OptimalGap(cost float64) float64 { return Tolerance * max(1, math.Abs(cost)) }
+
+// Reconcile returns the bound to report beside a solution of the given cost. A bound
+// above the cost, by more than its OptimalGap, is contradicted: the
+// tolerance matters too much in this model, or a proof is wrong. It is dropped.
+func Reconcile(bound, cost float64) float64 {
+	if bound-cost > OptimalGap(cost) {
+		return math.Inf(-1)
+	}
+	return min(bound, cost)
+}

@@ -1,0 +1,107 @@
+package term
+
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/support/fault"
+)
+
+// A Vector is a convex function φ of several rows together. It may hold
+// workspace, so one goroutine uses it at a time.
+type Vector interface {
+	// Relaxed returns φ(v) without its indicator, and the distance from v to
+	// the domain.
+	Relaxed(v []float64) (value, violation float64)
+	// Prox sets dst, which is not v, to argmin φ(u) + rho/2·‖u − v‖².
+	Prox(dst, v []float64, rho float64)
+	// Fork returns the same function with workspace of its own.
+	Fork() Vector
+}
+
+// A Coupled is weight·φ(v − shift) plus a separable quadratic, on one block.
+// Its methods take the rows of that block alone.
+type Coupled struct {
+	*outer // weight is uniform and positive; quad is uniform
+	phi    Vector
+	first  int
+	work   []float64
+}
+
+// NewCoupled returns phi on rows lo to hi-1.
+func NewCoupled(lo, hi int, phi Vector) *Coupled {
+	return &Coupled{outer: &outer{weight: Uniform(1)}, phi: phi, first: lo, work: make([]float64, hi-lo)}
+}
+
+func (c *Coupled) fork() *Coupled {
+	return &Coupled{outer: c.outer, phi: c.phi.Fork(), first: c.first, work: make([]float64, len(c.work))}
+}
+
+// shifted returns v − shift, in the workspace.
+func (c *Coupled) shifted(v []float64) []float64 {
+	for k, x := range v {
+		c.work[k] = x - c.shift.At(c.first+k)
+	}
+	return c.work
+}
+
+// Relaxed returns the value without indicators, and the distance to the domain.
+func (c *Coupled) Relaxed(v []float64) (value, violation float64) {
+	value, violation = c.phi.Relaxed(c.shifted(v))
+	value *= c.weight.all
+	if c.hasPolynomial() {
+		for k, x := range v {
+			value += c.polynomial(c.first+k, x)
+		}
+	}
+	return value, violation
+}
+
+// Prox sets dst, which may be v, to argmin f(u) + rho/2·‖u − v‖².
+func (c *Coupled) Prox(dst, v []float64, rho float64) {
+	for k, x := range v {
+		c.work[k], _ = c.absorb(c.first+k, x, rho)
+	}
+	c.phi.Prox(dst, c.shifted(c.work), (rho+c.quad.all)/c.weight.all)
+	for k := range dst {
+		dst[k] += c.shift.At(c.first + k)
+	}
+}
+
+// Opaque returns f as a Vector. f must be safe for concurrent use.
+func Opaque(f Function) Vector { return &opaque{f: f} }
+
+type opaque struct {
+	f       Function
+	nearest []float64
+}
+
+// projectionRho makes a prox the projection onto the domain, to within
+// slope/projectionRho: far below a feasibility tolerance of 1e-6 for slopes up to 1e4.
+const projectionRho = 1e12
+
+func (o *opaque) Fork() Vector { return &opaque{f: o.f} }
+
+func (o *opaque) Prox(dst, v []float64, rho float64) {
+	defer fault.Blame("the prox of f")
+	o.f.Prox(dst, v, rho)
+}
+
+func (o *opaque) value(v []float64) float64 {
+	defer fault.Blame("the value of f")
+	return o.f.Value(v)
+}
+
+// Relaxed takes f at the nearest point of its domain, where f(v) is +Inf.
+func (o *opaque) Relaxed(v []float64) (value, violation float64) {
+	if value = o.value(v); !math.IsInf(value, 1) {
+		return value, 0
+	}
+	if o.nearest == nil {
+		o.nearest = make([]float64, len(v))
+	}
+	o.Prox(o.nearest, v, projectionRho)
+	for k, x := range v {
+		violation = math.Hypot(violation, x-o.nearest[k])
+	}
+	return o.value(o.nearest), violation
+}

@@ -1,0 +1,214 @@
+// Package sparse holds sparse matrices and their factorizations.
+package sparse
+
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/numeric/exact"
+)
+
+// A Matrix is stored by rows. Within a row, columns ascend and none repeats.
+// Its transpose serves where access by columns is needed.
+type Matrix struct {
+	Cols  int
+	Start []int32 // row i is Index[Start[i]:Start[i+1]]
+	Index []int32
+	Value []float64
+}
+
+// NewMatrix returns a matrix with no rows yet, and room for the given number of entries.
+func NewMatrix(cols, entries int) *Matrix {
+	return &Matrix{Cols: cols, Start: []int32{0}, Index: make([]int32, 0, entries), Value: make([]float64, 0, entries)}
+}
+
+// Append adds an entry to the row being built.
+func (a *Matrix) Append(j int32, v float64) {
+	a.Index = append(a.Index, j)
+	a.Value = append(a.Value, v)
+}
+
+// EndRow finishes the row being built.
+func (a *Matrix) EndRow() { a.Start = append(a.Start, int32(len(a.Index))) }
+
+// Rows returns the number of rows.
+func (a *Matrix) Rows() int { return len(a.Start) - 1 }
+
+// Entries returns the number of stored entries.
+func (a *Matrix) Entries() int { return len(a.Index) }
+
+// Len returns the number of entries in row i.
+func (a *Matrix) Len(i int) int { return int(a.Start[i+1] - a.Start[i]) }
+
+// Row returns the columns and values of row i, which share the matrix's storage.
+func (a *Matrix) Row(i int) ([]int32, []float64) {
+	lo, hi := a.Start[i], a.Start[i+1]
+	return a.Index[lo:hi], a.Value[lo:hi]
+}
+
+// At returns the entry in row i and column j.
+func (a *Matrix) At(i, j int) float64 {
+	lo, hi := a.Start[i], a.Start[i+1]
+	for lo < hi {
+		switch mid := lo + (hi-lo)/2; {
+		case int(a.Index[mid]) < j:
+			lo = mid + 1
+		case int(a.Index[mid]) > j:
+			hi = mid
+		default:
+			return a.Value[mid]
+		}
+	}
+	return 0
+}
+
+// Dot returns the product of row i and x.
+func (a *Matrix) Dot(i int, x []float64) float64 {
+	index, value := a.Row(i)
+	sum := 0.0
+	for k, j := range index {
+		sum += value[k] * x[j]
+	}
+	return sum
+}
+
+// DotAndSize is Dot, with the sum of the sizes of its terms, which bounds its rounding error.
+func (a *Matrix) DotAndSize(i int, x []float64) (sum, size float64) {
+	index, value := a.Row(i)
+	for k, j := range index {
+		term := value[k] * x[j]
+		sum += term
+		size += math.Abs(term)
+	}
+	return sum, size
+}
+
+// AddRow adds alpha times row i to dst.
+func (a *Matrix) AddRow(dst []float64, alpha float64, i int) {
+	index, value := a.Row(i)
+	for k, j := range index {
+		dst[j] += alpha * value[k]
+	}
+}
+
+// MulVec sets dst to a·x.
+func (a *Matrix) MulVec(dst, x []float64) {
+	for i := range a.Rows() {
+		dst[i] = a.Dot(i, x)
+	}
+}
+
+// Transpose returns a new matrix. Its rows are in order even if those of a are not.
+func (a *Matrix) Transpose() *Matrix {
+	t := &Matrix{
+		Cols:  a.Rows(),
+		Start: make([]int32, a.Cols+2),
+		Index: make([]int32, len(a.Index)),
+		Value: make([]float64, len(a.Index)),
+	}
+	for _, j := range a.Index {
+		t.Start[j+2]++
+	}
+	for j := range a.Cols {
+		t.Start[j+2] += t.Start[j+1]
+	}
+	for i := range a.Rows() {
+		index, value := a.Row(i)
+		for k, j := range index {
+			p := t.Start[j+1]
+			t.Index[p], t.Value[p] = int32(i), value[k]
+			t.Start[j+1]++
+		}
+	}
+	t.Start = t.Start[:a.Cols+1]
+	return t
+}
+
+// An Entry is one element of a matrix.
+type Entry struct {
+	Row, Col int32
+	Value    float64
+}
+
+// FromEntries builds a matrix from entries in any order. Entries at one
+// position are summed, and zeros are left out.
+func FromEntries(rows, cols int, entries []Entry) *Matrix {
+	a := Gather(rows, cols, entries)
+	a.Merge()
+	return a
+}
+
+// Gather is FromEntries without the Merge: a column may repeat within a row.
+func Gather(rows, cols int, entries []Entry) *Matrix {
+	a := &Matrix{Cols: cols, Start: make([]int32, rows+2), Index: make([]int32, len(entries)), Value: make([]float64, len(entries))}
+	for _, e := range entries {
+		a.Start[e.Row+2]++
+	}
+	for i := range rows {
+		a.Start[i+2] += a.Start[i+1]
+	}
+	for _, e := range entries {
+		p := a.Start[e.Row+1]
+		a.Index[p], a.Value[p] = e.Col, e.Value
+		a.Start[e.Row+1]++
+	}
+	a.Start = a.Start[:rows+1]
+	for i := range rows {
+		if index, _ := a.Row(i); !slices.IsSorted(index) {
+			return a.Transpose().Transpose()
+		}
+	}
+	return a
+}
+
+// PlusTranspose returns a + aᵀ, for a square matrix with no entry above its diagonal.
+func (a *Matrix) PlusTranspose() *Matrix {
+	t, sum := a.Transpose(), NewMatrix(a.Cols, 2*a.Entries())
+	sum.Start = slices.Grow(sum.Start, a.Rows())
+	for i := range a.Rows() {
+		for _, half := range [...]*Matrix{a, t} {
+			index, value := half.Row(i)
+			sum.Index, sum.Value = append(sum.Index, index...), append(sum.Value, value...)
+		}
+		sum.EndRow()
+	}
+	sum.Merge()
+	return sum
+}
+
+// Merge sums neighbouring entries of one column and drops zeros, in place. Each sum
+// is rounded once, and Merge returns what that left out.
+func (a *Matrix) Merge() (remainder []Entry) {
+	kept, p := int32(0), int32(0)
+	for i := range a.Rows() {
+		for end := a.Start[i+1]; p < end; {
+			j, value := a.Index[p], a.Value[p]
+			p++
+			if p < end && a.Index[p] == j {
+				var sum exact.Sum
+				for sum.Add(value); p < end && a.Index[p] == j; p++ {
+					sum.Add(a.Value[p])
+				}
+				value, remainder = Round(&sum, remainder, int32(i), j)
+			}
+			if value != 0 {
+				a.Index[kept], a.Value[kept] = j, value
+				kept++
+			}
+		}
+		a.Start[i+1] = kept
+	}
+	a.Index, a.Value = a.Index[:kept], a.Value[:kept]
+	return remainder
+}
+
+// Round returns the value of the entry at i and j, and appends to remainder what completes it.
+func Round(sum *exact.Sum, remainder []Entry, i, j int32) (float64, []Entry) {
+	value, rest, last := sum.Parts()
+	for _, part := range [...]float64{rest, last} {
+		if part != 0 {
+			remainder = append(remainder, Entry{i, j, part})
+		}
+	}
+	return value, remainder
+}

@@ -1,0 +1,247 @@
+package presolve
+
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+)
+
+// A builder writes each original variable as factor·x[target] + value, for x in
+// the reduced model, and substitutes that into the cost and the rows.
+type builder struct {
+	*presolver
+	*Reduction
+	fate      []fate
+	target    []int32 // or -1
+	factor    []float64
+	lo, hi, q []float64 // by original index
+	constant  float64
+}
+
+type fate uint8
+
+const (
+	kept       fate = iota
+	aliased         // kept, and the target of an alias
+	eliminated      // fixed, an alias or a slack
+)
+
+func (p *presolver) build() *Reduction {
+	m, n := p.model, p.model.Vars()
+	b := builder{
+		presolver: p, Reduction: &Reduction{Model: new(qp.Model), original: m, values: make([]float64, n)},
+		fate: make([]fate, n), target: make([]int32, n), factor: make([]float64, n),
+		lo: slices.Clone(p.box.Lo), hi: slices.Clone(p.box.Hi), q: slices.Clone(m.Q), constant: m.Constant,
+	}
+	for j := range n {
+		if p.fixed(j) {
+			b.values[j], b.fate[j] = p.value(j), eliminated
+		}
+	}
+	for i := range m.Rows() {
+		b.findAlias(i)
+	}
+	for j := range n {
+		b.findSlack(j)
+	}
+	b.buildVariables()
+	b.buildCost()
+	b.buildRows()
+	return b.Reduction
+}
+
+// findAlias eliminates one of the two continuous variables that are left in row i,
+// if it is an equality.
+func (b *builder) findAlias(i int) {
+	const steepest = 1e3 // a larger factor would magnify errors too much
+	if b.rowLo[i] != b.rowHi[i] {
+		return
+	}
+	index, value := b.model.A.Row(i)
+	var pair [2]int
+	found, rest := 0, b.rowLo[i]
+	for k, j := range index {
+		switch {
+		case b.fixed(int(j)):
+			rest -= value[k] * b.values[j]
+		case found == 2 || b.fate[j] == eliminated || !b.box.Settled(int(j)):
+			return
+		default:
+			pair[found], found = k, found+1
+		}
+	}
+	if found < 2 {
+		return
+	}
+	if b.fate[index[pair[0]]] == aliased {
+		pair[0], pair[1] = pair[1], pair[0]
+	}
+	a := alias{int(index[pair[0]]), int(index[pair[1]]), -value[pair[1]] / value[pair[0]]}
+	if size := math.Abs(a.factor); b.fate[a.j] == aliased || size > steepest || size < 1/steepest {
+		return
+	}
+	offset := rest / value[pair[0]]
+	from, to := (b.lo[a.j]-offset)/a.factor, (b.hi[a.j]-offset)/a.factor
+	lo, hi := b.lo[a.of], b.hi[a.of]
+	b.lo[a.of], b.hi[a.of] = qp.Clamp(min(from, to), lo, hi), qp.Clamp(max(from, to), lo, hi)
+	b.aliases, b.values[a.j], b.fate[a.j], b.fate[a.of] = append(b.aliases, a), offset, eliminated, aliased
+	b.rowLo[i], b.rowHi[i] = math.Inf(-1), math.Inf(1)
+}
+
+// findSlack eliminates variable j if it is a slack. Its equality becomes a range,
+// and its cost moves to the rest of the row.
+func (b *builder) findSlack(j int) {
+	m := b.model
+	if b.fate[j] != kept || m.Domain[j].Discrete() || m.P.Len(j) > 0 {
+		return
+	}
+	index, value := m.At.Row(j)
+	live := func(i int32) bool { return b.live(int(i)) }
+	k := slices.IndexFunc(index, live)
+	if k < 0 || b.rowLo[index[k]] != b.rowHi[index[k]] || slices.ContainsFunc(index[k+1:], live) {
+		return
+	}
+	i, a := int(index[k]), value[k]
+	limit, price := b.rowLo[i], b.q[j]/a
+	m.A.AddRow(b.q, -price, i)
+	b.constant += price * limit
+	b.rowLo[i], b.rowHi[i] = limit-max(a*b.lo[j], a*b.hi[j]), limit-min(a*b.lo[j], a*b.hi[j])
+	b.slacks, b.fate[j] = append(b.slacks, slack{j, i, a}), eliminated
+}
+
+func (b *builder) buildVariables() {
+	small := b.Model
+	for j, fate := range b.fate {
+		if b.target[j] = -1; fate != eliminated {
+			b.target[j], b.factor[j], b.kept = int32(len(b.kept)), 1, append(b.kept, j)
+		}
+	}
+	for _, a := range b.aliases {
+		b.target[a.j], b.factor[a.j] = b.target[a.of], a.factor
+	}
+	small.Lo, small.Hi, small.Domain = b.Project(b.lo), b.Project(b.hi), make([]qp.Domain, len(b.kept))
+	for k, j := range b.kept {
+		if !b.box.Settled(j) {
+			small.Domain[k] = b.model.Domain[j]
+		}
+		if b.isState(j) {
+			small.Lo[k], small.Hi[k] = math.Inf(-1), math.Inf(1)
+		}
+	}
+}
+
+// isState reports whether variable j is free, and only in equalities that are kept.
+// Those imply its bounds in the box, which a convex solve is better off without.
+func (b *builder) isState(j int) bool {
+	m := b.model
+	rows, _ := m.At.Row(j)
+	return b.fate[j] == kept && !m.Domain[j].Discrete() && math.IsInf(m.Lo[j], -1) && math.IsInf(m.Hi[j], 1) &&
+		!slices.ContainsFunc(rows, func(i int32) bool { return b.rowLo[i] != b.rowHi[i] })
+}
+
+func (b *builder) buildCost() {
+	m, small := b.model, b.Model
+	small.Q, small.Constant, small.Offset = make([]float64, len(b.kept)), b.constant, m.Offset
+	members := sparse.NewMatrix(len(b.kept), m.Vars()) // the substitution, by original variable
+	for j, target := range b.target {
+		if target >= 0 {
+			members.Append(target, b.factor[j])
+		}
+		members.EndRow()
+		if v := b.values[j]; v != 0 {
+			small.Constant += v * (b.q[j] + m.P.Dot(j, b.values)/2)
+		}
+	}
+	members = members.Transpose()
+	small.P = sparse.NewMatrix(len(b.kept), b.keptEntries(m.P)*len(b.kept)/max(1, m.Vars()))
+	for k := range b.kept {
+		index, factor := members.Row(k)
+		for p, j := range index {
+			small.Q[k] += factor[p] * (b.q[j] + b.substitute(small.P, m.P, int(j), factor[p]))
+		}
+		small.P.EndRow()
+	}
+	if len(b.aliases) > 0 {
+		small.P = small.P.Transpose() // it is symmetric, and this puts it in order
+		small.P.Merge()
+	}
+}
+
+// keptEntries counts the entries of a matrix whose rows are the variables, in those kept.
+func (b *builder) keptEntries(a *sparse.Matrix) (count int) {
+	for _, j := range b.kept {
+		count += a.Len(j)
+	}
+	return count
+}
+
+// substitute appends scale times row i of src, in the reduced variables, to dst.
+// It returns the row's constant part.
+func (b *builder) substitute(dst, src *sparse.Matrix, i int, scale float64) (rest float64) {
+	index, value := src.Row(i)
+	for k, j := range index {
+		if rest += value[k] * b.values[j]; b.target[j] >= 0 {
+			dst.Append(b.target[j], scale*value[k]*b.factor[j])
+		}
+	}
+	return rest
+}
+
+func (b *builder) buildRows() {
+	small := b.Model
+	a := sparse.NewMatrix(len(b.kept), b.keptEntries(b.model.At))
+	for i := range b.rowLo {
+		if !b.live(i) {
+			continue
+		}
+		start := a.Entries()
+		rest := b.substitute(a, b.model.A, i, 1)
+		lo, hi := tighten(small, a.Index[start:], a.Value[start:], b.rowLo[i]-rest, b.rowHi[i]-rest, b.model.RowTolerance(i))
+		if a.Entries() == start || math.IsInf(lo, 0) && math.IsInf(hi, 0) {
+			a.Index, a.Value = a.Index[:start], a.Value[:start]
+			continue
+		}
+		a.EndRow()
+		small.RowLo, small.RowHi = append(small.RowLo, lo), append(small.RowHi, hi)
+	}
+	if small.A, small.At = a, a.Transpose(); len(b.aliases) > 0 {
+		small.At.Merge()
+		small.A = small.At.Transpose()
+	}
+}
+
+// tighten shrinks, in a row with one limit, each integer coefficient that is
+// larger than needed to make the row slack, such as a big M. It returns the new limits.
+func tighten(m *qp.Model, index []int32, value []float64, lo, hi, tolerance float64) (float64, float64) {
+	if lo == hi {
+		return lo, hi
+	}
+	least, most := 0.0, 0.0
+	for k, j := range index {
+		a, b := value[k]*m.Lo[j], value[k]*m.Hi[j]
+		least, most = least+min(a, b), most+max(a, b)
+	}
+	lo, hi = needed(lo, hi, least, most, tolerance)
+	if math.IsInf(lo, 0) == math.IsInf(hi, 0) {
+		return lo, hi
+	}
+	excess, upper := lo-least, !math.IsInf(hi, 0)
+	if upper {
+		excess = most - hi
+	}
+	for k, j := range index {
+		if m.Domain[j].Kind != qp.Integer || math.Abs(value[k]) <= excess*(1+qp.Tolerance) || excess < 1e3*tolerance {
+			continue
+		}
+		straining := m.Lo[j]
+		if upper == (value[k] > 0) {
+			straining = m.Hi[j]
+		}
+		smaller := math.Copysign(excess, value[k])
+		shift := (value[k] - smaller) * straining
+		value[k], lo, hi = smaller, lo-shift, hi-shift
+	}
+	return lo, hi
+}

@@ -1,0 +1,179 @@
+// Package presolve shrinks a model to the part that is still to be decided.
+//
+// It keeps at least one optimal solution, not every solution, and it trusts
+// tolerances. So it serves the search only: no proof rests on it.
+package presolve
+
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+const (
+	// maxPasses over the rows and columns; later ones seldom find more.
+	maxPasses = 4
+	// leeway is the share of its tolerance that a dropped row may be off.
+	leeway = 1e-3
+)
+
+type presolver struct {
+	model *qp.Model
+	box   *propagate.Box
+	// The limits of each row, made infinite where they cannot bind.
+	rowLo, rowHi []float64
+}
+
+// Reduce returns the reduction of m within box, or nil if it finds no point
+// there or the meter is stopped. It tightens box, which the caller may undo.
+func Reduce(m *qp.Model, box *propagate.Box, meter *work.Meter) *Reduction {
+	p := presolver{m, box, append([]float64(nil), m.RowLo...), append([]float64(nil), m.RowHi...)}
+	for pass := 0; ; pass++ {
+		if !box.Propagate(false, meter) {
+			return nil
+		}
+		mark := box.Mark()
+		meter.Spend(8 * m.Size())
+		p.dropRows()
+		if meter.Stopped() {
+			return nil
+		}
+		if pass == maxPasses {
+			break
+		}
+		if p.fixDominated(); box.Mark() == mark {
+			break
+		}
+	}
+	meter.Spend(10 * m.Size())
+	return p.build()
+}
+
+func (p *presolver) live(i int) bool { return !math.IsInf(p.rowLo[i], 0) || !math.IsInf(p.rowHi[i], 0) }
+
+// fixed reports whether variable j has, but for rounding, one value left.
+func (p *presolver) fixed(j int) bool {
+	lo, hi := p.box.Lo[j], p.box.Hi[j]
+	rounding := 1e-12 * max(1, math.Abs(qp.Clamp(0, lo, hi)))
+	return hi-lo <= min(rounding, qp.Tolerance)
+}
+
+// dropRows drops limits that cannot bind, and turns rows of one variable into bounds.
+func (p *presolver) dropRows() {
+	for i := range p.rowLo {
+		if !p.live(i) {
+			continue
+		}
+		least, most := p.box.Range(i)
+		if p.boundFromRow(i) {
+			least, most = p.rowLo[i], p.rowHi[i]
+		}
+		lo, hi := needed(p.rowLo[i], p.rowHi[i], least, most, p.model.RowTolerance(i))
+		// An equality stays whole while either half is needed: it marks structure.
+		if p.rowLo[i] < p.rowHi[i] || math.IsInf(lo, 0) && math.IsInf(hi, 0) {
+			p.rowLo[i], p.rowHi[i] = lo, hi
+		}
+	}
+}
+
+// needed returns those limits of a row that an activity from least to most can break.
+func needed(lo, hi, least, most, tolerance float64) (float64, float64) {
+	if least >= lo-leeway*tolerance {
+		lo = math.Inf(-1)
+	}
+	if most <= hi+leeway*tolerance {
+		hi = math.Inf(1)
+	}
+	return lo, hi
+}
+
+// boundFromRow reports whether row i has at most one free variable, and is now
+// expressed by its bounds.
+func (p *presolver) boundFromRow(i int) bool {
+	index, value := p.model.A.Row(i)
+	free, rest := -1, 0.0
+	for k, j := range index {
+		switch {
+		case p.fixed(int(j)):
+			rest += value[k] * p.value(int(j))
+		case free >= 0:
+			return false
+		default:
+			free = k
+		}
+	}
+	if free < 0 {
+		return true
+	}
+	j, a := int(index[free]), value[free]
+	lo, hi := (p.rowLo[i]-rest)/a, (p.rowHi[i]-rest)/a
+	if a < 0 {
+		lo, hi = hi, lo
+	}
+	if p.model.Domain[j].Pointwise() {
+		slack := p.model.RowTolerance(i) / 2 / math.Abs(a)
+		lo, hi = lo-slack, hi+slack
+	}
+	return p.box.Restrict(j, min(lo, p.box.Hi[j]), max(hi, p.box.Lo[j]))
+}
+
+// value returns the value of a fixed variable: one of its own bounds, if it has reached one.
+func (p *presolver) value(j int) float64 {
+	lo, hi := p.box.Lo[j], p.box.Hi[j]
+	switch {
+	case lo == p.model.Lo[j]:
+		return lo
+	case hi == p.model.Hi[j]:
+		return hi
+	}
+	return (lo + hi) / 2
+}
+
+// fixDominated fixes the variables that the cost and every row push the same way.
+func (p *presolver) fixDominated() {
+	for j := range p.model.Vars() {
+		if p.fixed(j) {
+			continue
+		}
+		mayFall, mayRise := p.freedom(j)
+		if !mayFall && !mayRise {
+			continue
+		}
+		least, most := p.slopeRange(j)
+		if lo := p.box.Lo[j]; mayFall && least >= 0 && !math.IsInf(lo, 0) {
+			p.box.Restrict(j, lo, lo)
+		} else if hi := p.box.Hi[j]; mayRise && most <= 0 && !math.IsInf(hi, 0) {
+			p.box.Restrict(j, hi, hi)
+		}
+	}
+}
+
+// freedom reports in which directions variable j can move without straining a row.
+func (p *presolver) freedom(j int) (down, up bool) {
+	down, up = true, true
+	index, value := p.model.At.Row(j)
+	for k, i := range index {
+		below, above := math.IsInf(p.rowLo[i], 0), math.IsInf(p.rowHi[i], 0)
+		if value[k] < 0 {
+			below, above = above, below
+		}
+		down, up = down && below, up && above
+	}
+	return down, up
+}
+
+// slopeRange bounds the derivative of the cost in variable j over the box.
+func (p *presolver) slopeRange(j int) (least, most float64) {
+	least, most = p.model.Q[j], p.model.Q[j]
+	index, value := p.model.P.Row(j)
+	for k, l := range index {
+		a, b := value[k]*p.box.Lo[l], value[k]*p.box.Hi[l]
+		if a > b {
+			a, b = b, a
+		}
+		least, most = least+a, most+b
+	}
+	return least, most
+}

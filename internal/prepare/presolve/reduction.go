@@ -1,0 +1,64 @@
+package presolve
+
+import (
+	"slices"
+
+	"github.com/miadmm/admm/internal/model/qp"
+)
+
+// A Reduction is a smaller model, with the same cost at corresponding points.
+type Reduction struct {
+	Model *qp.Model
+
+	original *qp.Model
+	kept     []int     // the original index of each variable
+	values   []float64 // by original index: the fixed values and the offsets of aliases
+	aliases  []alias
+	slacks   []slack
+}
+
+// An alias is a continuous variable that an equality ties to one other: j = factor·of + offset.
+type alias struct {
+	j, of  int
+	factor float64
+}
+
+// A slack is a continuous variable that was solved for in its only row, an equality.
+type slack struct {
+	j, row int
+	coef   float64
+}
+
+// Identity returns the reduction that changes nothing.
+func Identity(m *qp.Model) *Reduction {
+	r := &Reduction{Model: m, original: m, kept: make([]int, m.Vars()), values: make([]float64, m.Vars())}
+	for j := range r.kept {
+		r.kept[j] = j
+	}
+	return r
+}
+
+// Expand returns the point of the original model that corresponds to x.
+func (r *Reduction) Expand(x []float64) []float64 {
+	full := slices.Clone(r.values)
+	for k, j := range r.kept {
+		full[j] = x[k]
+	}
+	m := r.original
+	for _, a := range r.aliases {
+		full[a.j] = qp.Clamp(full[a.j]+a.factor*full[a.of], m.Lo[a.j], m.Hi[a.j])
+	}
+	for _, s := range r.slacks {
+		full[s.j] = qp.Clamp((m.RowLo[s.row]-m.A.Dot(s.row, full))/s.coef, m.Lo[s.j], m.Hi[s.j])
+	}
+	return full
+}
+
+// Project returns the part of an original point that is left in the reduced model.
+func (r *Reduction) Project(full []float64) []float64 {
+	x := make([]float64, len(r.kept))
+	for k, j := range r.kept {
+		x[k] = full[j]
+	}
+	return x
+}

@@ -1,0 +1,110 @@
+// Package outer proves lower bounds on a convex problem,
+//
+//	minimize f(Mu + c),
+//
+// by outer approximation. The intervals and quadratics of f are kept exactly, and
+// each other part φ is replaced by a few of its tangents near the minimum. That
+// leaves a quadratic program whose certificates are safe under rounding. Most separable
+// problems have a dual point that makes it needless to solve that. The values,
+// slopes and prox of φ are taken at their word.
+package outer
+
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// A Problem is a convex problem, with a guess at its solution. A poor guess gives
+// a poor bound, never a false one.
+type Problem struct {
+	F      *term.Sum
+	M      *sparse.Matrix
+	Offset func(i int) exact.Sum // c_i
+
+	U, V       []float64           // u and the rows at the minimum
+	Multiplier func(i int) float64 // a subgradient of f there
+}
+
+// A Proof is what has been established about a Problem.
+type Proof struct {
+	// Bound is a value that no u beats: -Inf for none, and +Inf if no u is feasible.
+	Bound float64
+	// Ray means that f falls without limit from any feasible u.
+	Ray bool
+	// U minimizes the approximation, or is nil. If f has no φ, it minimizes f.
+	U []float64
+}
+
+// spreads are the distances of the side tangents from the guess, relative to its size,
+// in the order tried. The minimum has to lie between them. Where it lies near the
+// guess they get little weight, so that even a wide spread loses little.
+var spreads = [...]float64{1e-3, 0.3, 1e-6}
+
+const (
+	// A proof may take this much work, and as many passes over the problem as a
+	// simplex method tends to need, up to a limit.
+	leastWork, passes, mostWork = 20 * work.Millisecond, 5000, work.Second
+	// setUpPasses build and factor a program.
+	setUpPasses = 500
+)
+
+// Prove tries for a bound of at least target.
+func (p *Problem) Prove(target float64, meter *work.Meter) Proof {
+	size := work.Units(p.M.Rows() + p.M.Cols + p.M.Entries())
+	defer meter.Restore(meter.Allow(min(leastWork+passes*size, mostWork)))
+	proof := Proof{Bound: p.DualBound()}
+	for _, spread := range spreads {
+		if proof.Bound >= target || meter.Affordable() < setUpPasses*size {
+			break
+		}
+		a := approximate(p, spread, meter)
+		if meter.Exhausted() {
+			break
+		}
+		a.solve(target, &proof)
+		if !a.cut {
+			break
+		}
+	}
+	return proof
+}
+
+// solve adds to proof what the approximation shows.
+func (a *approximation) solve(target float64, proof *Proof) {
+	m := a.model()
+	if m == nil {
+		return
+	}
+	solver, box := activeset.New(m), propagate.NewBox(m)
+	if !box.Propagate(false, a.meter) {
+		box.Reset(m.Lo, m.Hi) // the solver will find the conflict, and certify it
+	}
+	// settles reports whether nothing is left for a sharper solve to show.
+	settles := func(status activeset.Status) bool {
+		switch status {
+		case activeset.Optimal:
+			proof.Bound = max(proof.Bound, solver.Bound(box.Lo, box.Hi))
+			solver.Refine()
+			proof.U = append(proof.U[:0], solver.X()[:a.M.Cols]...)
+		case activeset.Infeasible:
+			if solver.ProvesInfeasible(box.Lo, box.Hi) {
+				proof.Bound = math.Inf(1)
+			}
+		case activeset.Unbounded:
+			proof.Ray = a.isExact() && solver.ProvesRay() // a ray of tangents proves nothing
+		case activeset.Stopped:
+			return true
+		case activeset.Cutoff, activeset.Failed:
+		}
+		return proof.Ray || proof.Bound >= target
+	}
+	if !settles(solver.Solve(m.Lo, m.Hi, math.Inf(1), a.meter)) {
+		settles(solver.Sharpen())
+	}
+}

@@ -1,0 +1,158 @@
+// Package tree is branch and bound on the convex relaxation. It searches small
+// neighbourhoods, dives for first solutions, and proves what can be proved.
+package tree
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/heap"
+	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// maxNodes holds a tree to about 200 MB.
+const maxNodes = 1 << 22
+
+// Options say how a tree is searched.
+type Options struct {
+	// Lo and Hi, if not nil, are tighter bounds than the model's, for its discrete variables.
+	Lo, Hi []float64
+	// Certify prunes only on certificates, so that Bound is a proof.
+	Certify bool
+	// Dive, if not NoDive, searches depth first by that rule.
+	Dive Dive
+	// DeadEnds, if not zero, is how many the search may meet before it gives up.
+	DeadEnds int
+	// Nodes, if not zero, is how many it may make, in place of as many as fit in memory.
+	Nodes int
+	// Guide is a point whose side of each branch is tried first, or nil.
+	Guide []float64
+	// Grain is a step by which the costs of any two solutions differ, or zero.
+	Grain float64
+	// Rand breaks ties. It is needed for dives only.
+	Rand *rand.Rand
+}
+
+// A Tree is a search that can be paused and resumed.
+type Tree struct {
+	model   *qp.Model
+	options Options
+	box     *propagate.Box
+	solver  *activeset.Solver
+
+	nodes []node
+	open  heap.Heap // by bound; it may still hold nodes that are done
+	path  []step    // from the root to the node that box describes
+	route []int32   // scratch for moveTo
+	next  int32     // the node to visit, or -1 to pick one
+	last  int32     // the node closed last
+	costs pseudocosts
+
+	lo, hi        []float64
+	leaf, rounded []float64 // the last solution, and the last point tried
+	incumbent     float64
+	abandoned     float64 // the least bound of the nodes given up without proof
+	ray           bool
+	sinceJump     int
+	deadEnds      int
+}
+
+// New returns a tree for m, whose P must be positive semidefinite. Call Start before Run.
+func New(m *qp.Model) *Tree {
+	n := m.Vars()
+	return &Tree{
+		model: m, box: propagate.NewBox(m), solver: activeset.New(m), costs: newPseudocosts(n),
+		lo: make([]float64, n), hi: make([]float64, n), leaf: make([]float64, n), rounded: make([]float64, n),
+	}
+}
+
+// Solver returns the solver of the relaxations, which others may use between runs.
+func (t *Tree) Solver() *activeset.Solver { return t.solver }
+
+// Start begins a new search of the model's current bounds. The active set and what
+// was learnt about branching carry over.
+func (t *Tree) Start(options Options) {
+	t.options = options
+	if options.Lo == nil {
+		options.Lo, options.Hi = t.model.Lo, t.model.Hi
+	}
+	t.box.Reset(options.Lo, options.Hi)
+	t.nodes, t.open, t.path = t.nodes[:0], t.open[:0], t.path[:0]
+	t.incumbent, t.abandoned, t.ray, t.sinceJump, t.deadEnds = math.Inf(1), math.Inf(1), false, 0, 0
+	t.next = t.add(node{parent: -1, bound: math.Inf(-1)})
+}
+
+// Run searches until it finds a solution that costs less than incumbent, and
+// returns it in storage that the next run reuses. It returns nil when the meter
+// runs out or the search is Done.
+func (t *Tree) Run(incumbent float64, meter *work.Meter) []float64 {
+	t.incumbent = min(t.incumbent, incumbent)
+	for !meter.Exhausted() && !t.Done() {
+		if t.next < 0 {
+			t.next = t.pick()
+			t.deadEnds++
+		}
+		if t.visit(t.next, meter) {
+			return t.leaf
+		}
+	}
+	return nil
+}
+
+// RunRoot is Run for the first node alone.
+func (t *Tree) RunRoot(incumbent float64, meter *work.Meter) []float64 {
+	t.incumbent = min(t.incumbent, incumbent)
+	if t.visit(0, meter) {
+		return t.leaf
+	}
+	return nil
+}
+
+// Done reports whether there is nothing more that Run can do. Bound says what that proves.
+func (t *Tree) Done() bool {
+	return t.lowest() < 0 || t.ray || len(t.nodes) >= cmp.Or(t.options.Nodes, maxNodes) ||
+		t.options.DeadEnds > 0 && t.deadEnds >= t.options.DeadEnds
+}
+
+// Nodes returns the number of nodes made so far.
+func (t *Tree) Nodes() int { return len(t.nodes) }
+
+// Bound returns a value that no solution beats: +Inf if there is no solution, and
+// -Inf if nothing is known. It is a proof only with Certify.
+func (t *Tree) Bound() float64 {
+	bound := min(t.abandoned, t.cutoff())
+	if k := t.lowest(); k >= 0 {
+		bound = min(bound, t.nodes[k].bound)
+	}
+	if t.skipsGrain() && bound == t.cutoff() {
+		return t.incumbent // there is no cost between the two
+	}
+	return bound
+}
+
+// Ray reports whether the cost was shown to fall for ever along a direction that
+// the rows allow. The model is then unbounded if it has any solution.
+func (t *Tree) Ray() bool { return t.ray }
+
+// cutoff is the bound at which a node can hold no solution worth finding.
+func (t *Tree) cutoff() float64 {
+	if math.IsInf(t.incumbent, 1) {
+		return t.incumbent
+	}
+	if t.skipsGrain() {
+		return t.incumbent - t.options.Grain + grainMargins*t.model.Margin(t.incumbent)
+	}
+	return t.incumbent - t.model.Margin(t.incumbent)
+}
+
+// grainMargins keep the cutoff clear of the next cost down, whatever the rounding.
+const grainMargins = 10
+
+// skipsGrain reports whether the grain is coarse enough to lower the cutoff.
+func (t *Tree) skipsGrain() bool {
+	return t.options.Grain > (grainMargins+1)*t.model.Margin(t.incumbent)
+}

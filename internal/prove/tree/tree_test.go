@@ -1,0 +1,69 @@
+package tree
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/model/qp/qptest"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+func TestEveryRuleEndsAtTheOptimum(t *testing.T) {
+	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
+		m, point := qptest.Draw(t, qptest.Shape{Vars: 7, Rows: 5, Discrete: true})
+		optimum, tree := qptest.Optimum(m), New(m)
+		for dive := NoDive; dive <= DiveCheapest; dive++ {
+			tree.Start(Options{Certify: true, Dive: dive, Guide: point, Grain: m.Grain(), Rand: rand.New(rand.NewPCG(1, 2))})
+			best := math.Inf(1)
+			for !tree.Done() {
+				limit := meter.Allow(20 * work.Microsecond)
+				if x := tree.Run(best, meter); x != nil {
+					if m.Violation(x) > qp.Tolerance || m.Cost(x) >= best {
+						t.Fatalf("rule %d returned %v, which is infeasible or no better", dive, x)
+					}
+					best = m.Cost(x)
+				}
+				if meter.Restore(limit); tree.Bound() > optimum+1e-7 {
+					t.Fatalf("rule %d: the bound %v is past the optimum %v", dive, tree.Bound(), optimum)
+				}
+			}
+			if math.Abs(best-optimum) > 1e-7 || tree.Bound() < optimum-1e-4 {
+				t.Fatalf("rule %d ended at %v with bound %v; the optimum is %v", dive, best, tree.Bound(), optimum)
+			}
+		}
+	})
+}
+
+func TestDiveGivesUpAtItsLimitOfDeadEnds(t *testing.T) {
+	// Twelve binaries sum to 5.5: every relaxation is feasible until the last few are fixed.
+	// As one row, the test of its divisor would settle that at once.
+	const n = 12
+	m := &qp.Model{
+		Q: make([]float64, n), Lo: make([]float64, n), Hi: slices.Repeat([]float64{1}, n), Domain: slices.Repeat([]qp.Domain{{Kind: qp.Integer}}, n),
+		P: sparse.FromEntries(n, n, nil), A: sparse.NewMatrix(n, n), RowLo: []float64{5.5, math.Inf(-1)}, RowHi: []float64{math.Inf(1), 5.5},
+	}
+	for range m.Rows() {
+		for j := range int32(n) {
+			m.A.Append(j, 1)
+		}
+		m.A.EndRow()
+	}
+	m.At = m.A.Transpose()
+	nodes := func(deadEnds int) int {
+		tree := New(m)
+		tree.Start(Options{Dive: DiveUp, DeadEnds: deadEnds, Rand: rand.New(rand.NewPCG(1, 1))})
+		if x := tree.Run(math.Inf(1), work.NewMeter(t.Context())); x != nil || !tree.Done() {
+			t.Fatalf("got %v", x)
+		}
+		return tree.Nodes()
+	}
+	if few, all := nodes(3), nodes(0); few > 3*2*n || all < 10*few {
+		t.Errorf("%d nodes with a limit, and %d without", few, all)
+	}
+}

@@ -1,0 +1,167 @@
+package tree
+
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// A visit is the work on one node.
+type visit struct {
+	*Tree
+	k     int32
+	meter *work.Meter
+	bound float64 // the best known for the node
+	found bool    // a better solution, which is in leaf
+}
+
+// visit solves node k and closes or branches it, unless the meter runs out first.
+// It reports whether it found a better solution.
+func (t *Tree) visit(k int32, meter *work.Meter) (found bool) {
+	if t.nodes[k].bound >= t.cutoff() || !t.moveTo(k, meter) {
+		t.close(k)
+		return false
+	}
+	if meter.Stopped() {
+		return false
+	}
+	t.loadBounds(meter)
+	v := visit{Tree: t, k: k, meter: meter, bound: t.nodes[k].bound}
+	handled := v.handle(t.solver.Solve(t.lo, t.hi, t.cutoff(), meter), t.options.Certify)
+	if !handled && t.options.Certify {
+		handled = v.handle(t.solver.Sharpen(), false)
+	}
+	if !handled {
+		t.splitBlindly(k, v.bound)
+	}
+	return v.found
+}
+
+// loadBounds sets those of the relaxation. Continuous variables keep their own: the
+// rows imply the tighter ones of the box, which would only add degeneracy.
+func (t *Tree) loadBounds(meter *work.Meter) {
+	for j := range t.lo {
+		if t.model.Domain[j].Discrete() {
+			t.lo[j], t.hi[j] = t.box.Lo[j], t.box.Hi[j]
+		} else {
+			t.lo[j], t.hi[j] = t.model.Lo[j], t.model.Hi[j]
+		}
+	}
+	meter.Spend(500 + 12*len(t.lo))
+}
+
+// handle acts on how the relaxation ended, and reports whether that stood up to the
+// checks that the options ask for. If it needs a bound, an optimum without one does not.
+func (v *visit) handle(status activeset.Status, needsBound bool) bool {
+	trusted, lo, hi := !v.options.Certify, v.box.Lo, v.box.Hi
+	switch {
+	case status == activeset.Stopped:
+	case status == activeset.Optimal && trusted:
+		return v.expand(v.solver.Estimate())
+	case status == activeset.Optimal:
+		bound := v.solver.Bound(lo, hi)
+		return (!needsBound || bound > math.Inf(-1)) && v.expand(bound)
+	case status == activeset.Cutoff && (trusted || v.solver.Bound(lo, hi) >= v.cutoff()):
+		v.costs.learn(&v.nodes[v.k], v.cutoff())
+		v.close(v.k)
+	case status == activeset.Infeasible && (trusted || v.solver.ProvesInfeasible(lo, hi)):
+		v.close(v.k)
+	case status == activeset.Unbounded && v.solver.ProvesRay():
+		v.ray = true
+	default:
+		return false
+	}
+	return true
+}
+
+// expand deals with a node whose relaxation is solved, and has the given bound. It
+// returns false if that leaves nothing to branch on, and yet does not settle the node.
+func (v *visit) expand(own float64) bool {
+	x, bound := v.solver.X(), own
+	if !v.options.Certify && math.IsInf(bound, -1) {
+		bound = v.model.Cost(x)
+	}
+	v.costs.learn(&v.nodes[v.k], bound)
+	if bound >= v.cutoff() {
+		v.close(v.k)
+		return true
+	}
+	v.bound = max(v.bound, bound)
+
+	j := v.chooseVariable(x, qp.Tolerance)
+	if j < 0 {
+		v.solver.Refine()
+		v.tryLeaf(x)
+		if v.incumbent-v.bound <= qp.Tolerance/2*max(1, v.model.Magnitude(v.bound)) && !math.IsInf(v.bound, 0) {
+			v.abandon(v.k, v.bound)
+			return true
+		}
+		j = v.chooseVariable(x, 0) // a tiny fraction can matter beside a large coefficient
+	}
+	if j < 0 {
+		return false
+	}
+	v.branch(v.k, j, x[j], v.bound)
+	v.fixByReducedCost(own)
+	return true
+}
+
+// tryLeaf rounds a nearly discrete point, and keeps that if it is a better solution.
+func (v *visit) tryLeaf(x []float64) {
+	copy(v.rounded, x)
+	v.model.Snap(v.rounded)
+	v.meter.Spend(3 * v.model.Size())
+	cost := v.model.Cost(v.rounded)
+	if cost < v.incumbent && cost > math.Inf(-1) && v.model.Violation(v.rounded) <= qp.Accepted {
+		v.leaf, v.rounded = v.rounded, v.leaf
+		v.incumbent, v.found = cost, true
+	}
+}
+
+// fixByReducedCost confines, below the current node, each discrete variable to
+// the values that its reduced cost does not price out.
+func (t *Tree) fixByReducedCost(bound float64) {
+	room := t.cutoff() - bound
+	if math.IsInf(room, 1) {
+		return
+	}
+	for j, d := range t.solver.Reduced() {
+		if !t.model.Domain[j].Discrete() || !(math.Abs(d)*(t.hi[j]-t.lo[j]) > room) || math.Abs(d) < 1e-9*room {
+			continue
+		}
+		if reach := room / d * (1 + qp.Tolerance); d > 0 && t.solver.X()[j] == t.lo[j] {
+			t.box.Restrict(j, t.lo[j], t.lo[j]+reach)
+		} else if d < 0 && t.solver.X()[j] == t.hi[j] {
+			t.box.Restrict(j, t.hi[j]+reach, t.hi[j])
+		}
+	}
+}
+
+// widestSplit is a size below which a float64 can lie between two integers.
+const widestSplit = 1 << 51
+
+// splitBlindly halves some variable of a node whose relaxation told nothing
+// reliable. With none left to halve, the node's bound stands for good.
+func (t *Tree) splitBlindly(k int32, bound float64) {
+	j := -1
+	for l, lo := range t.box.Lo {
+		if t.options.Certify && !t.box.Settled(l) && max(-lo, t.box.Hi[l]) < widestSplit {
+			j = l
+			break
+		}
+	}
+	if j < 0 {
+		t.abandon(k, bound)
+		return
+	}
+	t.branch(k, j, t.model.Domain[j].Split(t.box.Lo[j], t.box.Hi[j]), bound)
+}
+
+func (t *Tree) abandon(k int32, bound float64) {
+	t.abandoned = min(t.abandoned, bound)
+	t.close(k)
+}
+
+func (t *Tree) close(k int32) { t.nodes[k].done, t.last, t.next = true, k, -1 }

@@ -1,0 +1,314 @@
+// Package activeset solves convex quadratic and linear programs accurately, and
+// again in a few pivots after their bounds change.
+//
+// Every variable and every row is an index with a primal value (x_j, or the
+// row's activity) and a dual value (the reduced cost, or the multiplier). An
+// index is either held, with its primal at a limit, or loose, with its dual at
+// zero. That value is independent; the other depends on it through the KKT
+// system. The point is optimal when every dependent value is within its limits.
+//
+// A dual phase brings the primal values within their limits, and a primal phase
+// the dual values. The two are mirror images, so one routine, drive, serves
+// both. On a linear program they are the dual and the primal simplex method.
+package activeset
+
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// Status is how a solve ended.
+type Status int
+
+const (
+	// Optimal means that X solves the problem, to the solver's tolerances.
+	Optimal Status = iota
+	// Infeasible means that the rows and bounds conflict; see ProvesInfeasible.
+	Infeasible
+	// Unbounded means that the cost falls along a ray; see ProvesRay.
+	Unbounded
+	// Cutoff means that Estimate has reached the cutoff.
+	Cutoff
+	// Stopped means that the meter ran out. Solving again resumes.
+	Stopped
+	// Failed means numerical trouble.
+	Failed
+)
+
+// maxRounds of the two phases; more than three means that they only trade rounding errors.
+const maxRounds = 10
+
+// A place says where the primal value of an index is.
+type place uint8
+
+const (
+	loose place = iota
+	atLower
+	atUpper
+	parked // held at zero for want of a limit
+)
+
+// A Solver holds one model and its current active set. Once its storage has
+// grown to fit, it does not allocate.
+type Solver struct {
+	model *qp.Model
+	n     int
+	scale scaling
+	k     *sparse.Matrix // [P Aᵀ; A 0], scaled like all that follows
+	cost  []float64
+
+	precision  *precision
+	lo, hi     []float64 // the limits of each primal value
+	slop       []float64 // the tolerance on each primal value
+	dualSlop   float64   // and on every dual value
+	place      []place
+	in         []bool    // loose variables and held rows: the indices of the KKT system
+	ind, dep   []float64 // the independent and the dependent value
+	floor, top []float64 // the limits of the dependent value in the current phase
+	h          inverse
+	factored   bool
+
+	phase         phase
+	pricing       pricing
+	first, second direction
+	driven        driven
+	blockers      []blocker
+	rhs           list
+	sum           accumulator
+	t, r          []float64 // scratch for refresh
+
+	x, y, reduced []float64 // in the model's units
+	tangent       []float64 // the point behind reduced
+	refined       refined
+	bounds        [2][]float64
+	meter         *work.Meter
+}
+
+// New returns a solver for the relaxation of m, whose P must be positive
+// semidefinite. Changes to m.Q, m.RowLo and m.RowHi take effect at the next Solve.
+func New(m *qp.Model) *Solver {
+	scale := newScaling(m)
+	return newSolver(m, scale, scale.kkt(m))
+}
+
+// Twin returns another solver for the same model, with an active set of its own.
+func (s *Solver) Twin() *Solver { return newSolver(s.model, s.scale, s.k) }
+
+func newSolver(m *qp.Model, scale scaling, k *sparse.Matrix) *Solver {
+	n, size := m.Vars(), m.Vars()+m.Rows()
+	floats := func() []float64 { return make([]float64, size) }
+	s := &Solver{
+		model: m, n: n, scale: scale, k: k, cost: floats(),
+		lo: floats(), hi: floats(), slop: floats(), ind: floats(), dep: floats(), floor: floats(), top: floats(),
+		t: floats(), r: floats(), place: make([]place, size), in: make([]bool, size),
+		pricing: newPricing(size), first: newDirection(size), second: newDirection(size),
+		blockers: make([]blocker, 0, size), rhs: newList(size), sum: newAccumulator(size),
+		x: make([]float64, n), y: make([]float64, m.Rows()), reduced: make([]float64, n),
+	}
+	s.h = newInverse(s.k)
+	s.Reset()
+	s.crash()
+	return s
+}
+
+// Reset forgets the active set: every variable is held and every row is loose.
+func (s *Solver) Reset() {
+	for k := range s.place {
+		s.place[k], s.in[k], s.ind[k], s.dep[k] = loose, false, 0, 0
+		if k < s.n {
+			s.place[k] = parked
+		}
+	}
+	s.pricing.reset()
+	s.factored = false
+}
+
+// Guess starts again from the active set that x suggests: the equalities, and the
+// bounds that it is at. That saves a pivot for each other variable if the cost has
+// curvature in them. If it has too little, the next Solve starts from cold.
+func (s *Solver) Guess(x, lo, hi []float64) {
+	s.Reset()
+	for k := range s.place {
+		if i := k - s.n; i >= 0 && s.model.RowLo[i] == s.model.RowHi[i] {
+			s.place[k], s.in[k] = atLower, true
+		} else if i < 0 && lo[k] < x[k] && x[k] < hi[k] {
+			s.place[k], s.in[k] = loose, true
+		} else if i < 0 && x[k] >= hi[k] {
+			s.place[k] = atUpper
+		}
+	}
+}
+
+// An ActiveSet is a solver's state, saved to start from later.
+type ActiveSet struct{ place []place }
+
+// Save stores the active set in dst.
+func (s *Solver) Save(dst *ActiveSet) { dst.place = append(dst.place[:0], s.place...) }
+
+// Load restores an active set saved by a solver of the same model.
+func (s *Solver) Load(src *ActiveSet) {
+	for k, p := range src.place {
+		if (p == loose) != (s.place[k] == loose) {
+			s.flipRoles(int32(k))
+			s.pricing.weight[k], s.factored = 1, false
+		}
+		s.place[k] = p
+	}
+}
+
+// Solve minimizes the cost over the rows and lo ≤ x ≤ hi, starting from the last
+// active set. It gives up once the optimum seems to be at least cutoff.
+// The caller leaves lo and hi alone while it uses the results.
+func (s *Solver) Solve(lo, hi []float64, cutoff float64, meter *work.Meter) Status {
+	s.meter, s.bounds = meter, [2][]float64{lo, hi}
+	return s.solve(&usual, cutoff)
+}
+
+// Sharpen continues the last solve, with no cutoff, near the limit of the arithmetic.
+// That often mends a result that did not stand up to a check: where rows are nearly
+// parallel, the cost is nearly flat, or a variable with no limit has a tiny cost.
+func (s *Solver) Sharpen() Status { return s.solve(&sharp, math.Inf(1)) }
+
+func (s *Solver) solve(precision *precision, cutoff float64) Status {
+	s.precision, s.dualSlop, s.h.lu.singularPivot = precision, precision.dual, precision.pivot
+	s.loadLimits()
+	status := Failed
+	for round := range maxRounds {
+		if status = s.round(round, cutoff); status != Failed {
+			break
+		}
+	}
+	s.unscale()
+	return status
+}
+
+// round runs whichever phase is needed. It returns Failed if another round is.
+func (s *Solver) round(round int, cutoff float64) Status {
+	s.settle()
+	if !s.recompute() {
+		return s.recover()
+	}
+	if s.flipToDualFeasible() {
+		s.refresh()
+	}
+	for _, mends := range [...]side{primalValues, dualValues} {
+		if status := s.run(mends, round, cutoff); status != Optimal {
+			return status
+		}
+	}
+	s.settle()
+	s.refresh()
+	if s.violated(primalValues) || round < maxRounds/2 && s.violated(dualValues) {
+		return Failed
+	}
+	return Optimal
+}
+
+// recompute brings the dependent values up to date, factoring first if need be.
+func (s *Solver) recompute() bool {
+	if !s.factored || s.h.stale() {
+		if s.factored = s.h.factor(s.in, s.meter); !s.factored {
+			return false
+		}
+	}
+	s.refresh()
+	return true
+}
+
+// recover follows a factorization that did not finish.
+func (s *Solver) recover() Status {
+	if s.meter.Stopped() {
+		return Stopped
+	}
+	s.Reset()
+	return Failed
+}
+
+func (s *Solver) loadLimits() {
+	m := s.model
+	for j, scale := range s.scale.primal[:s.n] {
+		s.lo[j], s.hi[j], s.cost[j] = s.bounds[0][j]*scale, s.bounds[1][j]*scale, m.Q[j]*s.scale.cost/scale
+	}
+	for i, scale := range s.scale.primal[s.n:] {
+		s.lo[s.n+i], s.hi[s.n+i] = m.RowLo[i]*scale, m.RowHi[i]*scale
+	}
+	for k, tolerance := range s.scale.tolerance {
+		s.slop[k] = tolerance*s.precision.primal + limitRounding*finiteSize(s.lo[k], s.hi[k])
+	}
+	s.meter.Spend(4 * len(s.lo))
+}
+
+// X returns the last solve's point, within its bounds. The next solve overwrites it.
+func (s *Solver) X() []float64 { return s.x }
+
+func (s *Solver) unscale() {
+	for j := range s.x {
+		s.x[j] = qp.Clamp(s.primal(j)/s.scale.primal[j], s.bounds[0][j], s.bounds[1][j])
+	}
+}
+
+func (s *Solver) primal(k int) float64 {
+	if s.place[k] == loose {
+		return s.dep[k]
+	}
+	return s.ind[k]
+}
+
+func (s *Solver) dual(k int) float64 {
+	if s.place[k] == loose {
+		return s.ind[k]
+	}
+	return s.dep[k]
+}
+
+// settle puts every independent value where it belongs. Pivots leave them a
+// little off, and so do new bounds.
+func (s *Solver) settle() {
+	for k, p := range s.place {
+		lo, hi := s.lo[k], s.hi[k]
+		switch {
+		case p == loose:
+			s.ind[k] = 0
+		case lo > -math.MaxFloat64 && (p == atLower || hi > math.MaxFloat64 || p == parked && -lo <= hi):
+			s.place[k], s.ind[k] = atLower, lo
+		case hi < math.MaxFloat64:
+			s.place[k], s.ind[k] = atUpper, hi
+		default:
+			s.place[k], s.ind[k] = parked, 0
+		}
+	}
+	s.meter.Spend(2 * len(s.place))
+}
+
+// flipToDualFeasible moves held values whose dual has the wrong sign to their other
+// limit, and reports whether any moved. Where the cost has curvature that would
+// change the duals in turn, so there only fixed values, which stay put, are flipped.
+func (s *Solver) flipToDualFeasible() bool {
+	moved := false
+	for k, p := range s.place {
+		wrong := p == atLower && s.dep[k] < -s.dualSlop || p == atUpper && s.dep[k] > s.dualSlop
+		if width := s.hi[k] - s.lo[k]; wrong && (width == 0 || width < maxFlip && s.linear()) {
+			moved = s.flip(int32(k)) != 0 || moved
+		}
+	}
+	return moved
+}
+
+// maxFlip is the widest range that is flipped across; a wider one costs accuracy.
+const maxFlip = 1e6
+
+// flip moves held index k to its other limit, and returns the change.
+func (s *Solver) flip(k int32) float64 {
+	before := s.ind[k]
+	if s.place[k] == atLower {
+		s.place[k], s.ind[k] = atUpper, s.hi[k]
+	} else {
+		s.place[k], s.ind[k] = atLower, s.lo[k]
+	}
+	return s.ind[k] - before
+}
+
+func (s *Solver) linear() bool { return s.model.P.Entries() == 0 }

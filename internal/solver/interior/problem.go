@@ -1,0 +1,110 @@
+package interior
+
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// A problem is a relaxation without its fixed variables and idle rows.
+// Its coordinates are the variables and then the rows' activities.
+type problem struct {
+	p, a     *sparse.Matrix
+	q        []float64
+	lo, hi   []float64 // by coordinate
+	scale    []float64 // a variable of the model is scale times ours; a row of ours is scale times the model's
+	costUnit float64   // the model's cost is this times ours
+	origin   []int     // the variable or row of the model behind each coordinate
+}
+
+// newProblem returns the problem within the bounds, given a point that holds the
+// fixed variables and is zero elsewhere.
+func newProblem(m *qp.Model, lo, hi, fixed []float64) *problem {
+	room := func() []float64 { return make([]float64, 0, m.Vars()+m.Rows()) }
+	pr := &problem{q: room(), lo: room(), hi: room(), scale: room(), origin: make([]int, 0, m.Vars()+m.Rows())}
+	position := make([]int32, m.Vars())
+	for j := range position {
+		if position[j] = -1; lo[j] < hi[j] {
+			position[j] = int32(len(pr.origin))
+			pr.add(j, lo[j], hi[j])
+			pr.q = append(pr.q, m.Q[j]+m.P.Dot(j, fixed))
+		}
+	}
+	pr.p, pr.a = sparse.NewMatrix(len(pr.q), m.P.Entries()), sparse.NewMatrix(len(pr.q), m.A.Entries())
+	appendRow := func(dst, src *sparse.Matrix, i int) bool {
+		before := dst.Entries()
+		index, value := src.Row(i)
+		for k, j := range index {
+			if position[j] >= 0 {
+				dst.Append(position[j], value[k])
+			}
+		}
+		return dst.Entries() > before
+	}
+	for _, j := range pr.origin {
+		appendRow(pr.p, m.P, j)
+		pr.p.EndRow()
+	}
+	for i := range m.Rows() {
+		if idle := math.IsInf(m.RowLo[i], -1) && math.IsInf(m.RowHi[i], 1); !idle && appendRow(pr.a, m.A, i) {
+			pr.a.EndRow()
+			constant := m.A.Dot(i, fixed)
+			pr.add(i, m.RowLo[i]-constant, m.RowHi[i]-constant)
+		}
+	}
+	return pr
+}
+
+func (pr *problem) add(origin int, lo, hi float64) {
+	pr.origin, pr.lo, pr.hi, pr.scale = append(pr.origin, origin), append(pr.lo, lo), append(pr.hi, hi), append(pr.scale, 1)
+}
+
+// ruizSweeps brings the largest entry of each row and column of A within a few percent of 1.
+const ruizSweeps = 8
+
+// equilibrate scales the rows and columns of A by Ruiz's method, and then the cost.
+func (pr *problem) equilibrate(meter *work.Meter) {
+	n, step := len(pr.q), make([]float64, len(pr.scale))
+	for range ruizSweeps {
+		if meter.Spend(10 * (pr.a.Entries() + len(step))); meter.Exhausted() {
+			return
+		}
+		clear(step)
+		eachEntry(pr.a, func(i, j int, v *float64) {
+			step[n+i], step[j] = max(step[n+i], math.Abs(*v)), max(step[j], math.Abs(*v))
+		})
+		for c, largest := range step {
+			if step[c] = 1; largest > 0 {
+				step[c] = 1 / math.Sqrt(largest)
+			}
+			pr.scale[c] *= step[c]
+		}
+		eachEntry(pr.a, func(i, j int, v *float64) { *v *= step[n+i] * step[j] })
+	}
+	for c, s := range pr.scale {
+		if c < n {
+			pr.q[c] *= s
+			pr.costUnit += (math.Abs(pr.q[c]) + pr.p.At(c, c)*s*s) / float64(n)
+			s = 1 / s
+		}
+		pr.lo[c], pr.hi[c] = pr.lo[c]*s, pr.hi[c]*s
+	}
+	if !(pr.costUnit > 0) {
+		pr.costUnit = 1
+	}
+	eachEntry(pr.p, func(i, j int, v *float64) { *v *= pr.scale[i] * pr.scale[j] / pr.costUnit })
+	for j := range pr.q {
+		pr.q[j] /= pr.costUnit
+	}
+}
+
+func eachEntry(a *sparse.Matrix, visit func(i, j int, v *float64)) {
+	for i := range a.Rows() {
+		index, value := a.Row(i)
+		for k, j := range index {
+			visit(i, int(j), &value[k])
+		}
+	}
+}

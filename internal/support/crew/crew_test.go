@@ -1,0 +1,63 @@
+package crew
+
+import (
+	"errors"
+	"math"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/miadmm/admm/internal/support/fault"
+)
+
+type jobFunc func(lo, hi int)
+
+func (f jobFunc) Do(lo, hi int) { f(lo, hi) }
+
+func TestEachIndexIsDoneOnceInWholeChunks(t *testing.T) {
+	for _, c := range []*Crew{nil, New(1), New(3)} {
+		for _, n := range []int{0, 1, Chunk, 2*minChunks*Chunk + 1, 100_003} {
+			done := make([]int, n)
+			c.Run(jobFunc(func(lo, hi int) {
+				if lo%Chunk != 0 || hi != min(n, lo+Chunk) {
+					t.Errorf("%d to %d is not a chunk of %d", lo, hi, n)
+				}
+				for i := lo; i < hi; i++ {
+					done[i]++
+				}
+			}), n)
+			if !slices.Equal(done, slices.Repeat([]int{1}, n)) {
+				t.Errorf("some of %d indices were not done once", n)
+			}
+		}
+		c.Stop()
+	}
+}
+
+func TestPanicOfAMemberReachesTheCaller(t *testing.T) {
+	const n = 4 * minChunks * Chunk
+	c := New(2)
+	defer c.Stop()
+	run := func() (err error) {
+		defer fault.Catch(&err)
+		c.Run(jobFunc(func(_, hi int) {
+			if hi == n {
+				panic("last chunk")
+			}
+		}), n)
+		return nil
+	}
+	if err := run(); !errors.Is(err, fault.ErrInternal) || !strings.Contains(err.Error(), "last chunk") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestThreadsAreCapped(t *testing.T) {
+	cores := runtime.GOMAXPROCS(0)
+	for allowed, want := range map[int]int{0: cores, 1: 1, 3: 3, math.MaxInt: max(4, cores)} {
+		if got := Threads(allowed); got != want {
+			t.Errorf("%d threads for a limit of %d; want %d", got, allowed, want)
+		}
+	}
+}
