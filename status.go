@@ -1,21 +1,25 @@
 package admm
 
-import "strconv"
+import (
+	"strconv"
+
+	"github.com/miadmm/admm/internal/model"
+)
 
 // Status says what was established about a model. It claims only what was checked.
 type Status int
 
 const (
 	// Unknown means that no feasible point was found, and no proof that none exists.
-	Unknown Status = iota
+	Unknown = Status(model.Unknown)
 	// Feasible means that the point satisfies the model. A better one may exist.
-	Feasible
+	Feasible = Status(model.Feasible)
 	// Optimal means that the point satisfies the model and none is better.
-	Optimal
+	Optimal = Status(model.Optimal)
 	// Infeasible means that no point satisfies the model.
-	Infeasible
+	Infeasible = Status(model.Infeasible)
 	// Unbounded means that the objective improves without limit over feasible points.
-	Unbounded
+	Unbounded = Status(model.Unbounded)
 )
 
 // HasSolution reports whether s is Feasible or Optimal.

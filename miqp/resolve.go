@@ -11,7 +11,7 @@ import (
 
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/sparse"
-	"github.com/miadmm/admm/internal/propose/splitting"
+	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/support/fault"
 )
 
@@ -66,7 +66,7 @@ func NewResolver(m *Model, settings *ResolverSettings) (_ *Resolver, err error) 
 		return nil, err
 	}
 	r.result = Result{X: make([]float64, len(m.Variables)), Worst: make([]RowViolation, 0, maxWorst)}
-	if r.engine, err = newEngine(r.compiled, s); errors.Is(err, splitting.ErrNonconvex) {
+	if r.engine, err = newEngine(r.compiled, s); errors.Is(err, convexity.ErrNonconvex) {
 		return nil, m.nonconvexError()
 	} else if err != nil {
 		return nil, fmt.Errorf("miqp: %w", err)

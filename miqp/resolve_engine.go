@@ -8,6 +8,7 @@ import (
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/propose/splitting"
 	"github.com/miadmm/admm/internal/prove/tree"
@@ -71,12 +72,12 @@ type incumbent struct {
 func newEngine(m *qp.Model, s ResolverSettings) (*engine, error) {
 	e := &engine{model: m, iterations: s.Iterations, rng: rand.New(rand.NewPCG(s.Seed, 0)), box: propagate.NewBox(m), discrete: m.Discrete()}
 	e.meter.Reset(context.Background(), time.Time{})
-	shift, err := splitting.ConvexShift(m, &e.meter)
+	shift, err := convexity.Shift(m, &e.meter)
 	if err != nil {
 		return nil, err
 	}
 	e.convex = m.Shifted(shift)
-	if e.convex.Concavity, err = splitting.Concavity(e.convex.Model, &e.meter); err != nil {
+	if e.convex.Concavity, err = convexity.Concavity(e.convex.Model, &e.meter); err != nil {
 		return nil, err
 	}
 	if e.admm, err = splitting.New(m, &e.meter); err != nil {

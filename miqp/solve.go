@@ -21,8 +21,9 @@ import (
 	"time"
 
 	"github.com/miadmm/admm"
+	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
-	"github.com/miadmm/admm/internal/propose/splitting"
+	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/internal/support/crew"
 	"github.com/miadmm/admm/internal/support/fault"
@@ -55,12 +56,12 @@ func Solve(ctx context.Context, m *Model, settings *Settings) (_ *Result, err er
 		return nil, err
 	}
 	outcome, err := m.search(ctx, compiled, s, began)
-	if errors.Is(err, splitting.ErrNonconvex) {
+	if errors.Is(err, convexity.ErrNonconvex) {
 		return nil, m.nonconvexError()
 	} else if err != nil {
 		return nil, fmt.Errorf("miqp: %w", err)
 	}
-	r := &Result{Status: outcome.Status, X: outcome.X, Bound: m.Sense.sign() * outcome.Bound, TimeToBest: outcome.Found.Sub(began)}
+	r := &Result{Status: admm.Status(outcome.Status), X: outcome.X, Bound: m.Sense.sign() * outcome.Bound, TimeToBest: outcome.Found.Sub(began)}
 	m.check(r)
 	r.Elapsed = time.Since(began)
 	return r, nil
@@ -72,7 +73,7 @@ func (m *Model) search(ctx context.Context, compiled *qp.Model, s Settings, bega
 		for j := range x {
 			x[j] = qp.Clamp(0, compiled.Lo[j], compiled.Hi[j])
 		}
-		return search.Outcome{Status: admm.Infeasible, X: x, Bound: math.Inf(1), Found: began}, nil
+		return search.Outcome{Status: model.Infeasible, X: x, Bound: math.Inf(1), Found: began}, nil
 	}
 	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Start: s.Start}
 	if s.Progress != nil {

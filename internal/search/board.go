@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/miadmm/admm"
+	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/support/fault"
@@ -135,24 +135,24 @@ func (b *board) bound() float64 {
 // with a small cost is not cut short.
 func (b *board) stopIfProved() {
 	status := b.status()
-	if status == admm.Infeasible || status == admm.Unbounded ||
-		status == admm.Optimal && (b.proof.final || b.best.cost-b.bound() <= b.best.margin) {
+	if status == model.Infeasible || status == model.Unbounded ||
+		status == model.Optimal && (b.proof.final || b.best.cost-b.bound() <= b.best.margin) {
 		b.stop()
 	}
 }
 
-func (b *board) status() admm.Status {
+func (b *board) status() model.Status {
 	switch feasible := b.best.feasible(); {
 	case feasible && b.proof.ray:
-		return admm.Unbounded
+		return model.Unbounded
 	case feasible && b.best.cost-b.bound() <= qp.Accepted*max(1, math.Abs(b.best.cost)):
-		return admm.Optimal
+		return model.Optimal
 	case feasible:
-		return admm.Feasible
+		return model.Feasible
 	case math.IsInf(b.proof.bound, 1):
-		return admm.Infeasible
+		return model.Infeasible
 	}
-	return admm.Unknown
+	return model.Unknown
 }
 
 func (b *board) outcome() (Outcome, error) {

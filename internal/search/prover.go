@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prepare/propagate"
-	"github.com/miadmm/admm/internal/propose/splitting"
 	"github.com/miadmm/admm/internal/prove/tree"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -65,7 +65,7 @@ func (p *prover) prepare(meter *work.Meter) bool {
 		p.relaxed = propagate.WithTightLimits(convex, meter)
 	}
 	var err error
-	p.relaxed.Concavity, err = splitting.Concavity(p.relaxed, meter)
+	p.relaxed.Concavity, err = convexity.Concavity(p.relaxed, meter)
 	return err == nil
 }
 
@@ -85,7 +85,7 @@ func convexify(m *qp.Model, meter *work.Meter) *qp.Model {
 	if !mayBeIndefinite(m) {
 		return m
 	}
-	shift, err := splitting.ConvexShift(m, meter)
+	shift, err := convexity.Shift(m, meter)
 	if err != nil {
 		return nil
 	}

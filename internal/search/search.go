@@ -9,12 +9,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/internal/finish/local"
+	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/prepare/propagate"
-	"github.com/miadmm/admm/internal/propose/splitting"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -29,7 +29,7 @@ type Options struct {
 
 // An Outcome is what a search established.
 type Outcome struct {
-	Status admm.Status
+	Status model.Status
 	X      []float64 // the best solution, or else the least-violating point
 	Bound  float64
 	Found  time.Time // when X was
@@ -59,7 +59,7 @@ func Run(ctx context.Context, m *qp.Model, options Options) (Outcome, error) {
 	meter := work.NewMeter(ctx)
 
 	s.offerFirstPoints()
-	if err := splitting.CheckConvex(m, meter); errors.Is(err, splitting.ErrNonconvex) {
+	if err := convexity.Check(m, meter); errors.Is(err, convexity.ErrNonconvex) {
 		return Outcome{}, err
 	} else if err != nil {
 		s.off |= 1 << Proof // no bound holds unless the cost is known to be convex

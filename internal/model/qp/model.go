@@ -64,6 +64,13 @@ func (m *Model) Binary(j int) bool {
 	return m.Domain[j].Kind == Integer && m.Lo[j] == 0 && m.Hi[j] == 1
 }
 
+// TwoValued reports whether variable j takes no value but its bounds, so that
+// (x − Lo)(x − Hi) is zero.
+func (m *Model) TwoValued(j int) bool {
+	lo, hi := m.Lo[j], m.Hi[j]
+	return lo == hi || m.Domain[j].Discrete() && exact.Finite(hi-lo) && m.Domain[j].Next(lo, true) >= hi
+}
+
 // Violation returns the largest violation of a row, bound or domain at x, as a search
 // judges its own points.
 func (m *Model) Violation(x []float64) float64 { return m.ViolationAllowing(FineRounding, x) }

@@ -6,10 +6,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/numeric/kernel"
+	"github.com/miadmm/admm/internal/propose/loop"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -32,6 +32,7 @@ type Plan struct {
 
 // A run is the state of one call of the ADMM loop.
 type run struct {
+	loop       loop.Loop
 	next       func(k int) bool // Solver.next, bound once so that a run allocates nothing
 	meter      *work.Meter
 	iterations int
@@ -73,7 +74,7 @@ func (s *Solver) Search(meter *work.Meter, rng *rand.Rand, plan Plan) [][]float6
 // iterate runs the ADMM loop. Its only error is the context's, which the caller sees on the meter.
 func (s *Solver) iterate(meter *work.Meter) {
 	s.run.meter = meter
-	_ = admm.Iterate(meter.Context(), (*steps)(s), s.run.next)
+	_ = s.run.loop.Run(meter.Context(), s.run.next)
 }
 
 // next decides whether iteration k is to run, and sets it up.

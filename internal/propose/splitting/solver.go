@@ -14,6 +14,7 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/kernel"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -138,15 +139,15 @@ func (s *Solver) slight() bool {
 func (s *Solver) chooseShift(p *sparse.Matrix, meter *work.Meter) float64 {
 	s.shift = make([]float64, s.vars())
 	for c := s.start[followers]; c < s.vars(); c++ {
-		s.shift[c] = -max(0, dominance(p, c))
+		s.shift[c] = -max(0, convexity.Dominance(p, c))
 	}
 	scale := make([]float64, s.vars())
 	for c, j := range s.variable {
-		if p.Len(c) > 0 && twoValued(s.model, int(j)) {
+		if p.Len(c) > 0 && s.model.TwoValued(int(j)) {
 			scale[c] = 1 / math.Sqrt(s.weight[c])
 		}
 	}
-	size := -lowestEigenvalue(p, nil, scale, roughSteps, meter)
+	size := -convexity.LowestEigenvalue(p, nil, scale, convexity.RoughSteps, meter)
 	if !(size > 0) {
 		return 0
 	}
@@ -182,7 +183,7 @@ func (s *Solver) allocate() {
 	if s.gradient != nil {
 		s.stepWork += s.p.Entries() + 4*n
 	}
-	s.run.next = s.next
+	s.run.loop.Steps, s.run.next = (*steps)(s), s.next
 }
 
 // farthest stands in for a follower's limit that has become infinite.
@@ -204,7 +205,7 @@ func (s *Solver) Update() {
 	s.relaxed.iterations = 0
 	for c, j := range s.variable {
 		s.lo[c], s.hi[c], s.cost[c], s.best.cost[c] = m.Lo[j], m.Hi[j], m.Q[j], m.Q[j]
-		if s.shift[c] > 0 && twoValued(m, int(j)) {
+		if s.shift[c] > 0 && m.TwoValued(int(j)) {
 			s.cost[c] -= s.shift[c] * (m.Lo[j] + m.Hi[j]) / 2
 		}
 	}

@@ -1,7 +1,10 @@
 package splitting
 
 import (
+	"context"
 	"errors"
+	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -22,8 +25,8 @@ func TestRelaxationMatchesTheInteriorPointMethod(t *testing.T) {
 		t.Skip("ADMM needs many iterations for that accuracy")
 	}
 	for name, m := range map[string]*qp.Model{
-		"dense": dense(seeded(1), 40), "assignment": assignment(seeded(2), 9), "scattered": scattered(seeded(3), 200),
-		"chain": chain(seeded(4), 1000),
+		"dense": qptest.Dense(seeded(1), 40), "assignment": qptest.Assignment(seeded(2), 9), "scattered": qptest.Scattered(seeded(3), 200),
+		"chain": qptest.Chain(seeded(4), 1000),
 	} {
 		want, _, ok := interior.Solve(m, m.Lo, m.Hi, unlimited())
 		if !ok {
@@ -76,7 +79,7 @@ func rounded(m *qp.Model, x []float64) []float64 {
 func TestSearchSolvesFacilityLocation(t *testing.T) {
 	const sites, customers = 10, 15
 	for seed := range uint64(10) {
-		m, want := facility(seeded(seed), sites, customers), inf
+		m, want := qptest.Facility(seeded(seed), sites, customers), inf
 		for set := range 1 << sites {
 			open := make([]float64, sites)
 			for site := range open {
@@ -99,7 +102,7 @@ func TestSearchSolvesFacilityLocation(t *testing.T) {
 }
 
 func TestSearchSolvesAssignment(t *testing.T) {
-	m := assignment(seeded(1), 12)
+	m := qptest.Assignment(seeded(1), 12)
 	want, _, _ := interior.Solve(m, m.Lo, m.Hi, unlimited()) // the relaxation has whole vertices
 	s := mustNew(t, m)
 	if s.structure.crossing != 12 || len(s.structure.groups) != 24 {
@@ -113,15 +116,15 @@ func TestSearchSolvesAssignment(t *testing.T) {
 
 // With a separable cost and no rows, the optimum is the value of each domain nearest to its target.
 func TestSearchHandlesEveryKindOfDomain(t *testing.T) {
-	var b builder
+	var b qptest.Sketch
 	targets, want := []float64{-3.2, 2.6, 0.3, 4.4, 1.7, 0.25}, []float64{-3, 2.5, 0, 4.4, 2, 0.25}
 	gaps := [][]qp.Gap{nil, {{Lo: -4, Hi: 2.5}, {Lo: 2.5, Hi: 9}}, {{Hi: 2}}, {{Hi: 2}}, {{Hi: 2}}, nil}
 	for j, kind := range []qp.Kind{qp.Integer, qp.Listed, qp.Semi, qp.Semi, qp.Integer, qp.Continuous} {
-		x := b.variable(kind, []float64{-inf, -4, 0, 0, 0, -inf}[j], 9, -2*targets[j])
-		b.product(x, x, 1)
+		x := b.Variable(kind, []float64{-inf, -4, 0, 0, 0, -inf}[j], 9, -2*targets[j])
+		b.Product(x, x, 1)
 		b.Domain[x].Gaps = gaps[j]
 	}
-	m := b.build()
+	m := b.Build()
 	got := mustNew(t, m).Search(unlimited(), seeded(1), Plan{Level: Levels / 2, Iterations: 300})[0]
 	if floats.Distance(got, want, inf) > 0.01 {
 		t.Errorf("got %v, want %v", got, want)
@@ -151,7 +154,7 @@ func TestSearchIsRepeatableAndWithinBounds(t *testing.T) {
 }
 
 func TestUpdateNeedsNoFactorAndNoAllocation(t *testing.T) {
-	m := facility(seeded(1), 5, 8)
+	m := qptest.Facility(seeded(1), 5, 8)
 	s, meter, rng := mustNew(t, m), unlimited(), seeded(1)
 	plan := Plan{Level: Levels / 2, Iterations: 200}
 	s.Search(meter, rng, plan)
@@ -179,7 +182,7 @@ func TestUpdateNeedsNoFactorAndNoAllocation(t *testing.T) {
 }
 
 func TestWorkStaysWithinTheMeter(t *testing.T) {
-	m := scattered(seeded(1), 5000)
+	m := qptest.Scattered(seeded(1), 5000)
 	meter := unlimited()
 	limit := meter.Allow(work.Microsecond)
 	if _, err := New(m, meter); !errors.Is(err, sparse.ErrExhausted) {
@@ -202,7 +205,7 @@ func TestWorkStaysWithinTheMeter(t *testing.T) {
 
 // A factor of this model is about a second of work.
 func TestFactorHasToFitTheDeadline(t *testing.T) {
-	m := scattered(seeded(1), 12_000)
+	m := qptest.Scattered(seeded(1), 12_000)
 	for left, want := range map[time.Duration]bool{time.Hour: true, 2 * time.Second: false} {
 		meter := unlimited()
 		meter.Reset(t.Context(), time.Now().Add(left))
@@ -219,7 +222,7 @@ func BenchmarkIteration(b *testing.B) {
 	for _, c := range []struct {
 		name  string
 		model *qp.Model
-	}{{"dense", dense(seeded(1), 200)}, {"sparse", facility(seeded(1), 40, 74)}} {
+	}{{"dense", qptest.Dense(seeded(1), 200)}, {"sparse", qptest.Facility(seeded(1), 40, 74)}} {
 		b.Run(c.name, func(b *testing.B) {
 			const iterations = 200
 			s, meter, rng := mustNew(b, c.model), unlimited(), seeded(1)
@@ -232,4 +235,19 @@ func BenchmarkIteration(b *testing.B) {
 			b.ReportMetric(float64(meter.Spent()-before)/float64(b.N*iterations), "work/op")
 		})
 	}
+}
+
+var inf = math.Inf(1)
+
+func unlimited() *work.Meter { return work.NewMeter(context.Background()) }
+
+func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 1)) }
+
+func mustNew(tb testing.TB, m *qp.Model) *Solver {
+	tb.Helper()
+	s, err := New(m, unlimited())
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return s
 }

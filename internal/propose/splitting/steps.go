@@ -12,7 +12,7 @@ const relaxation = 1.3
 // blocks, since a projection on a row does not separate further.
 type steps Solver
 
-// Len implements admm.Steps.
+// Len implements loop.Steps.
 func (s *steps) Len() int { return int(blocks) }
 
 // Prox minimizes the cost plus ρ/2·‖(x, Ax) − z + μ‖² in the weighted norm. It

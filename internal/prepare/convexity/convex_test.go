@@ -1,7 +1,9 @@
-package splitting
+package convexity
 
 import (
+	"context"
 	"errors"
+	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -30,9 +32,9 @@ func exactLowest(m *qp.Model, shift []float64) float64 {
 func TestShiftMakesTheCostConvex(t *testing.T) {
 	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
 		m, _ := qptest.Draw(t, qptest.Shape{Vars: 7, Discrete: true, Indefinite: rapid.Bool().Draw(t, "indefinite")})
-		shift, err := ConvexShift(m, meter)
-		if check := CheckConvex(m, meter); !errors.Is(check, err) {
-			t.Fatalf("ConvexShift says %v, and CheckConvex %v", err, check)
+		shift, err := Shift(m, meter)
+		if check := Check(m, meter); !errors.Is(check, err) {
+			t.Fatalf("Shift says %v, and Check %v", err, check)
 		}
 		huge := make([]float64, m.Vars())
 		for j := range huge {
@@ -66,38 +68,40 @@ func TestConvexityAtTheEdge(t *testing.T) {
 		"coupled where barely curved": {2 - 1e-9, 3, -3, nil},
 		"coupled where it is flat":    {2, 3, -3, ErrNonconvex},
 	} {
-		var b builder
-		x, y, z := b.variable(qp.Continuous, 0, 1, 0), b.variable(qp.Continuous, 0, 1, 0), b.variable(qp.Integer, 0, 1, 0)
-		b.product(x, x, 1)
-		b.product(y, y, 1)
-		b.product(x, y, c.cross)
-		b.product(z, x, c.onX)
-		b.product(z, y, c.onY)
-		if _, err := ConvexShift(b.build(), unlimited()); !errors.Is(err, c.want) {
+		var b qptest.Sketch
+		x, y, z := b.Variable(qp.Continuous, 0, 1, 0), b.Variable(qp.Continuous, 0, 1, 0), b.Variable(qp.Integer, 0, 1, 0)
+		b.Product(x, x, 1)
+		b.Product(y, y, 1)
+		b.Product(x, y, c.cross)
+		b.Product(z, x, c.onX)
+		b.Product(z, y, c.onY)
+		if _, err := Shift(b.Build(), unlimited()); !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v, want %v", name, err, c.want)
 		}
 	}
 }
 
 func TestShiftIsSmallOrElseStillValid(t *testing.T) {
-	var b builder
-	rng := seeded(1)
+	var b qptest.Sketch
+	rng := rand.New(rand.NewPCG(1, 1))
 	for j := range int32(80) {
-		b.variable(qp.Integer, 0, 1, 0)
+		b.Variable(qp.Integer, 0, 1, 0)
 		for i := range j {
-			b.product(i, j, rng.NormFloat64())
+			b.Product(i, j, rng.NormFloat64())
 		}
 	}
-	m, spent := b.build(), unlimited()
+	m, spent := b.Build(), unlimited()
 	spent.Allow(0)
-	small, err := ConvexShift(m, unlimited())
+	small, err := Shift(m, unlimited())
 	if spare := exactLowest(m, small); err != nil || spare < 0 || spare > -0.05*exactLowest(m, nil) {
 		t.Errorf("the lowest eigenvalue went from %v to %v; %v", exactLowest(m, nil), spare, err)
 	}
-	if crude, err := ConvexShift(m, spent); err != nil || exactLowest(m, crude) < 0 {
+	if crude, err := Shift(m, spent); err != nil || exactLowest(m, crude) < 0 {
 		t.Errorf("with no work left, the lowest eigenvalue is %v; %v", exactLowest(m, crude), err)
 	}
-	if err := CheckConvex(dense(rng, 60), spent); !errors.Is(err, ErrUnverified) {
+	if err := Check(qptest.Dense(rng, 60), spent); !errors.Is(err, ErrUnverified) {
 		t.Errorf("with continuous variables and no work left, got %v", err)
 	}
 }
+
+func unlimited() *work.Meter { return work.NewMeter(context.Background()) }

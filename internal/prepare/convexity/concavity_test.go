@@ -1,4 +1,4 @@
-package splitting
+package convexity
 
 import (
 	"testing"

@@ -1,4 +1,4 @@
-package splitting
+package convexity
 
 import (
 	"errors"
@@ -25,7 +25,7 @@ func (h *hessian) smallShift(coupled bool) ([]float64, error) {
 			scale[j] = 1 / math.Sqrt(norm[j])
 		}
 	}
-	multiple := max(0, -shiftMargin*lowestEigenvalue(h.p, lift, scale, fineSteps, h.meter))
+	multiple := max(0, -shiftMargin*LowestEigenvalue(h.p, lift, scale, fineSteps, h.meter))
 	if multiple < arithmeticError {
 		multiple = 0
 	}

@@ -1,4 +1,4 @@
-package splitting
+package convexity
 
 import (
 	"errors"
@@ -15,7 +15,7 @@ import (
 // bound has to know by how much it is not, which is what this file proves.
 
 // concavityGrowth is the ratio between the diagonals that are tried, and
-// mostConcavity their limit, relative to P's own. ConvexShift accepts less than that.
+// mostConcavity their limit, relative to P's own. Shift accepts less than that.
 const concavityGrowth, mostConcavity = 30, 0.1
 
 // Concavity returns a small diagonal whose addition is proved to make P positive
@@ -65,7 +65,7 @@ func gershgorin(m *qp.Model) (deficit []float64, slight bool) {
 	for j := range lack {
 		if _, most := lack[j].Interval(); !(most <= 0) {
 			deficit[j] = most
-			slight = slight && most <= arithmeticError*m.P.At(j, j) && twoValued(m, j)
+			slight = slight && most <= arithmeticError*m.P.At(j, j) && m.TwoValued(j)
 		}
 	}
 	if !slices.ContainsFunc(deficit, func(d float64) bool { return d != 0 }) {
@@ -96,7 +96,7 @@ func newCholesky(m *qp.Model, meter *work.Meter) (*cholesky, error) {
 			c.size[j], c.proved[j] = 1, true
 			continue
 		case c.size[j] <= 0:
-			c.size[j] = -dominance(m.P, j)
+			c.size[j] = -Dominance(m.P, j)
 		}
 		n++
 	}

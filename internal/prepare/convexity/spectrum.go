@@ -1,4 +1,4 @@
-package splitting
+package convexity
 
 import (
 	"math"
@@ -7,23 +7,22 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/gonum"
 
-	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/numeric/kernel"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// Numbers of Lanczos steps: for an extreme eigenvalue to within a few percent,
-// and to within about a thousandth.
 const (
-	roughSteps = 12
-	fineSteps  = 40
+	// RoughSteps of Lanczos find an extreme eigenvalue to within a few percent.
+	RoughSteps = 12
+	// fineSteps find it to within about a thousandth.
+	fineSteps = 40
 )
 
-// lowestEigenvalue estimates, from above, the lowest eigenvalue of S(P + D)S on
+// LowestEigenvalue estimates, from above, the lowest eigenvalue of S(P + D)S on
 // the rows where the diagonal matrix S is not zero. A nil d means D = 0.
-func lowestEigenvalue(p *sparse.Matrix, d, s []float64, steps int, meter *work.Meter) float64 {
+func LowestEigenvalue(p *sparse.Matrix, d, s []float64, steps int, meter *work.Meter) float64 {
 	n, rng := len(s), rand.NewPCG(1, 1)
 	v, previous, scaled := make([]float64, n), make([]float64, n), make([]float64, n)
 	for j := range v {
@@ -59,8 +58,8 @@ func lowestEigenvalue(p *sparse.Matrix, d, s []float64, steps int, meter *work.M
 	return floats.Min(diagonal)
 }
 
-// dominance returns by how much the diagonal of row j exceeds the sum of the sizes of its other entries.
-func dominance(p *sparse.Matrix, j int) float64 {
+// Dominance returns by how much the diagonal of row j exceeds the sum of the sizes of its other entries.
+func Dominance(p *sparse.Matrix, j int) float64 {
 	index, value := p.Row(j)
 	excess := 0.0
 	for k, i := range index {
@@ -71,11 +70,4 @@ func dominance(p *sparse.Matrix, j int) float64 {
 		}
 	}
 	return excess
-}
-
-// twoValued reports whether variable j takes no value but its bounds, so that
-// (x − Lo)(x − Hi) is zero.
-func twoValued(m *qp.Model, j int) bool {
-	lo, hi := m.Lo[j], m.Hi[j]
-	return lo == hi || m.Domain[j].Discrete() && exact.Finite(hi-lo) && m.Domain[j].Next(lo, true) >= hi
 }

@@ -1,4 +1,6 @@
-package splitting
+// Package convexity checks that a quadratic cost is convex, finds the shift on binary
+// variables that makes it so, and proves by how little it falls short.
+package convexity
 
 import (
 	"errors"
@@ -50,7 +52,7 @@ func newHessian(m *qp.Model, meter *work.Meter) *hessian {
 	h := &hessian{p: m.P, shiftable: make([]bool, n), slack: make([]float64, n), meter: meter}
 	root := make([]float64, n)
 	for j := range root {
-		h.shiftable[j], root[j] = twoValued(m, j), math.Sqrt(max(0, m.P.At(j, j)))
+		h.shiftable[j], root[j] = m.TwoValued(j), math.Sqrt(max(0, m.P.At(j, j)))
 	}
 	for j := range root {
 		index, value := m.P.Row(j)
@@ -69,17 +71,17 @@ func newHessian(m *qp.Model, meter *work.Meter) *hessian {
 	return h
 }
 
-// CheckConvex returns nil if [ConvexShift] would find a shift or need none, and
+// Check returns nil if [Shift] would find a shift or need none, and
 // otherwise its error. It takes one pass over P if only binaries are in it.
-func CheckConvex(m *qp.Model, meter *work.Meter) error {
+func Check(m *qp.Model, meter *work.Meter) error {
 	_, err := newHessian(m, meter).checkRigid()
 	return err
 }
 
-// ConvexShift returns a small shift that makes P + diag(shift) positive
+// Shift returns a small shift that makes P + diag(shift) positive
 // semidefinite, or nil if P already is. The shift is zero but for variables
 // with at most two values. The error wraps ErrNonconvex or ErrUnverified.
-func ConvexShift(m *qp.Model, meter *work.Meter) ([]float64, error) {
+func Shift(m *qp.Model, meter *work.Meter) ([]float64, error) {
 	h := newHessian(m, meter)
 	if h.plainlyConvex() {
 		return nil, nil
@@ -92,7 +94,7 @@ func ConvexShift(m *qp.Model, meter *work.Meter) ([]float64, error) {
 	dominant, needed := make([]float64, m.Vars()), coupled
 	for j := range dominant {
 		if h.shiftable[j] {
-			dominant[j] = max(0, -dominance(h.p, j))
+			dominant[j] = max(0, -Dominance(h.p, j))
 			needed = needed || dominant[j] > 0
 		}
 	}
@@ -146,7 +148,7 @@ func (h *hessian) checkRigid() (coupled bool, err error) {
 			}
 		}
 		rigid.EndRow()
-		excess := dominance(rigid, j)
+		excess := Dominance(rigid, j)
 		strict, weak = strict && (len(index) == 0 || excess > slack[j]), weak && excess >= -slack[j]
 	}
 	h.meter.Spend(4*rigid.Entries() + 30*n)
@@ -163,7 +165,7 @@ func (h *hessian) checkFactor(rigid *sparse.Matrix, slack, coupling []float64) e
 			scale[j] = 1 / math.Sqrt(rigid.At(j, j))
 		}
 	}
-	if lowestEigenvalue(rigid, slack, scale, roughSteps, h.meter) < 0 {
+	if LowestEigenvalue(rigid, slack, scale, RoughSteps, h.meter) < 0 {
 		return ErrNonconvex
 	}
 	f, err := h.analyze(rigid)
