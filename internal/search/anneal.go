@@ -15,7 +15,7 @@ type annealer struct {
 	freezing float64 // at which runs meet their best point; zero until known
 }
 
-// anneal runs simulated annealing from a solution, and recombines the result with the pool.
+// anneal runs simulated annealing from a solution.
 func (w *worker) anneal(x []float64, heat float64) {
 	const slices, endBelow, learning = 4, 0.6, 0.25
 	a := &w.annealer
@@ -37,34 +37,15 @@ func (w *worker) anneal(x []float64, heat float64) {
 	} else if frozen > 0 {
 		a.freezing *= math.Pow(frozen/a.freezing, learning)
 	}
-	w.merge(w.submit(w.walker.X()))
+	w.submit(w.walker.X())
 }
 
-// breakOut runs the breakout method from a solution, and recombines the result with the pool.
+// breakOut runs the breakout method from a solution.
 func (w *worker) breakOut() {
 	const slices = 4
 	limit := w.meter.Allow(slices * w.slice())
 	w.walker.Place(w.pool.pick(w.rng).x)
 	w.walker.Breakout(w.meter)
 	w.meter.Restore(limit)
-	w.merge(w.submit(w.walker.X()))
-}
-
-// merge recombines a solution with each member of the pool in turn.
-func (w *worker) merge(p *point) {
-	if w.off.has(Merge) || !p.feasible() {
-		return
-	}
-	x, changed := p.x, false
-	for _, other := range w.pool {
-		if child := local.Merge(w.model, x, other.x, w.meter); child != nil {
-			x, changed = child, true
-		}
-	}
-	if changed {
-		stage := w.stage
-		w.stage = Merge
-		w.submit(x)
-		w.stage = stage
-	}
+	w.submit(w.walker.X())
 }

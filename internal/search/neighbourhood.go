@@ -66,9 +66,8 @@ func (w *worker) searchByTree(sub *presolve.Reduction, base *point) bool {
 	if base != nil {
 		incumbent = base.cost
 	}
-	var last *point
 	if x := t.RunRoot(incumbent, w.meter); x != nil {
-		last = w.submit(expand(x))
+		w.submit(expand(x))
 	}
 	if w.meter.Exhausted() {
 		return false
@@ -76,10 +75,7 @@ func (w *worker) searchByTree(sub *presolve.Reduction, base *point) bool {
 	w.meter.Restore(limit)
 	w.meter.Allow(max(w.neighbourhoodBudget(), w.meter.Spent()-began))
 	for x := t.Run(incumbent, w.meter); x != nil; x = t.Run(incumbent, w.meter) {
-		last = w.submit(expand(x))
-	}
-	if last != nil {
-		w.merge(last)
+		w.submit(expand(x))
 	}
 	return t.Done()
 }

@@ -13,7 +13,6 @@ const (
 	Dive
 	Anneal
 	Breakout
-	Merge
 	Exchange
 	Neighbourhood
 	Proof
@@ -35,7 +34,7 @@ func Stages() []Stage {
 // String returns the name of the stage.
 func (s Stage) String() string {
 	return [...]string{
-		"presolve", "admm", "repair", "dive", "anneal", "breakout", "merge", "exchange",
+		"presolve", "admm", "repair", "dive", "anneal", "breakout", "exchange",
 		"neighbourhood", "proof", "start", "start",
 	}[s]
 }

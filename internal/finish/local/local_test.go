@@ -101,20 +101,3 @@ func TestRepairReachesFeasibility(t *testing.T) {
 		t.Errorf("repaired %d of %d feasible models", repaired, tried)
 	}
 }
-
-func TestMergeIsFeasibleAndBeatsBothParents(t *testing.T) {
-	merged := 0
-	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
-		m, a := qptest.Draw(t, small)
-		for _, b := range qptest.Solutions(m) {
-			if child := Merge(m, a, b, meter); child != nil {
-				if merged++; m.Violation(child) > qp.Tolerance || m.Cost(child) >= min(m.Cost(a), m.Cost(b)) {
-					t.Fatalf("%v and %v merged to %v", a, b, child)
-				}
-			}
-		}
-	})
-	if merged == 0 {
-		t.Error("no two solutions were ever merged")
-	}
-}
