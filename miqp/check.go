@@ -1,67 +1,49 @@
 package miqp
 
 import (
-	"cmp"
 	"math"
-	"slices"
+	"time"
 
 	"github.com/miadmm/admm"
+	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/search"
 )
 
-// maxWorst is the most rows listed in Result.Worst.
-const maxWorst = 10
+// report fills in r from an outcome, which it checks against the model as the caller wrote
+// it and nothing derived from it. It makes no claim that does not hold. breaches is work space.
+func (m *Model) report(r *Result, outcome search.Outcome, began time.Time, breaches *check.Breaches) {
+	best := outcome.Best
+	*r = Result{X: append(r.X[:0], best.Stated...), Worst: r.Worst[:0], TimeToBest: best.Found.Sub(began)}
 
-// check fills in r from r.X, r.Status and r.Bound, using the model as the caller
-// wrote it and nothing derived from it. It withdraws any claim that does not hold.
-func (m *Model) check(r *Result) {
 	// A point that the search turned down may have drifted to where rounding would excuse anything.
-	rounding := qp.FineRounding
-	if r.Status.HasSolution() || r.Status == admm.Unbounded {
-		rounding = qp.Rounding
+	rounding := qp.Own.Rounding
+	if best.Feasible {
+		rounding = qp.Given.Rounding
 	}
-	r.Violation, r.Worst = 0, r.Worst[:0]
 	for j, v := range m.Variables {
 		r.Violation = max(r.Violation, v.violation(r.X[j]))
 	}
+	*breaches = (*breaches)[:0]
 	for i := range m.Constraints {
-		row := &m.Constraints[i]
-		violation := m.violation(row, r.X, rounding)
+		violation := m.violation(&m.Constraints[i], r.X, rounding)
 		r.Violation = max(r.Violation, violation)
-		if violation > qp.Tolerance {
-			r.rank(RowViolation{Row(i), row.Name, violation})
-		}
+		breaches.Add(i, violation)
+	}
+	for _, b := range *breaches {
+		r.Worst = append(r.Worst, RowViolation{Row(b.Row), m.Constraints[b.Row].Name, b.Violation})
 	}
 
 	cost := m.Cost.at(r.X)
-	r.Objective, r.Gap = cost.Value(), math.Inf(1)
-	switch feasible := r.Violation <= qp.Tolerance && exact.Finite(r.Objective); {
-	case !feasible && r.Status != admm.Infeasible:
-		r.Status = admm.Unknown
-	case feasible && r.Status != admm.Unbounded:
-		least, most := cost.Interval()
-		if m.Sense == Maximize {
-			least = -most
-		}
-		sign := m.Sense.sign()
-		r.Bound = sign * qp.Reconcile(sign*r.Bound, least)
-		r.Gap = math.Abs(r.Objective-r.Bound) / max(1, math.Abs(r.Objective))
-		r.Status = admm.Feasible
-		if r.Gap <= qp.Tolerance {
-			r.Status = admm.Optimal
-		}
+	r.Objective = cost.Value()
+	least, most := cost.Interval()
+	if m.Sense == Maximize {
+		least = -most
 	}
-}
-
-// rank puts v in its place among the worst rows, if it has one.
-func (r *Result) rank(v RowViolation) {
-	at, _ := slices.BinarySearchFunc(r.Worst, v, func(a, b RowViolation) int {
-		return cmp.Or(cmp.Compare(b.Violation, a.Violation), cmp.Compare(a.Row, b.Row))
-	})
-	if at < maxWorst {
-		r.Worst = slices.Insert(r.Worst[:min(len(r.Worst), maxWorst-1)], at, v)
-	}
+	claim := outcome.Proof.Claim(check.Score{Cost: least, Feasible: r.Violation <= qp.Tolerance && exact.Finite(r.Objective)})
+	r.Status, r.Bound, r.Gap = admm.Status(claim.Status), m.Sense.sign()*claim.Bound, claim.Gap
+	r.Elapsed = time.Since(began)
 }
 
 // violation returns how far x is from satisfying a row.

@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/miadmm/admm"
-	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/miqp"
 )
 
@@ -47,7 +46,7 @@ func TestBigMKeepsJobsApart(t *testing.T) {
 			m, optimum := jobs([]float64{4, 2, 6, 3, 1}, bigM)
 			wantProof(t, m, solve(t.Context(), t, m, nil), optimum)
 			if !testing.Short() {
-				wantOptimum(t, m, solve(search.Without(t.Context(), search.Proof), t, m, nil), optimum)
+				wantOptimum(t, m, solve(t.Context(), t, m, nil, "proof"), optimum)
 			}
 			r, err := mustResolver(t, m, &miqp.ResolverSettings{Iterations: 100_000}).Solve(t.Context())
 			if err != nil {
@@ -209,7 +208,7 @@ func TestSearchWithNothingToDoStillEnds(t *testing.T) {
 	m.Equal("", b.Minus(c.Times(1e6)), 0)
 	m.Minimize(a.Times(1e-5).Minus(b.Times(1e9)).Plus(c))
 	for _, limit := range []time.Duration{0, 100 * time.Millisecond} {
-		r := solve(search.Without(t.Context(), search.Proof), t, &m, &miqp.Settings{TimeLimit: limit, Threads: math.MaxInt})
+		r := solve(t.Context(), t, &m, &miqp.Settings{TimeLimit: limit, Threads: math.MaxInt}, "proof")
 		if claim := falseClaim(&m, r, 1e-5); claim != "" || limit == 0 && !r.Status.HasSolution() {
 			t.Errorf("%s: %+v", claim, r)
 		}

@@ -158,18 +158,3 @@ func orZero(d qp.Domain, lo, hi float64) (qp.Domain, float64, float64) {
 	}
 	return d, min(lo, 0), max(hi, 0)
 }
-
-// crossed reports whether some variable or row has no value between its limits.
-func crossed(c *qp.Model) bool {
-	for j, lo := range c.Lo {
-		if lo > c.Hi[j] {
-			return true
-		}
-	}
-	for i, lo := range c.RowLo {
-		if lo > c.RowHi[i] {
-			return true
-		}
-	}
-	return false
-}

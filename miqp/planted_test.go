@@ -59,17 +59,17 @@ func clauses(variables, count int) *miqp.Model {
 
 // With ADMM off the starts are random, so the one stage that is on must do the work.
 func TestOneStageAloneFindsAPlantedSolution(t *testing.T) {
-	for stage, m := range map[search.Stage]*miqp.Model{
-		search.Breakout: colouring(90, 4, 380),
-		search.Repair:   clauses(400, 1700),
+	for stage, m := range map[string]*miqp.Model{
+		"breakout": colouring(90, 4, 380),
+		"repair":   clauses(400, 1700),
 	} {
-		others := slices.DeleteFunc(search.Stages(), func(s search.Stage) bool { return s == stage })
-		ctx, stop := context.WithCancel(search.Without(t.Context(), others...))
+		others := slices.DeleteFunc(search.Stages(), func(s string) bool { return s == stage })
+		ctx, stop := context.WithCancel(t.Context())
 		r := solve(ctx, t, m, &miqp.Settings{Progress: func(p miqp.Progress) {
 			if p.Objective == 0 {
 				stop()
 			}
-		}})
+		}}, others...)
 		if stop(); !r.Status.HasSolution() || !satisfies(m, r.X) || r.Objective != 0 {
 			t.Errorf("%v alone: %v at %v", stage, r.Status, r.Objective)
 		}

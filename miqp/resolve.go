@@ -9,9 +9,12 @@ import (
 	"slices"
 	"time"
 
+	"github.com/miadmm/admm"
+	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/prepare/convexity"
+	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/internal/support/fault"
 )
 
@@ -43,6 +46,7 @@ type Resolver struct {
 	engine    *engine
 	timeLimit time.Duration
 	result    Result
+	breaches  check.Breaches
 }
 
 // NewResolver sets up for solving m, which it copies. Settings may be nil.
@@ -65,7 +69,8 @@ func NewResolver(m *Model, settings *ResolverSettings) (_ *Resolver, err error) 
 	if r.compiled, err = r.model.compile(); err != nil {
 		return nil, err
 	}
-	r.result = Result{X: make([]float64, len(m.Variables)), Worst: make([]RowViolation, 0, maxWorst)}
+	r.result = Result{X: make([]float64, len(m.Variables)), Worst: make([]RowViolation, 0, check.MaxBreaches)}
+	r.breaches = make(check.Breaches, 0, check.MaxBreaches)
 	if r.engine, err = newEngine(r.compiled, s); errors.Is(err, convexity.ErrNonconvex) {
 		return nil, m.nonconvexError()
 	} else if err != nil {
@@ -172,12 +177,9 @@ func (r *Resolver) Solve(ctx context.Context) (_ *Result, err error) {
 		deadline = began.Add(r.timeLimit)
 	}
 	status, bound := r.engine.solve(ctx, deadline)
+	best := check.Point{Stated: r.engine.best.x, Found: r.engine.best.found}
+	best.Feasible = status == admm.Feasible || status == admm.Unbounded
 	result := &r.result
-	*result = Result{
-		Status: status, X: append(result.X[:0], r.engine.best.x...), Worst: result.Worst,
-		Bound: r.model.Sense.sign() * bound, TimeToBest: r.engine.best.found.Sub(began),
-	}
-	r.model.check(result)
-	result.Elapsed = time.Since(began)
+	r.model.report(result, search.Outcome{Best: &best, Proof: check.Proof{Bound: bound, Ray: status == admm.Unbounded}}, began, &r.breaches)
 	return result, nil
 }

@@ -86,7 +86,7 @@ func newEngine(m *qp.Model, s ResolverSettings) (*engine, error) {
 	for _, level := range e.levels() {
 		e.admm.Search(&e.meter, e.rng, splitting.Plan{Level: level}) // only factors
 	}
-	e.rounder, e.tree = propagate.NewRounder(e.box), tree.New(e.convex.Model)
+	e.rounder, e.tree = propagate.NewRounder(e.box), tree.New(e.convex.Model, &e.meter)
 	e.polisher = e.tree.Solver().Twin()
 	for _, v := range [...]*[]float64{&e.best.x, &e.rounded, &e.lo, &e.hi} {
 		*v = make([]float64, m.Vars())
@@ -104,7 +104,7 @@ func (e *engine) levels() []int {
 func (e *engine) solve(ctx context.Context, deadline time.Time) (admm.Status, float64) {
 	e.meter.Reset(ctx, deadline)
 	e.update()
-	if crossed(e.model) {
+	if e.model.Crossed() {
 		return admm.Infeasible, math.Inf(1)
 	}
 	budget := budgetPerIteration * work.Units(e.iterations) * e.admm.IterationWork()

@@ -17,12 +17,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"time"
 
-	"github.com/miadmm/admm"
+	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model"
-	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/internal/support/crew"
@@ -35,7 +33,11 @@ import (
 // returns the best point so far and a nil error; a deadline on ctx counts as a
 // time limit. Errors about the input wrap [ErrInvalid] or [ErrNonconvex]. A panic
 // becomes [admm.ErrFunction] if it was in Progress, and otherwise [admm.ErrInternal].
-func Solve(ctx context.Context, m *Model, settings *Settings) (_ *Result, err error) {
+func Solve(ctx context.Context, m *Model, settings *Settings) (*Result, error) {
+	return solve(ctx, m, settings)
+}
+
+func solve(ctx context.Context, m *Model, settings *Settings, without ...string) (_ *Result, err error) {
 	defer fault.Catch(&err)
 	began := time.Now()
 	s := *cmp.Or(settings, new(Settings))
@@ -55,33 +57,21 @@ func Solve(ctx context.Context, m *Model, settings *Settings) (_ *Result, err er
 	if err != nil {
 		return nil, err
 	}
-	outcome, err := m.search(ctx, compiled, s, began)
+	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Start: s.Start, Without: without}
+	if s.Progress != nil {
+		options.Progress = func(p *check.Point) {
+			s.Progress(Progress{Objective: m.Sense.sign() * p.Cost, Elapsed: time.Since(began), Stage: p.Stage})
+		}
+	}
+	outcome, err := search.Run(ctx, &model.Model{Program: compiled}, options)
 	if errors.Is(err, convexity.ErrNonconvex) {
 		return nil, m.nonconvexError()
 	} else if err != nil {
 		return nil, fmt.Errorf("miqp: %w", err)
 	}
-	r := &Result{Status: admm.Status(outcome.Status), X: outcome.X, Bound: m.Sense.sign() * outcome.Bound, TimeToBest: outcome.Found.Sub(began)}
-	m.check(r)
-	r.Elapsed = time.Since(began)
+	r := new(Result)
+	m.report(r, outcome, began, new(check.Breaches))
 	return r, nil
-}
-
-func (m *Model) search(ctx context.Context, compiled *qp.Model, s Settings, began time.Time) (search.Outcome, error) {
-	if crossed(compiled) {
-		x := make([]float64, len(m.Variables))
-		for j := range x {
-			x[j] = qp.Clamp(0, compiled.Lo[j], compiled.Hi[j])
-		}
-		return search.Outcome{Status: model.Infeasible, X: x, Bound: math.Inf(1), Found: began}, nil
-	}
-	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Start: s.Start}
-	if s.Progress != nil {
-		options.Progress = func(cost float64, stage search.Stage) {
-			s.Progress(Progress{Objective: m.Sense.sign() * cost, Elapsed: time.Since(began), Stage: stage.String()})
-		}
-	}
-	return search.Run(ctx, compiled, options)
 }
 
 func (m *Model) nonconvexError() error {

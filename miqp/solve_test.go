@@ -108,9 +108,9 @@ func placements(n int) (*miqp.Model, float64) {
 	return m, best(nil)
 }
 
-func solve(ctx context.Context, t *testing.T, m *miqp.Model, s *miqp.Settings) *miqp.Result {
+func solve(ctx context.Context, t *testing.T, m *miqp.Model, s *miqp.Settings, without ...string) *miqp.Result {
 	t.Helper()
-	r, err := miqp.Solve(ctx, m, s)
+	r, err := miqp.SolveWithout(ctx, m, s, without...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -158,20 +158,19 @@ func TestOptimumIsFoundWithAnyStageOff(t *testing.T) {
 	mixed, mixedOptimum := facilities(7, 6)
 	binary, binaryOptimum := placements(5)
 	for _, stage := range search.Stages() {
-		t.Run(stage.String(), func(t *testing.T) {
-			if testing.Short() && stage != search.Proof {
+		t.Run(stage, func(t *testing.T) {
+			if testing.Short() && stage != "proof" {
 				t.Skip("short mode switches off the proof alone")
 			}
-			ctx := search.Without(t.Context(), stage)
 			settings := &miqp.Settings{Progress: func(p miqp.Progress) {
-				if p.Stage == stage.String() && stage != search.ADMM {
+				if p.Stage == stage && stage != "admm" {
 					t.Errorf("the stage that is off found %v", p.Objective)
 				}
 			}}
 			for m, optimum := range map[*miqp.Model]float64{mixed: mixedOptimum, binary: binaryOptimum} {
-				r := solve(ctx, t, m, settings)
+				r := solve(t.Context(), t, m, settings, stage)
 				wantOptimum(t, m, r, optimum)
-				if math.IsInf(r.Bound, 0) != (stage == search.Proof) {
+				if math.IsInf(r.Bound, 0) != (stage == "proof") {
 					t.Errorf("the bound is %v", r.Bound)
 				}
 			}
@@ -200,7 +199,7 @@ func testHeuristicsAlone(t *testing.T, draw func(seed uint64) *miqp.Model, mayMi
 			continue
 		}
 		count--
-		ctx, stop := context.WithCancel(search.Without(t.Context(), search.Proof))
+		ctx, stop := context.WithCancel(t.Context())
 		r := solve(ctx, t, m, &miqp.Settings{Progress: func(p miqp.Progress) {
 			if m.Sense == miqp.Maximize {
 				p.Objective = -p.Objective
@@ -208,7 +207,7 @@ func testHeuristicsAlone(t *testing.T, draw func(seed uint64) *miqp.Model, mayMi
 			if p.Objective <= optimum+1e-7*max(1, math.Abs(optimum)) {
 				stop()
 			}
-		}})
+		}}, "proof")
 		if stop(); !compare(t, m, r) {
 			t.Logf("seed %d: %v at %v; the least cost is %v", seed, r.Status, r.Objective, optimum)
 			missed++
@@ -359,7 +358,7 @@ func TestConcurrentSolvesLeaveTheModelAndNoGoroutine(t *testing.T) {
 		}()
 	}
 	// Without the proof, this one cannot end before its workers start.
-	solve(search.Without(t.Context(), search.Proof), t, m, &miqp.Settings{Threads: 3, TimeLimit: 50 * time.Millisecond})
+	solve(t.Context(), t, m, &miqp.Settings{Threads: 3, TimeLimit: 50 * time.Millisecond}, "proof")
 	if group.Wait(); !reflect.DeepEqual(m, twin) {
 		t.Error("the model was changed")
 	}

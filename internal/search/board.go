@@ -2,99 +2,68 @@ package search
 
 import (
 	"cmp"
-	"math"
 	"sync"
-	"time"
 
-	"github.com/miadmm/admm/internal/model"
-	"github.com/miadmm/admm/internal/model/qp"
-	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/search/tactic"
 	"github.com/miadmm/admm/internal/support/fault"
 )
-
-// A point is a candidate, judged on the original model. It never changes.
-type point struct {
-	full            []float64 // in the original model
-	x               []float64 // in the reduced model; nil if it came from outside that
-	cost, violation float64
-	margin          float64 // of the cost
-	stage           Stage
-	found           time.Time
-}
-
-// judge evaluates full, which it keeps. The caller's own point is allowed the whole tolerance.
-func judge(m *qp.Model, full []float64, stage Stage) *point {
-	rounding := qp.FineRounding
-	if stage == start {
-		rounding = qp.Rounding
-	}
-	p := &point{full: full, cost: m.Cost(full), violation: m.ViolationAllowing(rounding, full), stage: stage, found: time.Now()}
-	p.margin = m.Margin(p.cost)
-	if math.IsNaN(p.cost) || math.IsInf(p.cost, 0) {
-		p.violation = math.Inf(1)
-	}
-	return p
-}
-
-func (p *point) feasible() bool {
-	return p.violation <= qp.Accepted || p.stage == start && p.violation <= qp.Tolerance
-}
-
-func (p *point) betterThan(other *point) bool {
-	switch {
-	case other == nil:
-		return true
-	case other.feasible():
-		return p.feasible() && p.cost < other.cost-other.margin/100
-	}
-	return p.feasible() || p.violation < other.violation
-}
-
-// A relaxation is the solved convex relaxation of the reduced model.
-type relaxation struct {
-	x, reduced []float64
-	active     activeset.ActiveSet
-}
 
 // A board is where workers post what they find, and read what others found.
 type board struct {
 	mutex    sync.Mutex
-	best     *point
-	pool     pool
-	relaxed  *relaxation
-	proof    proof
+	best     *check.Point
+	pool     check.Pool
+	relaxed  *tactic.Relaxation
+	proof    check.Proof
 	err      error
-	progress func(cost float64, stage Stage)
+	progress func(*check.Point)
 	stop     func()
 }
 
-func newBoard(progress func(float64, Stage), stop func()) *board {
-	return &board{proof: proof{bound: math.Inf(-1)}, progress: progress, stop: stop}
+func newBoard(progress func(*check.Point), stop func()) *board {
+	return &board{proof: check.Unproved, progress: progress, stop: stop}
 }
 
-func (b *board) post(p *point) {
+func (b *board) post(p *check.Point) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	if p.feasible() && p.x != nil {
-		b.pool.add(p)
+	if p.Pooled() {
+		b.pool.Add(p)
 	}
-	if !p.betterThan(b.best) {
+	if b.best != nil && !p.Beats(b.best.Score) {
 		return
 	}
 	b.best = p
-	if p.feasible() && b.progress != nil && b.err == nil {
+	if p.Feasible && b.progress != nil && b.err == nil {
 		b.announce(p)
 	}
-	if b.err != nil {
-		b.stop()
-	}
-	b.stopIfProved()
+	b.stopIfSettled()
 }
 
-func (b *board) announce(p *point) {
+func (b *board) announce(p *check.Point) {
 	defer fault.Catch(&b.err)
-	defer fault.Blame("the progress function")
-	b.progress(p.cost, p.stage)
+	defer fault.Blame("Progress")
+	b.progress(p)
+}
+
+func (b *board) postProof(p check.Proof) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.proof = b.proof.And(p)
+	b.stopIfSettled()
+}
+
+func (b *board) postRelaxation(r *tactic.Relaxation) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.relaxed = r
+}
+
+func (b *board) stopIfSettled() {
+	if b.err != nil || b.proof.Settles(b.best.Score) {
+		b.stop()
+	}
 }
 
 // fail ends the search with an error, unless that is nil.
@@ -108,53 +77,10 @@ func (b *board) fail(err error) {
 	b.stop()
 }
 
-func (b *board) postProof(p proof) {
+func (b *board) copyTo(w *tactic.Workspace) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	b.proof = p
-	b.stopIfProved()
-}
-
-func (b *board) bestCost() float64 {
-	if !b.best.feasible() {
-		return math.Inf(1)
-	}
-	return b.best.cost
-}
-
-// bound returns what the proof says, unless the best solution contradicts it.
-func (b *board) bound() float64 {
-	if !b.best.feasible() {
-		return b.proof.bound
-	}
-	return qp.Reconcile(b.proof.bound, b.best.cost)
-}
-
-// stopIfProved ends the search when nothing better can be found. While the proof
-// is still under way it asks for a closer gap than Optimal does, so that a model
-// with a small cost is not cut short.
-func (b *board) stopIfProved() {
-	status := b.status()
-	if status == model.Infeasible || status == model.Unbounded ||
-		status == model.Optimal && (b.proof.final || b.best.cost-b.bound() <= b.best.margin) {
-		b.stop()
-	}
-}
-
-func (b *board) status() model.Status {
-	switch feasible := b.best.feasible(); {
-	case feasible && b.proof.ray:
-		return model.Unbounded
-	case feasible && b.best.cost-b.bound() <= qp.Accepted*max(1, math.Abs(b.best.cost)):
-		return model.Optimal
-	case feasible:
-		return model.Feasible
-	case math.IsInf(b.proof.bound, 1):
-		return model.Infeasible
-	}
-	return model.Unknown
-}
-
-func (b *board) outcome() (Outcome, error) {
-	return Outcome{Status: b.status(), X: b.best.full, Bound: b.bound(), Found: b.best.found}, b.err
+	r := w.Record
+	r.Best, r.Pool, r.Proof = b.best, append(r.Pool[:0], b.pool...), b.proof
+	w.Relaxed = cmp.Or(w.Relaxed, b.relaxed)
 }

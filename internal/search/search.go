@@ -1,5 +1,5 @@
-// Package search is the pipeline that solves a mixed-integer quadratic model.
-// Run shows its order, and worker.plan the tactics that share the time.
+// Package search is the one engine. Run shows its order, and plan the tactics that
+// share the time.
 package search
 
 import (
@@ -7,14 +7,15 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"time"
 
+	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/finish/local"
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/search/tactic"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -22,109 +23,117 @@ import (
 type Options struct {
 	Seed    uint64
 	Threads int       // at least 1
-	Start   []float64 // or nil
+	Start   []float64 // in the caller's variables, or nil
 	// Progress, if not nil, is told of each better solution, one at a time.
-	Progress func(cost float64, stage Stage)
+	Progress func(*check.Point)
+	// Without names Stages to switch off, to measure what they earn.
+	Without []string
 }
 
 // An Outcome is what a search established.
 type Outcome struct {
-	Status model.Status
-	X      []float64 // the best solution, or else the least-violating point
-	Bound  float64
-	Found  time.Time // when X was
+	Best  *check.Point // the best solution, or else the least-violating point
+	Proof check.Proof
 }
 
 // A search holds what its workers share. Only the board changes once they start.
 type search struct {
 	Options
-	off       stageSet
-	original  *qp.Model
-	reduction *presolve.Reduction
-	model     *qp.Model // the reduced one, which every tactic but the proof works on
-	discrete  []int
-	pointwise bool
-	landscape *local.Landscape
-	prover    *prover
-	board     *board
+	form   *model.Model
+	shared *tactic.Shared
+	prover *tactic.Prover
+	board  *board
+	team   int // the number of workers
 }
 
-// Run searches m until ctx ends, until the result is proved or, if ctx has no
-// deadline, until it has stopped improving. Its errors are splitting's for a
-// nonconvex cost, and fault's for a panic in a worker or in Progress.
-func Run(ctx context.Context, m *qp.Model, options Options) (Outcome, error) {
+// Run searches a form until ctx ends, until the result is proved or, if ctx has no
+// deadline, until it has stopped improving. Its errors are convexity's for a
+// nonconvex cost, and fault's for a failure in a worker or in Progress.
+func Run(ctx context.Context, form *model.Model, options Options) (Outcome, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	s := &search{Options: options, off: switchedOff(ctx), original: m, board: newBoard(options.Progress, stop)}
+	s := &search{Options: options, form: form, board: newBoard(options.Progress, stop)}
 	meter := work.NewMeter(ctx)
+	record := check.NewRecord(form, nil, meter, s.board.post)
 
-	s.offerFirstPoints()
-	if err := convexity.Check(m, meter); errors.Is(err, convexity.ErrNonconvex) {
+	s.offerFirstPoints(record)
+	if form.Program.Crossed() {
+		return Outcome{s.board.best, check.Proof{Bound: math.Inf(1)}}, s.board.err
+	}
+	if err := convexity.Check(form.Program, meter); errors.Is(err, convexity.ErrNonconvex) {
 		return Outcome{}, err
 	} else if err != nil {
-		s.off |= 1 << Proof // no bound holds unless the cost is known to be convex
+		s.Without = append(slices.Clip(s.Without), stageProof) // no bound holds unless the cost is known to be convex
 	}
-	s.prover = newProver(m)
-	s.tryOutright(meter)
-	if ctx.Err() == nil {
-		s.presolve(meter)
-	}
-	if s.model != nil {
+	s.prover = tactic.NewProver(form.Program)
+	s.tryOutright(record, meter)
+	if ctx.Err() == nil && s.presolve(meter) {
 		s.runWorkers(ctx)
 	}
-	s.reduceViolation(ctx)
-	return s.board.outcome()
+	s.reduceViolation(ctx, record)
+	return Outcome{s.board.best, s.board.proof}, s.board.err
 }
+
+func (s *search) uses(stage string) bool { return !slices.Contains(s.Without, stage) }
 
 // offerFirstPoints makes sure that there is a point to return, and that a
 // feasible start is never lost.
-func (s *search) offerFirstPoints() {
-	m := s.original
+func (s *search) offerFirstPoints(record *check.Record) {
+	m := s.form.Program
+	x := make([]float64, m.Vars())
+	record.Stage = stageStart
 	if s.Start != nil {
-		x := make([]float64, m.Vars())
 		m.Admit(x, s.Start)
-		s.board.post(judge(m, x, start))
+		record.SubmitStated(x, qp.Given)
 	}
-	s.board.post(judge(m, m.Snap(make([]float64, m.Vars())), origin))
+	clear(x)
+	record.SubmitStated(m.Snap(x), qp.Own)
 }
 
 // outrightBudget solves most models of a dozen variables before any worker is set up.
 const outrightBudget = 300 * work.Microsecond
 
-func (s *search) tryOutright(meter *work.Meter) {
+func (s *search) tryOutright(record *check.Record, meter *work.Meter) {
 	const fewestPasses = 300 // over the model, for the budget to be worth spending
-	if s.off.has(Proof) || work.Units(fewestPasses*s.original.Size()) > outrightBudget {
+	if !s.uses(stageProof) || work.Units(fewestPasses*s.form.Size()) > outrightBudget {
 		return
 	}
 	defer meter.Restore(meter.Allow(outrightBudget))
-	s.board.postProof(s.prover.advance(s.board.bestCost(), meter, s.board.post))
+	record.Stage = stageProof
+	s.prover.Advance(record, meter)
+	s.board.postProof(record.Proof)
 }
 
-func (s *search) presolve(meter *work.Meter) {
-	if !s.off.has(Presolve) {
-		s.reduction = presolve.Reduce(s.original, propagate.NewBox(s.original), meter)
+// presolve makes what the workers share, and reports whether the meter lasted.
+func (s *search) presolve(meter *work.Meter) bool {
+	m := s.form.Program
+	var reduction *presolve.Reduction
+	if s.uses(stagePresolve) {
+		reduction = presolve.Reduce(m, propagate.NewBox(m), meter)
 	}
 	if meter.Stopped() {
-		return
+		return false
 	}
-	if s.reduction == nil {
-		s.reduction = presolve.Identity(s.original) // only the prover may call it infeasible
+	if reduction == nil {
+		reduction = presolve.Identity(m) // only the prover may call it infeasible
 	}
-	s.model = s.reduction.Model
-	s.discrete, s.pointwise = s.model.Discrete(), s.model.Pointwise()
-	s.landscape = local.NewLandscape(s.model)
+	s.shared = tactic.NewShared(s.form, reduction)
+	s.shared.Landscape = local.NewLandscape(reduction.Model)
+	return true
 }
 
 // reduceViolation gives a model that was proved infeasible, perhaps before any
 // search, a point worth looking at.
-func (s *search) reduceViolation(ctx context.Context) {
-	if !math.IsInf(s.board.proof.bound, 1) || s.board.best.feasible() {
+func (s *search) reduceViolation(ctx context.Context, record *check.Record) {
+	m, best := s.form.Program, s.board.best
+	if !math.IsInf(s.board.proof.Bound, 1) || best.Feasible {
 		return
 	}
 	meter := work.NewMeter(context.WithoutCancel(ctx))
-	meter.Allow(min(10*work.Millisecond, work.Units(1000*s.original.Size())))
-	walker := local.NewLandscape(s.original).NewWalker(s.Seed)
-	walker.Place(s.original.Snap(slices.Clone(s.board.best.full)))
+	meter.Allow(min(10*work.Millisecond, work.Units(1000*m.Size())))
+	walker := local.NewLandscape(m).NewWalker(s.Seed)
+	walker.Place(m.Snap(slices.Clone(best.Stated)))
 	walker.Repair(meter)
-	s.board.post(judge(s.original, walker.X(), Repair))
+	record.Stage = stageRepair
+	record.SubmitUnreduced(walker.X())
 }

@@ -2,9 +2,8 @@ package search
 
 import (
 	"context"
-	"sync"
-	"sync/atomic"
 
+	"github.com/miadmm/admm/internal/support/crew"
 	"github.com/miadmm/admm/internal/support/fault"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -32,9 +31,10 @@ func (s *search) runWorkers(ctx context.Context) {
 
 // runFreely runs a worker per thread until ctx ends. Each posts what it finds at once.
 func (s *search) runFreely(ctx context.Context) {
-	s.parallel(s.Threads, func(id int) {
-		w := s.newWorker(ctx, id, s.Threads, true)
-		for !w.meter.Stopped() {
+	s.team = s.Threads
+	s.parallel(func(id int) {
+		w := s.newWorker(ctx, id, true)
+		for !w.space.Stopped() {
 			w.read()
 			w.step()
 		}
@@ -44,15 +44,16 @@ func (s *search) runFreely(ctx context.Context) {
 // runInLockstep runs the workers in rounds of equal work. They post only between
 // rounds, in a fixed order, so neither threads nor timing affect the result.
 func (s *search) runInLockstep(ctx context.Context) {
-	workers := make([]*worker, lockstepWorkers)
-	s.parallel(len(workers), func(id int) { workers[id] = s.newWorker(ctx, id, len(workers), false) })
-	patience := min(max(work.Units(patiencePasses*s.original.Size()), minPatience), maxPatience)
+	s.team = lockstepWorkers
+	workers := make([]*worker, s.team)
+	s.parallel(func(id int) { workers[id] = s.newWorker(ctx, id, false) })
+	patience := min(max(work.Units(patiencePasses*s.form.Size()), minPatience), maxPatience)
 	var now, improved work.Units
 	for ctx.Err() == nil && now < longestSearch {
 		now += work.Millisecond + now/16
-		s.parallel(len(workers), func(id int) {
+		s.parallel(func(id int) {
 			w := workers[id]
-			for w.read(); w.meter.Spent() < now && !w.meter.Stopped(); {
+			for w.read(); w.space.Spent() < now && !w.space.Stopped(); {
 				w.step()
 			}
 		})
@@ -61,7 +62,7 @@ func (s *search) runInLockstep(ctx context.Context) {
 			w.flush()
 		}
 		wait := max(patience, improved)
-		if best := s.board.best; !best.feasible() {
+		if best := s.board.best; !best.Feasible {
 			wait *= patienceWithoutSolution
 		} else if best != before {
 			improved = now
@@ -72,25 +73,9 @@ func (s *search) runInLockstep(ctx context.Context) {
 	}
 }
 
-// parallel calls job for 0 to n-1 on at most s.Threads goroutines, and waits for them.
-// A panic in any ends the search with an error.
-func (s *search) parallel(n int, job func(id int)) {
-	var next atomic.Int64
-	drain := func() {
-		for id := int(next.Add(1)) - 1; id < n; id = int(next.Add(1)) - 1 {
-			s.board.fail(attempt(job, id))
-		}
-	}
-	var group sync.WaitGroup
-	for range min(n, s.Threads) - 1 {
-		group.Add(1)
-		go func() {
-			defer group.Done()
-			drain()
-		}()
-	}
-	drain()
-	group.Wait()
+// parallel calls job for each worker, and waits for them. A panic in any ends the search with an error.
+func (s *search) parallel(job func(id int)) {
+	crew.Each(s.Threads, s.team, func(id int) { s.board.fail(attempt(job, id)) })
 }
 
 func attempt(job func(id int), id int) (err error) {

@@ -89,17 +89,17 @@ func listed(list, name string) bool {
 // measure runs each solver on one model, one after another.
 func (o *options) measure(ctx context.Context, in instance) (runs []run, _ error) {
 	for seed := range o.seeds {
-		whole, err := solve(ctx, in, us, o.limit, seed)
+		whole, err := solver(byDefault).solve(ctx, in, us, o.limit, seed)
 		if err != nil {
 			return nil, err
 		}
 		log.Printf("%s %s: gap %.3f%%", in.suite, in.name, 100*whole.gapAt(o.limit))
 		runs = append(runs, whole)
 		for _, stage := range search.Stages() {
-			if !listed(o.ablate, stage.String()) {
+			if !listed(o.ablate, stage) {
 				continue
 			}
-			r, err := solve(search.Without(ctx, stage), in, "without "+stage.String(), o.limit, seed)
+			r, err := without(stage).solve(ctx, in, "without "+stage, o.limit, seed)
 			if err != nil {
 				return nil, err
 			}

@@ -95,8 +95,24 @@ func (r run) valueAt(t time.Duration) float64 {
 
 func (r run) gapAt(t time.Duration) float64 { return r.gap(r.valueAt(t)) }
 
+// A solver reports the objective of each better solution.
+type solver func(ctx context.Context, m *miqp.Model, seed uint64, found func(objective float64)) error
+
+// byDefault is the solver that users get.
+func byDefault(ctx context.Context, m *miqp.Model, seed uint64, found func(objective float64)) error {
+	reported := false
+	result, err := miqp.Solve(ctx, m, &miqp.Settings{Seed: seed, Progress: func(p miqp.Progress) {
+		reported = true
+		found(p.Objective)
+	}})
+	if err == nil && reported && !result.Status.HasSolution() {
+		err = errors.New("a solution was reported that did not pass the final check")
+	}
+	return err
+}
+
 // solve stops early at the best known value, since the gap can fall no further.
-func solve(ctx context.Context, in instance, label string, limit time.Duration, seed uint64) (run, error) {
+func (s solver) solve(ctx context.Context, in instance, label string, limit time.Duration, seed uint64) (run, error) {
 	r, began := run{instance: in, solver: label, seed: seed}, time.Now()
 	m, _, err := modelfile.ReadFile(ctx, in.path)
 	if err != nil {
@@ -104,14 +120,12 @@ func solve(ctx context.Context, in instance, label string, limit time.Duration, 
 	}
 	ctx, cancel := context.WithDeadline(ctx, began.Add(limit))
 	defer cancel()
-	result, err := miqp.Solve(ctx, m, &miqp.Settings{Seed: seed, Progress: func(p miqp.Progress) {
-		if r.trace = append(r.trace, event{time.Since(began), p.Objective}); in.gap(p.Objective) == 0 {
+	err = s(ctx, m, seed, func(objective float64) {
+		r.trace = append(r.trace, event{time.Since(began), objective})
+		if in.gap(objective) == 0 {
 			cancel()
 		}
-	}})
-	if err == nil && len(r.trace) > 0 && !result.Status.HasSolution() {
-		err = errors.New("a solution was reported that did not pass the final check")
-	}
+	})
 	return r, err
 }
 

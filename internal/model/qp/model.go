@@ -36,6 +36,9 @@ type Model struct {
 	// Concavity is a diagonal that makes P positive semidefinite, or nil if it is
 	// so already. Only a bound reads it, and must have it right.
 	Concavity []float64
+	// Factored means that some data are a computed factor of the caller's. A direction
+	// that they leave flat may not be, so a ray proves nothing.
+	Factored bool
 }
 
 // A Remainder is what rounding left out of a model's data, as when the repeated terms
@@ -164,4 +167,19 @@ func (m *Model) Discrete() []int {
 		}
 	}
 	return discrete
+}
+
+// Crossed reports whether some variable or row has no value between its limits.
+func (m *Model) Crossed() bool {
+	for j, lo := range m.Lo {
+		if lo > m.Hi[j] {
+			return true
+		}
+	}
+	for i, lo := range m.RowLo {
+		if lo > m.RowHi[i] {
+			return true
+		}
+	}
+	return false
 }

@@ -25,6 +25,19 @@ const (
 	DataRounding = 2 * exact.Epsilon
 )
 
+// A Standard says how strictly a point is judged.
+type Standard struct {
+	Rounding  float64 // Rounding or FineRounding
+	Violation float64 // the most that a solution has
+}
+
+var (
+	// Given is the standard of the caller's own point, and of a result: the whole rule.
+	Given = Standard{Rounding, Tolerance}
+	// Own is the standard of the points that a search makes.
+	Own = Standard{FineRounding, Accepted}
+)
+
 // Horizon is the size from which a number counts as infinite. A proof covers at
 // least every point whose values are smaller.
 const Horizon = 1e20

@@ -5,6 +5,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 const (
@@ -69,4 +72,28 @@ func search(try func(float64) error, first, least float64) (float64, error) {
 		}
 	}
 	return multiple, err
+}
+
+// Convexified returns a model with a convex cost that agrees with that of m on every
+// solution, or nil if the meter runs out. Check has found that one exists.
+func Convexified(m *qp.Model, meter *work.Meter) *qp.Model {
+	if !MayNeedShift(m) {
+		return m
+	}
+	shift, err := Shift(m, meter)
+	if err != nil {
+		return nil
+	}
+	return m.Shifted(shift).Model
+}
+
+// MayNeedShift reports whether the convexity of the cost could depend on a shift.
+func MayNeedShift(m *qp.Model) bool {
+	for j := range m.Vars() {
+		entries := m.P.Len(j)
+		if entries > 0 && (m.Domain[j].Discrete() || m.Lo[j] == m.Hi[j]) && (entries > 1 || m.P.At(j, j) <= 0) {
+			return true
+		}
+	}
+	return false
 }

@@ -10,7 +10,7 @@ import (
 type Reduction struct {
 	Model *qp.Model
 
-	original *qp.Model
+	original *qp.Model // nil if nothing changed
 	kept     []int     // the original index of each variable
 	values   []float64 // by original index: the fixed values and the offsets of aliases
 	aliases  []alias
@@ -30,17 +30,14 @@ type slack struct {
 }
 
 // Identity returns the reduction that changes nothing.
-func Identity(m *qp.Model) *Reduction {
-	r := &Reduction{Model: m, original: m, kept: make([]int, m.Vars()), values: make([]float64, m.Vars())}
-	for j := range r.kept {
-		r.kept[j] = j
-	}
-	return r
-}
+func Identity(m *qp.Model) *Reduction { return &Reduction{Model: m} }
 
-// Expand returns the point of the original model that corresponds to x.
-func (r *Reduction) Expand(x []float64) []float64 {
-	full := slices.Clone(r.values)
+// Expand returns the point of the original model that corresponds to x, in the storage of dst if that suffices.
+func (r *Reduction) Expand(dst, x []float64) []float64 {
+	if r.original == nil {
+		return append(dst[:0], x...)
+	}
+	full := append(dst[:0], r.values...)
 	for k, j := range r.kept {
 		full[j] = x[k]
 	}
@@ -56,6 +53,9 @@ func (r *Reduction) Expand(x []float64) []float64 {
 
 // Project returns the part of an original point that is left in the reduced model.
 func (r *Reduction) Project(full []float64) []float64 {
+	if r.original == nil {
+		return slices.Clone(full)
+	}
 	x := make([]float64, len(r.kept))
 	for k, j := range r.kept {
 		x[k] = full[j]

@@ -62,7 +62,8 @@ type Tree struct {
 }
 
 // New returns a tree for m, whose P must be positive semidefinite. Call Start before Run.
-func New(m *qp.Model) *Tree {
+func New(m *qp.Model, meter *work.Meter) *Tree {
+	meter.Spend(5000 + 30*m.Size() + 200*(m.Vars()+m.Rows()))
 	n := m.Vars()
 	return &Tree{
 		model: m, box: propagate.NewBox(m), solver: activeset.New(m), costs: newPseudocosts(n),

@@ -17,7 +17,7 @@ import (
 func TestEveryRuleEndsAtTheOptimum(t *testing.T) {
 	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
 		m, point := qptest.Draw(t, qptest.Shape{Vars: 7, Rows: 5, Discrete: true})
-		optimum, tree := qptest.Optimum(m), New(m)
+		optimum, tree := qptest.Optimum(m), New(m, meter)
 		for dive := NoDive; dive <= DiveCheapest; dive++ {
 			tree.Start(Options{Certify: true, Dive: dive, Guide: point, Grain: m.Grain(), Rand: rand.New(rand.NewPCG(1, 2))})
 			best := math.Inf(1)
@@ -56,7 +56,7 @@ func TestDiveGivesUpAtItsLimitOfDeadEnds(t *testing.T) {
 	}
 	m.At = m.A.Transpose()
 	nodes := func(deadEnds int) int {
-		tree := New(m)
+		tree := New(m, work.NewMeter(t.Context()))
 		tree.Start(Options{Dive: DiveUp, DeadEnds: deadEnds, Rand: rand.New(rand.NewPCG(1, 1))})
 		if x := tree.Run(math.Inf(1), work.NewMeter(t.Context())); x != nil || !tree.Done() {
 			t.Fatalf("got %v", x)

@@ -95,6 +95,9 @@ func (s *Solver) ProvesInfeasible(lo, hi []float64) bool {
 // ProvesRay reports whether the direction behind an Unbounded status stays within
 // the rows and bounds for ever, with no curvature and a falling cost.
 func (s *Solver) ProvesRay() bool {
+	if s.model.Factored {
+		return false
+	}
 	m, f := s.model, s.refine(unboundedness)
 	// stays reports whether a rate, in the solver's units, heads for no limit.
 	stays := func(rate *exact.Sum, unit, lo, hi float64) bool {

@@ -1,0 +1,146 @@
+// Package finish makes solutions of the points that ADMM proposes. It rounds with
+// propagation, repairs what that left violated, polishes, and submits the result.
+package finish
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/finish/local"
+	"github.com/miadmm/admm/internal/finish/polish"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// Tools are what a Finisher works with. Tactics may borrow them, and leave the box as it was.
+type Tools struct {
+	Box      *propagate.Box // the propagated bounds
+	Rounder  *propagate.Rounder
+	Walker   *local.Walker   // needed to repair or descend
+	Polisher polish.Polisher // nil if nothing is continuous
+
+	Repairs  bool
+	Descends bool // to a local minimum, in place of a polish
+	Hurries  bool // a polish may not end in time, so a repaired point goes first
+}
+
+// A Finisher belongs to one goroutine.
+type Finisher struct {
+	Tools
+	model    *qp.Model
+	discrete []int
+	record   *check.Record
+	pace     work.Pace
+	rng      *rand.Rand
+
+	rounded, last []float64
+	tried         map[uint64]struct{} // hashes of the choices already finished
+}
+
+// New returns a finisher for the reduced model m. With a nil rng it rounds a point the same way each time.
+func New(m *qp.Model, discrete []int, tools Tools, record *check.Record, pace work.Pace, rng *rand.Rand) *Finisher {
+	return &Finisher{
+		Tools: tools, model: m, discrete: discrete, record: record, pace: pace, rng: rng,
+		rounded: make([]float64, m.Vars()), tried: map[uint64]struct{}{},
+	}
+}
+
+// Finish submits the best point that it can make of an approximate one, and returns its
+// score. That is None if it has met the same choices before.
+func (f *Finisher) Finish(guide []float64) check.Score {
+	if f.pace.Stopped() {
+		return check.None
+	}
+	x := f.rounded
+	clean := f.round(x, guide)
+	if f.pace.Stopped() || f.triedBefore(x) {
+		return check.None
+	}
+	if clean {
+		if f.Hurries && f.Repairs && f.Repair(x, f.pace.Slice()/4) {
+			f.submit(f.Walker.X())
+		}
+		if score, _ := f.Polish(x); score.Feasible {
+			return score
+		}
+	}
+	if f.pace.Stopped() {
+		return check.None
+	}
+	if f.Repairs {
+		clean = f.Repair(x, f.pace.Slice()/4)
+		copy(x, f.Walker.X())
+		if clean || f.Polisher != nil { // continuous variables may yet mend the rest
+			if score, ok := f.Polish(x); ok {
+				return score
+			}
+		}
+	}
+	return f.submit(x)
+}
+
+// Last returns the point behind the last score, in storage that is soon reused.
+func (f *Finisher) Last() []float64 { return f.last }
+
+func (f *Finisher) submit(x []float64) check.Score {
+	f.last = x
+	return f.record.Submit(x)
+}
+
+// round sets x near guide, and reports whether propagation met no conflict.
+func (f *Finisher) round(x, guide []float64) bool {
+	defer f.Box.Undo(f.Box.Mark())
+	defer f.pace.Restore(f.pace.Allow(3 * f.pace.Slice()))
+	return f.Rounder.Round(x, guide, f.rng, f.pace.Meter)
+}
+
+// Repair leaves the walker at a point near x, and reports whether that is feasible.
+func (f *Finisher) Repair(x []float64, budget work.Units) bool {
+	defer f.pace.Restore(f.pace.Allow(budget))
+	f.Walker.Place(x)
+	return f.Walker.Repair(f.pace.Meter)
+}
+
+// Polish improves x without a search: to the best continuous values for its choices
+// or, if there are only choices, to a local minimum. It submits the result, if there is one.
+func (f *Finisher) Polish(x []float64) (score check.Score, ok bool) {
+	if f.Polisher != nil {
+		x = f.Polisher.Polish(x, f.record.Best.Cutoff())
+	} else if f.Descends && f.model.Violation(x) <= qp.Accepted {
+		x = f.descend(x)
+	}
+	if x == nil {
+		return check.None, false
+	}
+	return f.submit(x), true
+}
+
+func (f *Finisher) descend(x []float64) []float64 {
+	defer f.pace.Restore(f.pace.Allow(f.pace.Slice() / 2))
+	f.Walker.Place(x)
+	f.Walker.Descend(f.pace.Meter)
+	return f.Walker.X()
+}
+
+// maxTried bounds the memory of choices.
+const maxTried = 1 << 16
+
+// triedBefore notes the choices of x, and reports whether they are not worth another try.
+func (f *Finisher) triedBefore(x []float64) bool {
+	const mixer = 0x9e3779b97f4a7c15 // odd, with its bits well spread
+	hash := uint64(0)
+	for _, j := range f.discrete {
+		piece, _ := f.model.Domain[j].Piece(x[j], f.model.Lo[j], f.model.Hi[j])
+		bits := math.Float64bits(piece)
+		hash = (hash^hash>>29^bits>>32^bits)*mixer + 1
+	}
+	f.pace.Spend(10 * len(f.discrete))
+	if len(f.tried) >= maxTried {
+		clear(f.tried)
+	}
+	_, tried := f.tried[hash]
+	f.tried[hash] = struct{}{}
+	return tried && len(f.record.Pool) > 0
+}

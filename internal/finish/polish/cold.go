@@ -1,0 +1,76 @@
+package polish
+
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/presolve"
+	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/solver/interior"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// cold presolves what the choices leave of a program, and solves that from nothing.
+type cold struct {
+	model    *qp.Model
+	discrete []int
+	box      *propagate.Box
+	meter    *work.Meter
+	x        []float64
+}
+
+// NewCold returns the polisher for a program, which works in box and leaves it as it was.
+func NewCold(m *qp.Model, discrete []int, box *propagate.Box, meter *work.Meter) Polisher {
+	return &cold{model: m, discrete: discrete, box: box, meter: meter}
+}
+
+// Polish implements Polisher.
+func (c *cold) Polish(x []float64, _ float64) []float64 {
+	defer c.box.Undo(c.box.Mark())
+	for _, j := range c.discrete {
+		c.box.Choose(j, x[j])
+	}
+	convex := presolve.Reduce(c.model, c.box, c.meter)
+	if convex == nil || c.meter.Stopped() {
+		return nil
+	}
+	best := solveConvex(convex.Model, c.meter)
+	if best == nil {
+		return nil
+	}
+	c.x = convex.Expand(c.x, best)
+	return c.x
+}
+
+// pivotingPasses over a model is what an interior-point solve tends to cost, so the
+// active-set method, which is usually far cheaper, is given that long first.
+const pivotingPasses = 3000
+
+// solveConvex returns the optimum of a model with no discrete variable, or nil.
+func solveConvex(m *qp.Model, meter *work.Meter) []float64 {
+	meter.Spend(3000 + 30*m.Size() + 150*(m.Vars()+m.Rows()))
+	solver := activeset.New(m)
+	limit := meter.Allow(work.Units(pivotingPasses*m.Size()) + work.Millisecond)
+	status := solver.Solve(m.Lo, m.Hi, math.Inf(1), meter)
+	if status == activeset.Unbounded && !solver.ProvesRay() {
+		status = solver.Sharpen()
+	}
+	meter.Restore(limit)
+	switch status {
+	case activeset.Optimal:
+		solver.Refine()
+		return solver.X()
+	case activeset.Unbounded:
+		return solver.X()
+	case activeset.Stopped, activeset.Failed:
+		if meter.Exhausted() {
+			return nil
+		}
+		if x, _, ok := interior.Solve(m, m.Lo, m.Hi, meter); ok {
+			return x
+		}
+	case activeset.Infeasible, activeset.Cutoff:
+	}
+	return nil
+}

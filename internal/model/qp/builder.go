@@ -1,0 +1,201 @@
+package qp
+
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// A Builder writes a Model. What rounding leaves out of the data goes into its
+// Remainder, so a proof for the Model holds for what was written.
+type Builder struct {
+	*draft
+	weight exact.Sum // of the costs that this Builder adds
+}
+
+type draft struct {
+	model    Model
+	linear   []exact.Sum // by variable
+	constant exact.Sum
+	squares  squares
+	rivalry  []int32 // by variable, from 1: a row that lets at most one of its binaries be 1
+	switches []Switch
+}
+
+// NewBuilder returns the builder of an empty model.
+func NewBuilder() Builder {
+	b := Builder{draft: &draft{model: Model{A: sparse.NewMatrix(0, 0)}}}
+	b.weight.Add(1)
+	return b
+}
+
+// Scaled returns a builder of the same model whose costs are weight times as large.
+func (b Builder) Scaled(weight float64) Builder {
+	return Builder{b.draft, b.times(weight)}
+}
+
+func (b Builder) times(coef float64) (product exact.Sum) {
+	product.AddScaled(coef, &b.weight)
+	return product
+}
+
+// Variable adds a continuous variable.
+func (b Builder) Variable(lo, hi float64) Expr { return b.Choice(Domain{}, lo, hi) }
+
+// Free adds a continuous variable with no limits.
+func (b Builder) Free() Expr { return b.Variable(math.Inf(-1), math.Inf(1)) }
+
+// Binary adds a variable that is 0 or 1.
+func (b Builder) Binary() Expr { return b.Choice(Domain{Kind: Integer}, 0, 1) }
+
+// Choice adds a variable in a domain, to which its limits belong.
+func (b Builder) Choice(d Domain, lo, hi float64) Expr {
+	m := &b.model
+	m.Lo, m.Hi, m.Domain = append(m.Lo, lo), append(m.Hi, hi), append(m.Domain, d)
+	b.linear, b.rivalry = append(b.linear, exact.Sum{}), append(b.rivalry, 0)
+	return Expr{{int32(len(m.Lo) - 1), 1}}
+}
+
+// Define adds a variable that equals e.
+func (b Builder) Define(e Expr) Expr {
+	v := b.Free()
+	b.Confine(e.Plus(-1, v), 0, 0)
+	return v
+}
+
+// A Switch is a binary that has to be 1 for a continuous variable not to be 0.
+type Switch struct{ Binary, Of int32 }
+
+// Switch adds the switch of a variable whose limits are finite.
+func (b Builder) Switch(variable Expr) Expr {
+	on, j := b.Binary(), variable[0].Var
+	b.Confine(variable.Plus(-b.model.Hi[j], on), math.Inf(-1), 0)
+	b.Confine(variable.Plus(-b.model.Lo[j], on), 0, math.Inf(1))
+	b.switches = append(b.switches, Switch{on[0].Var, j})
+	return on
+}
+
+// Switches returns those added so far.
+func (b Builder) Switches() []Switch { return b.switches }
+
+// Count lets from least to most of some binary variables be 1.
+func (b Builder) Count(least, most int, binaries []Expr) {
+	sum := slices.Concat(binaries...)
+	b.Confine(sum, float64(least), float64(most))
+	for _, t := range sum {
+		if most == 1 && b.rivalry[t.Var] == 0 {
+			b.rivalry[t.Var] = int32(b.model.Rows())
+		}
+	}
+}
+
+// AreRivals reports whether e has only binaries, of which at most one can be 1.
+func (b Builder) AreRivals(e Expr) bool {
+	for _, t := range e {
+		first := e[0].Var
+		if !b.model.Binary(int(t.Var)) || t.Var != first && (b.rivalry[first] == 0 || b.rivalry[t.Var] != b.rivalry[first]) {
+			return false
+		}
+	}
+	return true
+}
+
+// Confine adds lo ≤ e ≤ hi: as bounds where that is exact, and otherwise as a row.
+func (b Builder) Confine(e Expr, lo, hi float64) {
+	if math.IsInf(lo, -1) && math.IsInf(hi, 1) {
+		return
+	}
+	constant, terms := e.Tidy().Take(One)
+	lo, loDoubt := less(lo, &constant)
+	hi, hiDoubt := less(hi, &constant)
+	doubt := max(loDoubt, hiDoubt)
+	if len(terms) == 0 && lo <= 0 && 0 <= hi || len(terms) == 1 && doubt == 0 && b.bound(terms[0], lo, hi) {
+		return
+	}
+	m := &b.model
+	for k, t := range terms {
+		if k > 0 && t.Var == terms[k-1].Var {
+			m.Remainder.A = append(m.Remainder.A, sparse.Entry{Row: int32(m.Rows()), Col: t.Var, Value: t.Coef})
+		} else {
+			m.A.Append(t.Var, t.Coef)
+		}
+	}
+	m.A.EndRow()
+	m.RowLo, m.RowHi = append(m.RowLo, lo), append(m.RowHi, hi)
+	m.Remainder.Limits = append(m.Remainder.Limits, doubt)
+}
+
+// less returns limit − c, and the most that this is off.
+func less(limit float64, c *exact.Sum) (value, doubt float64) {
+	if math.IsInf(limit, 0) {
+		return limit, 0
+	}
+	var difference exact.Sum
+	difference.Add(limit)
+	difference.AddScaled(-1, c)
+	value = difference.Value()
+	difference.Add(-value)
+	return value, difference.Size()
+}
+
+// bound states lo ≤ t ≤ hi by the bounds of t's variable, if they can say just that.
+func (b Builder) bound(t Term, lo, hi float64) bool {
+	if t.Coef < 0 {
+		lo, hi = -hi, -lo
+	}
+	m, j := &b.model, t.Var
+	lo, hi = max(lo, m.Lo[j]), min(hi, m.Hi[j])
+	if math.Abs(t.Coef) != 1 || lo > hi || m.Domain[j].Nearest(lo) != lo || m.Domain[j].Nearest(hi) != hi {
+		return false
+	}
+	m.Lo[j], m.Hi[j] = lo, hi
+	return true
+}
+
+// AddLinear adds coef·e to the cost.
+func (b Builder) AddLinear(coef float64, e Expr) {
+	if coef == 0 {
+		return
+	}
+	weight := b.times(coef)
+	for _, t := range e {
+		b.linearOf(t.Var).AddScaled(t.Coef, &weight)
+	}
+}
+
+func (b Builder) linearOf(j int32) *exact.Sum {
+	if j == One {
+		return &b.constant
+	}
+	return &b.linear[j]
+}
+
+// MarkFactored notes that some data come from a computed factor of the caller's.
+func (b Builder) MarkFactored() { b.model.Factored = true }
+
+// Model returns what was written, or nil if some of its data overflowed or the meter was stopped.
+func (b Builder) Model(meter *work.Meter) *Model {
+	m, n := &b.model, len(b.linear)
+	m.Q = make([]float64, n)
+	if !b.expandSquares(meter) {
+		return nil
+	}
+	for j := range m.Q {
+		m.Q[j], m.Remainder.Q = sparse.Round(&b.linear[j], m.Remainder.Q, 0, int32(j))
+	}
+	m.Constant = b.constant.Value()
+	b.constant.Add(-m.Constant)
+	m.Remainder.Constant, _ = b.constant.Interval()
+	m.A.Cols = n
+	m.At = m.A.Transpose()
+	meter.Spend(100 * m.Size())
+	for _, data := range [...][]float64{{m.Constant}, m.Q, m.P.Value, m.A.Value, m.Remainder.Limits} {
+		if !exact.AllFinite(data) {
+			return nil
+		}
+	}
+	return m
+}

@@ -1,0 +1,76 @@
+package search
+
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/search/tactic"
+)
+
+// A schedule shares a worker's time among its tactics, in proportion to their weights.
+// Those that have recently done some good get more.
+type schedule struct {
+	without []string
+	entries []*entry
+}
+
+type entry struct {
+	tactic.Tactic
+	stage            string
+	weight, unsolved float64 // with a solution, and until there is one
+
+	credit float64 // for recent progress
+	clock  float64 // time used, divided by the weight at the time
+}
+
+// leastUnsolved is the weight that any way to a first solution deserves.
+const leastUnsolved = 0.5
+
+// add lists a tactic, unless its stage is switched off. ADMM is replaced instead.
+func (s *schedule) add(stage string, weight float64, t tactic.Tactic) *entry {
+	e := &entry{Tactic: t, stage: stage, weight: weight}
+	e.untilSolved(weight)
+	if stage == stageADMM || !slices.Contains(s.without, stage) {
+		s.entries = append(s.entries, e)
+	}
+	return e
+}
+
+func (e *entry) untilSolved(weight float64) { e.unsolved = max(leastUnsolved, weight) }
+
+// next returns the ready tactic that is furthest behind its share, or nil.
+func (s *schedule) next() *entry {
+	var next *entry
+	for _, e := range s.entries {
+		if e.Ready() && (next == nil || e.clock < next.clock) {
+			next = e
+		}
+	}
+	if next == nil {
+		return nil
+	}
+	for _, e := range s.entries {
+		e.clock = max(e.clock, next.clock) // waiting to be ready earns no arrears
+	}
+	return next
+}
+
+// A turn is how a tactic fared. Its times are in any one unit.
+type turn struct {
+	used, slice      float64
+	progress, solved bool
+}
+
+func (e *entry) charge(t turn) {
+	const reward, maxCredit = 2, 8
+	const memory = 2 // slices of the tactic's own time
+	e.credit *= math.Exp(-t.used / (memory * t.slice))
+	if t.progress {
+		e.credit = min(maxCredit, e.credit+reward)
+	}
+	weight := e.weight
+	if !t.solved {
+		weight = e.unsolved
+	}
+	e.clock += t.used / (weight * (1 + e.credit))
+}

@@ -1,0 +1,113 @@
+package tactic
+
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/convexity"
+	"github.com/miadmm/admm/internal/prove/tree"
+	"github.com/miadmm/admm/internal/solver/activeset"
+)
+
+// A Relaxation is the solved convex relaxation of the reduced model.
+type Relaxation struct {
+	x, reduced []float64
+	active     activeset.ActiveSet
+}
+
+type dive struct {
+	w        *Workspace
+	model    *qp.Model
+	tree     *tree.Tree
+	dives    int
+	underWay bool
+	hopeless bool // the relaxation has no optimum
+}
+
+// NewDive returns the tactic that rounds one variable at a time, and solves the relaxation
+// again after each. A dive may span several turns.
+func NewDive(w *Workspace) Tactic { return &dive{w: w} }
+
+// Ready lets the first worker solve the relaxation, and the others wait for it.
+func (d *dive) Ready() bool {
+	w := d.w
+	return len(w.Discrete) > 0 && !d.hopeless && (w.ID == 0 || w.Relaxed != nil)
+}
+
+func (d *dive) Run() {
+	w := d.w
+	defer w.Restore(w.Allow(4 * w.Slice()))
+	if d.tree == nil {
+		d.model = w.Model
+		if convexity.MayNeedShift(w.Model) {
+			d.model = w.Model.WithLinearCost(d.slopeAtGuide())
+		}
+		d.tree = tree.New(d.model, w.Meter)
+	}
+	if w.Relaxed == nil && !d.relax() {
+		return
+	}
+	if !d.underWay {
+		d.tree.Solver().Load(&w.Relaxed.active)
+		d.tree.Start(d.nextOptions())
+	}
+	incumbent := math.Inf(1)
+	if d.model == w.Model && d.dives%2 == 0 {
+		incumbent = w.Record.Best.Cutoff() // every other dive may end worse, for variety
+	}
+	x := d.tree.Run(incumbent, w.Meter)
+	if x != nil {
+		w.Record.Submit(x)
+	}
+	const nodesPerVariable, spareNodes = 3, 200
+	mostNodes := nodesPerVariable*min(len(w.Discrete), w.Model.Rows()) + spareNodes
+	d.underWay = x == nil && !d.tree.Done() && d.tree.Nodes() < mostNodes
+}
+
+// slopeAtGuide returns a linear cost that stands in for an indefinite one.
+func (d *dive) slopeAtGuide() []float64 {
+	m := d.w.Model
+	slope := slices.Clone(m.Q)
+	for j, v := range d.w.Guide {
+		m.P.AddRow(slope, v/2, j)
+	}
+	for j := range slope {
+		slope[j] += m.P.At(j, j) / 2
+	}
+	return slope
+}
+
+// relax works on the relaxation, and reports whether it is solved.
+func (d *dive) relax() bool {
+	w, solver := d.w, d.tree.Solver()
+	status := solver.Solve(w.Model.Lo, w.Model.Hi, math.Inf(1), w.Meter)
+	if status != activeset.Optimal {
+		d.hopeless = status != activeset.Stopped
+		return false
+	}
+	solver.Estimate()
+	w.Relaxed = &Relaxation{x: slices.Clone(solver.X()), reduced: slices.Clone(solver.Reduced())}
+	solver.Save(&w.Relaxed.active)
+	return true
+}
+
+func (d *dive) nextOptions() tree.Options {
+	w := d.w
+	rules := [...]tree.Dive{tree.DiveUp, tree.DiveNearest, tree.DiveGuided, tree.DiveCheapest, tree.DiveGuided}
+	options := tree.Options{Dive: rules[(d.dives+w.ID)%len(rules)], Rand: w.Rand}
+	if !w.HasSolution() {
+		// A dive that went wrong early never gets out by backtracking. From 3 to 10 serve as well.
+		const firstDeadEnds = 5
+		options.DeadEnds = firstDeadEnds * (1 + d.dives/len(rules))
+	}
+	d.dives++
+	switch {
+	case options.Dive != tree.DiveGuided:
+	case w.HasSolution() && w.Rand.IntN(2) == 0:
+		options.Guide = w.Record.Pool[0].Reduced
+	case w.Guide != nil:
+		options.Guide = w.Model.Snap(slices.Clone(w.Guide))
+	}
+	return options
+}

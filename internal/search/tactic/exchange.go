@@ -1,0 +1,128 @@
+package tactic
+
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/finish/local"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/convexity"
+	"github.com/miadmm/admm/internal/prepare/presolve"
+	"github.com/miadmm/admm/internal/solver/activeset"
+)
+
+type exchange struct {
+	w        *Workspace
+	model    *qp.Model // convex
+	solver   *activeset.Solver
+	skeleton *local.Walker
+	lo, hi   []float64
+	unusable bool
+
+	from     *check.Point // the best solution when the walk was last started
+	cost     float64
+	bound    float64
+	reduced  []float64 // at the current solution
+	failures int       // moves tried since the last one that helped
+}
+
+// NewExchange returns local search for models with continuous variables. It moves the
+// discrete ones by the annealer's chains, and prices each move by solving for the
+// continuous ones again, which takes a few pivots from the current solution.
+func NewExchange(w *Workspace) Tactic { return &exchange{w: w} }
+
+func (e *exchange) Ready() bool { return e.w.HasSolution() && len(e.w.Discrete) > 0 && !e.unusable }
+
+func (e *exchange) Run() {
+	w := e.w
+	if e.solver == nil && !e.setUp() {
+		return
+	}
+	defer w.Restore(w.Allow(2 * w.Slice()))
+	const patience = 5 // moves per discrete variable, before a kick
+	for !w.Exhausted() {
+		best, margin := w.Record.Pool[0], w.Model.Margin(e.cost)
+		switch {
+		case e.from == nil || best.Cost < min(e.from.Cost, e.cost)-margin:
+			e.walkFrom(best, 0)
+		case e.failures > patience*len(w.Discrete):
+			e.walkFrom(w.pick(), 2<<w.Rand.IntN(4))
+		default:
+			e.try(e.cost - margin)
+		}
+	}
+}
+
+func (e *exchange) setUp() bool {
+	w := e.w
+	e.model = convexity.Convexified(w.Model, w.Meter)
+	e.unusable = e.model == nil
+	if e.unusable {
+		return false
+	}
+	e.solver = activeset.New(e.model)
+	e.skeleton = local.NewLandscape(presolve.Skeleton(w.Model)).NewWalker(w.Rand.Uint64())
+	e.lo, e.hi = slices.Clone(w.Model.Lo), slices.Clone(w.Model.Hi)
+	return true
+}
+
+// walkFrom starts the walk at a solution, and kicks it by some moves at any price.
+func (e *exchange) walkFrom(p *check.Point, kicks int) {
+	e.skeleton.Place(p.Reduced)
+	e.from, e.cost, e.bound, e.failures = nil, p.Cost, math.Inf(-1), 0
+	if !e.price(math.Inf(1)) && e.w.Exhausted() {
+		return
+	}
+	e.from = e.w.Record.Pool[0]
+	for tries := 10 * kicks; kicks > 0 && tries > 0; tries-- {
+		if e.try(math.Inf(1)) {
+			kicks--
+		}
+	}
+}
+
+// try proposes one move, and keeps it if it costs less than limit.
+func (e *exchange) try(limit float64) bool {
+	w := e.w
+	e.failures++
+	changes := e.skeleton.Propose(w.Discrete, w.Meter)
+	bound := e.bound
+	for _, c := range changes {
+		if w.Model.Domain[c.J].Pointwise() && bound > math.Inf(-1) {
+			bound += e.reduced[c.J] * (c.To - c.From)
+		} else {
+			bound = math.Inf(-1)
+		}
+	}
+	if len(changes) == 0 || bound >= limit || !e.price(limit) {
+		e.skeleton.Reject()
+		return false
+	}
+	e.skeleton.Accept()
+	e.failures = 0
+	if pool := w.Record.Pool; e.cost < pool[len(pool)-1].Cost {
+		w.Record.Submit(e.solver.X())
+	}
+	return true
+}
+
+// price solves for the skeleton's choices, and makes that the current solution if it
+// costs less than limit.
+func (e *exchange) price(limit float64) bool {
+	w, m := e.w, e.w.Model
+	for _, j := range w.Discrete {
+		e.lo[j], e.hi[j] = m.Domain[j].Piece(e.skeleton.X()[j], m.Lo[j], m.Hi[j])
+	}
+	w.Spend(8 * len(w.Discrete))
+	if e.solver.Solve(e.lo, e.hi, limit, w.Meter) != activeset.Optimal {
+		return false
+	}
+	cost := e.model.Cost(e.solver.X())
+	if cost >= limit {
+		return false
+	}
+	e.cost, e.bound = cost, e.solver.Estimate()
+	e.reduced = append(e.reduced[:0], e.solver.Reduced()...)
+	return true
+}

@@ -1,0 +1,151 @@
+package tactic
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/numeric/heap"
+)
+
+// An Ordering lists variables, those best freed together first, for a
+// neighbourhood of solution x. Any that it leaves out are free in any case.
+type Ordering func(x []float64) []int
+
+// An orderer is the scratch space of the orderings.
+type orderer struct {
+	w     *Workspace
+	order []int
+	key   []float64
+	rows  heap.Heap
+	seen  []bool // variables, then rows
+}
+
+// Orderings returns those that suit the model.
+func Orderings(w *Workspace) []Ordering {
+	o := &orderer{w: w}
+	orderings := []Ordering{o.connected, o.disputed, o.unrelaxed, o.inUse}
+	if !w.Pointwise {
+		orderings = append(orderings, o.region)
+	}
+	return orderings
+}
+
+// sorted orders the discrete variables by falling key.
+func (o *orderer) sorted(key func(j int) float64) []int {
+	o.key = slices.Grow(o.key[:0], o.w.Model.Vars())[:o.w.Model.Vars()]
+	for _, j := range o.w.Discrete {
+		o.key[j] = key(j)
+	}
+	o.order = append(o.order[:0], o.w.Discrete...)
+	slices.SortFunc(o.order, func(a, b int) int { return cmp.Compare(o.key[b], o.key[a]) })
+	o.w.Spend(120 * len(o.order))
+	return o.order
+}
+
+// disputed puts first the variables on which other good solutions differ from x,
+// and then their surroundings.
+func (o *orderer) disputed(x []float64) []int {
+	pool := o.w.Record.Pool
+	a := pool[o.w.Rand.IntN(len(pool))].Reduced
+	b := pool[o.w.Rand.IntN(len(pool))].Reduced
+	var seeds []int
+	for _, j := range o.w.Discrete {
+		if !o.samePiece(j, x[j], a[j]) || !o.samePiece(j, x[j], b[j]) {
+			seeds = append(seeds, j)
+		}
+	}
+	return o.favouring(seeds, x)
+}
+
+// unrelaxed puts first the variables on which the relaxation differs from x, and
+// then those that its reduced costs make cheap to change.
+func (o *orderer) unrelaxed(x []float64) []int {
+	if o.w.Relaxed == nil {
+		return o.sorted(func(int) float64 { return o.w.Rand.Float64() })
+	}
+	return o.sorted(func(j int) float64 {
+		if distance := math.Abs(x[j] - o.w.Relaxed.x[j]); distance > 1e-6 && !o.samePiece(j, x[j], o.w.Relaxed.x[j]) {
+			return min(distance, 1) + 2*o.w.Rand.Float64()
+		}
+		return -(math.Abs(o.w.Relaxed.reduced[j]) + 1e-9) * o.w.Rand.ExpFloat64()
+	})
+}
+
+// inUse lists only variables above their lower bound. All that are off stay free,
+// but for what the rows then rule out.
+func (o *orderer) inUse(x []float64) []int {
+	return slices.DeleteFunc(o.connected(x), func(j int) bool { return o.samePiece(j, x[j], o.w.Model.Lo[j]) })
+}
+
+func (o *orderer) samePiece(j int, a, b float64) bool {
+	return o.w.Model.Domain[j].Settled(min(a, b), max(a, b))
+}
+
+// favouring is connected, with the given variables moved to the front.
+func (o *orderer) favouring(first []int, x []float64) []int {
+	order := o.connected(x)
+	seen := o.seen
+	clear(seen)
+	for _, j := range first {
+		seen[j] = true
+	}
+	rank := func(j int) int {
+		if seen[j] {
+			return 0
+		}
+		return 1
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return rank(a) - rank(b) })
+	return order
+}
+
+// connected is region for the discrete variables alone.
+func (o *orderer) connected(x []float64) []int {
+	return slices.DeleteFunc(o.region(x), func(j int) bool { return !o.w.Model.Domain[j].Discrete() })
+}
+
+// region orders all variables by distance through the rows from a few random variables. A row
+// is a random distance long, on average the longer the more entries it has, so
+// that tightly linked variables stay together and each call differs.
+func (o *orderer) region([]float64) []int {
+	const maxSeeds = 4
+	m := o.w.Model
+	o.seen = slices.Grow(o.seen[:0], m.Vars()+m.Rows())[:m.Vars()+m.Rows()]
+	clear(o.seen)
+	o.order, o.rows = o.order[:0], o.rows[:0]
+	for range 1 + o.w.Rand.IntN(maxSeeds) {
+		o.flood(int32(o.w.Rand.IntN(m.Vars())), 0)
+	}
+	for next, offset := 0, o.w.Rand.IntN(m.Vars()); len(o.order) < m.Vars(); {
+		if len(o.rows) == 0 {
+			o.flood(int32((offset+next)%m.Vars()), 0)
+			next++
+			continue
+		}
+		row := o.rows.Pop()
+		index, _ := m.A.Row(int(row.Index))
+		for k, first := 0, o.w.Rand.IntN(len(index)); k < len(index); k++ {
+			o.flood(index[(first+k)%len(index)], row.Key)
+		}
+	}
+	o.w.Spend(8*m.A.Entries() + 100*m.Rows() + 10*m.Vars())
+	return o.order
+}
+
+// flood reaches variable j, and queues its rows.
+func (o *orderer) flood(j int32, distance float64) {
+	m := o.w.Model
+	if o.seen[j] {
+		return
+	}
+	o.seen[j] = true
+	o.order = append(o.order, int(j))
+	rows, _ := m.At.Row(int(j))
+	for _, i := range rows {
+		if k := m.Vars() + int(i); !o.seen[k] {
+			o.seen[k] = true
+			o.rows.Push(heap.Item{Key: distance + float64(m.A.Len(int(i)))*o.w.Rand.ExpFloat64(), Index: i})
+		}
+	}
+}

@@ -1,0 +1,86 @@
+package tactic
+
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/convexity"
+	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/prove/tree"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// A Prover runs branch and bound on the form's own program, never on a presolved one,
+// and prunes only on certificates.
+type Prover struct {
+	model   *qp.Model
+	relaxed *qp.Model // the same solutions at the same costs, in a form whose relaxation gives bounds
+	tree    *tree.Tree
+}
+
+// NewProver returns one that sets its tree up in its first turn.
+func NewProver(m *qp.Model) *Prover { return &Prover{model: m} }
+
+// In returns the tactic that carries the proof on in a workspace.
+func (p *Prover) In(w *Workspace) Tactic { return proof{p, w} }
+
+type proof struct {
+	*Prover
+	w *Workspace
+}
+
+func (p proof) Ready() bool { return !p.w.Record.Proof.Final }
+
+// Run has a budget that suits the model before presolve.
+func (p proof) Run() {
+	w := p.w
+	defer w.Restore(w.Allow(max(w.Slice(), work.Units(100*p.model.Size()))))
+	p.Advance(w.Record, w.Meter)
+}
+
+// Advance carries the proof on until the meter runs out, and submits the solutions that it meets.
+func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
+	if p.tree == nil {
+		if !p.prepare(meter) {
+			return
+		}
+		p.plant(p.relaxed, p.model.Grain(), meter)
+	}
+	proof, incumbent := &record.Proof, record.Best.Cutoff()
+	if proof.Ray {
+		incumbent = math.Inf(1) // the tree is looking for any solution, at no cost
+	}
+	for x := p.tree.Run(incumbent, meter); x != nil; x = p.tree.Run(incumbent, meter) {
+		record.SubmitUnreduced(x)
+	}
+	if p.tree.Ray() {
+		proof.Ray = true
+		p.plant(p.relaxed.WithLinearCost(make([]float64, p.model.Vars())), 0, meter)
+		p.Advance(record, meter)
+		return
+	}
+	if bound := p.tree.Bound(); !proof.Ray || math.IsInf(bound, 1) {
+		proof.Bound = max(proof.Bound, bound)
+	}
+	proof.Final = p.tree.Done()
+}
+
+// prepare makes the relaxed model, and reports whether the meter lasted.
+func (p *Prover) prepare(meter *work.Meter) bool {
+	if p.relaxed == nil {
+		convex := convexity.Convexified(p.model, meter)
+		if convex == nil {
+			return false
+		}
+		p.relaxed = propagate.WithTightLimits(convex, meter)
+	}
+	var err error
+	p.relaxed.Concavity, err = convexity.Concavity(p.relaxed, meter)
+	return err == nil
+}
+
+func (p *Prover) plant(m *qp.Model, grain float64, meter *work.Meter) {
+	p.tree = tree.New(m, meter)
+	p.tree.Start(tree.Options{Certify: true, Grain: grain})
+}

@@ -1,0 +1,78 @@
+// Package tactic holds the ways in which a worker can spend a turn. Each is a type in a
+// file of its own, which keeps its state from one turn to the next.
+package tactic
+
+import (
+	"math/rand/v2"
+
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/finish"
+	"github.com/miadmm/admm/internal/finish/local"
+	"github.com/miadmm/admm/internal/model"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/presolve"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// A Tactic submits points, or adds to the proof, in its workspace's record.
+type Tactic interface {
+	// Ready reports whether a turn could do any good now.
+	Ready() bool
+	// Run takes one turn, of a few slices at most.
+	Run()
+}
+
+// Shared is what all workers read, and none changes.
+type Shared struct {
+	Form      *model.Model
+	Reduction *presolve.Reduction
+	Model     *qp.Model // the reduced program, which every tactic but the proof works on
+	Discrete  []int
+	Pointwise bool
+	Landscape *local.Landscape
+}
+
+// NewShared prepares a reduction of the form's program.
+func NewShared(form *model.Model, reduction *presolve.Reduction) *Shared {
+	m := reduction.Model
+	return &Shared{Form: form, Reduction: reduction, Model: m, Discrete: m.Discrete(), Pointwise: m.Pointwise()}
+}
+
+// Large reports whether a run of ADMM, or a polish, is likely to take a second.
+func (s *Shared) Large() bool {
+	const size = 50_000 // variables and rows
+	return s.Model.Vars()+s.Model.Rows() >= size
+}
+
+// A Workspace is what the tactics of one worker have in common.
+type Workspace struct {
+	*Shared
+	work.Pace
+	ID       int // of the worker, from 0
+	Rand     *rand.Rand
+	Record   *check.Record
+	Finisher *finish.Finisher
+
+	Guide   []float64   // ADMM's latest good iterate in the reduced model, or nil
+	Relaxed *Relaxation // or nil
+}
+
+// HasSolution reports whether the pool has one.
+func (w *Workspace) HasSolution() bool { return len(w.Record.Pool) > 0 }
+
+// pick returns a solution from the pool.
+func (w *Workspace) pick() *check.Point { return w.Record.Pool.Pick(w.Rand) }
+
+// randomPoint returns one within the bounds.
+func (w *Workspace) randomPoint() []float64 {
+	const span = 100 // for unbounded variables
+	m := w.Model
+	x := make([]float64, m.Vars())
+	for j := range x {
+		centre := qp.Clamp(0, m.Lo[j], m.Hi[j])
+		lo, hi := max(m.Lo[j], centre-span), min(m.Hi[j], centre+span)
+		x[j] = lo + (hi-lo)*w.Rand.Float64()
+	}
+	w.Spend(10 * len(x))
+	return x
+}

@@ -1,0 +1,4 @@
+package miqp
+
+// SolveWithout is Solve with some stages of the search switched off.
+var SolveWithout = solve
