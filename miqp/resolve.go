@@ -3,18 +3,17 @@ package miqp
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
-	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/sparse"
-	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/search"
+	"github.com/miadmm/admm/internal/search/tactic"
 	"github.com/miadmm/admm/internal/support/fault"
 )
 
@@ -43,7 +42,7 @@ const defaultIterations = 200
 type Resolver struct {
 	model     Model     // a private copy, whose cost term j is that of variable j
 	compiled  *qp.Model // kept in step with it
-	engine    *engine
+	search    *search.Resolver
 	timeLimit time.Duration
 	result    Result
 	breaches  check.Breaches
@@ -51,7 +50,12 @@ type Resolver struct {
 
 // NewResolver sets up for solving m, which it copies. Settings may be nil.
 // Errors about the input wrap [ErrInvalid] or [ErrNonconvex].
-func NewResolver(m *Model, settings *ResolverSettings) (_ *Resolver, err error) {
+func NewResolver(m *Model, settings *ResolverSettings) (*Resolver, error) {
+	return NewResolverContext(context.Background(), m, settings)
+}
+
+// NewResolverContext is [NewResolver], and gives up with the error of ctx if that ends first.
+func NewResolverContext(ctx context.Context, m *Model, settings *ResolverSettings) (_ *Resolver, err error) {
 	defer fault.Catch(&err)
 	s := *cmp.Or(settings, new(ResolverSettings))
 	if err := m.Validate(); err != nil {
@@ -71,10 +75,14 @@ func NewResolver(m *Model, settings *ResolverSettings) (_ *Resolver, err error) 
 	}
 	r.result = Result{X: make([]float64, len(m.Variables)), Worst: make([]RowViolation, 0, check.MaxBreaches)}
 	r.breaches = make(check.Breaches, 0, check.MaxBreaches)
-	if r.engine, err = newEngine(r.compiled, s); errors.Is(err, convexity.ErrNonconvex) {
-		return nil, m.nonconvexError()
-	} else if err != nil {
-		return nil, fmt.Errorf("miqp: %w", err)
+	quota := tactic.Unlimited
+	quota.Iterations = s.Iterations
+	r.search, err = search.NewResolver(ctx, &model.Model{Program: r.compiled}, search.Options{Seed: s.Seed, Start: s.Start, Quota: quota})
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case err != nil:
+		return nil, m.searchError(err)
 	}
 	return r, nil
 }
@@ -142,7 +150,7 @@ func (r *Resolver) SetBounds(v Var, lower, upper float64) error {
 	changed := r.model.Variables[v]
 	changed.Lower, changed.Upper = lower, upper
 	domain, lo, hi := changed.domain()
-	if !r.engine.convex.Allows(int(v), &domain, lo, hi) {
+	if !r.search.Allows(int(v), &domain, lo, hi) {
 		return fmt.Errorf("%w: %s may take only the values that it had at set-up", ErrNonconvex, r.model.varLabel(v))
 	}
 	r.model.Variables[v] = changed
@@ -156,10 +164,7 @@ func (r *Resolver) SetStart(x []float64) error {
 	if err := (&Settings{Start: x}).validate(&r.model); err != nil {
 		return fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
-	if len(x) > 0 {
-		copy(r.engine.best.x, x)
-		r.engine.warm, r.engine.failed = true, false
-	}
+	r.search.SetStart(x)
 	return nil
 }
 
@@ -169,17 +174,13 @@ func (r *Resolver) SetStart(x []float64) error {
 // The error wraps [ErrInvalid] if r did not come from [NewResolver].
 func (r *Resolver) Solve(ctx context.Context) (_ *Result, err error) {
 	defer fault.Catch(&err)
-	if r.engine == nil {
+	if r.search == nil {
 		return nil, fmt.Errorf("%w: the Resolver was not made by NewResolver", ErrInvalid)
 	}
 	began, deadline := time.Now(), time.Time{}
 	if r.timeLimit > 0 {
 		deadline = began.Add(r.timeLimit)
 	}
-	status, bound := r.engine.solve(ctx, deadline)
-	best := check.Point{Stated: r.engine.best.x, Found: r.engine.best.found}
-	best.Feasible = status == admm.Feasible || status == admm.Unbounded
-	result := &r.result
-	r.model.report(result, search.Outcome{Best: &best, Proof: check.Proof{Bound: bound, Ray: status == admm.Unbounded}}, began, &r.breaches)
-	return result, nil
+	r.model.report(&r.result, r.search.Solve(ctx, deadline), began, &r.breaches)
+	return &r.result, nil
 }

@@ -64,17 +64,19 @@ func solve(ctx context.Context, m *Model, settings *Settings, without ...string)
 		}
 	}
 	outcome, err := search.Run(ctx, &model.Model{Program: compiled}, options)
-	if errors.Is(err, convexity.ErrNonconvex) {
-		return nil, m.nonconvexError()
-	} else if err != nil {
-		return nil, fmt.Errorf("miqp: %w", err)
+	if err != nil {
+		return nil, m.searchError(err)
 	}
 	r := new(Result)
 	m.report(r, outcome, began, new(check.Breaches))
 	return r, nil
 }
 
-func (m *Model) nonconvexError() error {
+// searchError gives an error of the search its public form.
+func (m *Model) searchError(err error) error {
+	if !errors.Is(err, convexity.ErrNonconvex) {
+		return fmt.Errorf("miqp: %w", err)
+	}
 	shape := "convex"
 	if m.Sense == Maximize {
 		shape = "concave"

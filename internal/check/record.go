@@ -26,6 +26,7 @@ type Record struct {
 	reduction *presolve.Reduction
 	meter     *work.Meter
 	share     func(*Point)
+	stale     bool   // Best is only storage
 	spare     *Point // for the next point, which is most often turned down
 }
 
@@ -33,6 +34,11 @@ type Record struct {
 // is nil it keeps only its best point, and reuses the storage of the one before.
 func NewRecord(form *model.Model, reduction *presolve.Reduction, meter *work.Meter, share func(*Point)) *Record {
 	return &Record{Proof: Unproved, form: form, reduction: reduction, meter: meter, share: share}
+}
+
+// Reset forgets all points and the proof, in a record that shares nothing.
+func (r *Record) Reset() {
+	r.Pool, r.Proof, r.Iteration, r.stale = r.Pool[:0], Unproved, 0, true
 }
 
 // Solved reports whether there is a solution.
@@ -53,7 +59,38 @@ func (r *Record) SubmitUnreduced(x []float64) Score { return r.SubmitStated(x, q
 // SubmitStated judges a point in the caller's variables.
 func (r *Record) SubmitStated(x []float64, standard qp.Standard) Score {
 	p := r.next()
-	p.Stated, p.Reduced = append(p.Stated[:0], x...), nil
+	p.Stated = append(p.Stated[:0], x...)
+	return r.keepStated(standard)
+}
+
+// SubmitStart judges the point that a start stands for, which is zero if x is nil. That is
+// the start snapped, unless only leaving it a little outside its bounds makes it feasible.
+func (r *Record) SubmitStart(x []float64, standard qp.Standard) {
+	p, m := r.next(), r.form.Program
+	p.Stated = slices.Grow(p.Stated[:0], m.Vars())[:m.Vars()]
+	clear(p.Stated[copy(p.Stated, x):])
+	m.Snap(p.Stated)
+	if r.keepStated(standard).Feasible || !m.BarelyOutside(x) {
+		return
+	}
+	p = r.next()
+	p.Stated = m.Snap(append(p.Stated[:0], x...))
+	for j, v := range x {
+		if !m.Domain[j].Discrete() {
+			p.Stated[j] = v
+		}
+	}
+	r.keepStated(standard)
+}
+
+// keepStated is keep for a spare point of which only the caller's variables are set.
+func (r *Record) keepStated(standard qp.Standard) Score {
+	p := r.spare
+	if r.share == nil && r.reduction != nil {
+		p.Reduced = append(p.Reduced[:0], p.Stated...) // a resolver reduces nothing
+	} else {
+		p.Reduced = nil
+	}
 	return r.keep(r.judge(p.Stated, standard))
 }
 
@@ -78,7 +115,7 @@ func (r *Record) judge(x []float64, standard qp.Standard) Score {
 func (r *Record) keep(score Score) Score {
 	p := r.spare
 	p.Score, p.Stage, p.Iteration = score, r.Stage, r.Iteration
-	best := r.Best == nil || p.Beats(r.Best.Score)
+	best := r.Best == nil || r.stale || p.Beats(r.Best.Score)
 	pooled := r.share != nil && p.Pooled() && r.Pool.Add(p)
 	if !best && !pooled {
 		return score
@@ -86,7 +123,10 @@ func (r *Record) keep(score Score) Score {
 	p.Found, r.spare = time.Now(), nil
 	switch {
 	case r.share == nil:
-		r.Best, r.spare = p, r.Best
+		r.Best, r.spare, r.stale = p, r.Best, false
+		if p.Pooled() {
+			r.Pool = append(r.Pool[:0], p)
+		}
 		return score
 	case best:
 		r.Best = p

@@ -43,19 +43,20 @@ type Finisher struct {
 func New(m *qp.Model, discrete []int, tools Tools, record *check.Record, pace work.Pace, rng *rand.Rand) *Finisher {
 	return &Finisher{
 		Tools: tools, model: m, discrete: discrete, record: record, pace: pace, rng: rng,
-		rounded: make([]float64, m.Vars()), tried: map[uint64]struct{}{},
+		rounded: make([]float64, m.Vars()), tried: make(map[uint64]struct{}, fewTried),
 	}
 }
 
 // Finish submits the best point that it can make of an approximate one, and returns its
 // score. That is None if it has met the same choices before.
 func (f *Finisher) Finish(guide []float64) check.Score {
-	if f.pace.Stopped() {
+	repeatable := f.rng == nil // so that the guide tells what the rounding will be
+	if f.pace.Exhausted() || repeatable && f.triedBefore(guide) {
 		return check.None
 	}
 	x := f.rounded
 	clean := f.round(x, guide)
-	if f.pace.Stopped() || f.triedBefore(x) {
+	if f.pace.Stopped() || !repeatable && f.triedBefore(x) {
 		return check.None
 	}
 	if clean {
@@ -66,7 +67,7 @@ func (f *Finisher) Finish(guide []float64) check.Score {
 			return score
 		}
 	}
-	if f.pace.Stopped() {
+	if f.pace.Stopped() || !f.Repairs && f.record.Solved() {
 		return check.None
 	}
 	if f.Repairs {
@@ -124,15 +125,18 @@ func (f *Finisher) descend(x []float64) []float64 {
 	return f.Walker.X()
 }
 
-// maxTried bounds the memory of choices.
-const maxTried = 1 << 16
+// Forget makes all choices worth trying again, after a change of data.
+func (f *Finisher) Forget() { clear(f.tried) }
 
-// triedBefore notes the choices of x, and reports whether they are not worth another try.
+// The memory of choices starts with room for those of a re-solve, and has a limit.
+const fewTried, maxTried = 100, 1 << 16
+
+// triedBefore notes the choices nearest to x within the box, and reports whether they are not worth another try.
 func (f *Finisher) triedBefore(x []float64) bool {
 	const mixer = 0x9e3779b97f4a7c15 // odd, with its bits well spread
 	hash := uint64(0)
 	for _, j := range f.discrete {
-		piece, _ := f.model.Domain[j].Piece(x[j], f.model.Lo[j], f.model.Hi[j])
+		piece, _ := f.model.Domain[j].Piece(qp.Clamp(x[j], f.Box.Lo[j], f.Box.Hi[j]), f.model.Lo[j], f.model.Hi[j])
 		bits := math.Float64bits(piece)
 		hash = (hash^hash>>29^bits>>32^bits)*mixer + 1
 	}

@@ -11,3 +11,6 @@ type Model struct {
 
 // Size returns about the work of one pass over the model.
 func (m *Model) Size() int { return m.Program.Size() }
+
+// Vars returns the number of the caller's variables.
+func (m *Model) Vars() int { return m.Program.Vars() }

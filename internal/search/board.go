@@ -11,14 +11,15 @@ import (
 
 // A board is where workers post what they find, and read what others found.
 type board struct {
-	mutex    sync.Mutex
-	best     *check.Point
-	pool     check.Pool
-	relaxed  *tactic.Relaxation
-	proof    check.Proof
-	err      error
-	progress func(*check.Point)
-	stop     func()
+	mutex      sync.Mutex
+	best       *check.Point
+	pool       check.Pool
+	relaxed    *tactic.Relaxation
+	proof      check.Proof
+	iterations int
+	err        error
+	progress   func(*check.Point)
+	stop       func()
 }
 
 func newBoard(progress func(*check.Point), stop func()) *board {
@@ -54,10 +55,12 @@ func (b *board) postProof(p check.Proof) {
 	b.stopIfSettled()
 }
 
-func (b *board) postRelaxation(r *tactic.Relaxation) {
+// postWork adds iterations to the count, and keeps a relaxation if it is the first.
+func (b *board) postWork(iterations int, relaxed *tactic.Relaxation) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	b.relaxed = r
+	b.iterations += iterations
+	b.relaxed = cmp.Or(b.relaxed, relaxed)
 }
 
 func (b *board) stopIfSettled() {
@@ -83,4 +86,5 @@ func (b *board) copyTo(w *tactic.Workspace) {
 	r := w.Record
 	r.Best, r.Pool, r.Proof = b.best, append(r.Pool[:0], b.pool...), b.proof
 	w.Relaxed = cmp.Or(w.Relaxed, b.relaxed)
+	w.Iterations, r.Iteration = b.iterations, b.iterations
 }

@@ -26,14 +26,17 @@ type Options struct {
 	Start   []float64 // in the caller's variables, or nil
 	// Progress, if not nil, is told of each better solution, one at a time.
 	Progress func(*check.Point)
+	// Quota limits the runs of ADMM. The zero value is no limit.
+	Quota tactic.Quota
 	// Without names Stages to switch off, to measure what they earn.
 	Without []string
 }
 
 // An Outcome is what a search established.
 type Outcome struct {
-	Best  *check.Point // the best solution, or else the least-violating point
-	Proof check.Proof
+	Best       *check.Point // the best solution, or else the least-violating point
+	Proof      check.Proof
+	Iterations int // of ADMM
 }
 
 // A search holds what its workers share. Only the board changes once they start.
@@ -58,7 +61,7 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 
 	s.offerFirstPoints(record)
 	if form.Program.Crossed() {
-		return Outcome{s.board.best, check.Proof{Bound: math.Inf(1)}}, s.board.err
+		return Outcome{s.board.best, check.Proof{Bound: math.Inf(1)}, 0}, s.board.err
 	}
 	if err := convexity.Check(form.Program, meter); errors.Is(err, convexity.ErrNonconvex) {
 		return Outcome{}, err
@@ -71,7 +74,7 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 		s.runWorkers(ctx)
 	}
 	s.reduceViolation(ctx, record)
-	return Outcome{s.board.best, s.board.proof}, s.board.err
+	return Outcome{s.board.best, s.board.proof, s.board.iterations}, s.board.err
 }
 
 func (s *search) uses(stage string) bool { return !slices.Contains(s.Without, stage) }
@@ -79,15 +82,11 @@ func (s *search) uses(stage string) bool { return !slices.Contains(s.Without, st
 // offerFirstPoints makes sure that there is a point to return, and that a
 // feasible start is never lost.
 func (s *search) offerFirstPoints(record *check.Record) {
-	m := s.form.Program
-	x := make([]float64, m.Vars())
 	record.Stage = stageStart
 	if s.Start != nil {
-		m.Admit(x, s.Start)
-		record.SubmitStated(x, qp.Given)
+		record.SubmitStart(s.Start, qp.Given)
 	}
-	clear(x)
-	record.SubmitStated(m.Snap(x), qp.Own)
+	record.SubmitStart(nil, qp.Own)
 }
 
 // outrightBudget solves most models of a dozen variables before any worker is set up.

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 	"time"
@@ -21,6 +22,7 @@ type worker struct {
 	adopt    tactic.Tactic
 	board    *board
 	outbox   []*check.Point
+	counted  int  // the iterations that the board knows of
 	timed    bool // it runs against the clock, and so need not be repeatable
 }
 
@@ -29,6 +31,7 @@ func (s *search) newWorker(ctx context.Context, id int, timed bool) *worker {
 	space := &tactic.Workspace{
 		Shared: s.shared, Pace: work.NewPace(meter, s.shared.Model.Size()),
 		ID: id, Rand: rand.New(rand.NewPCG(s.Seed, uint64(id))),
+		Quota: cmp.Or(s.Quota, tactic.Unlimited).Share(id, s.team),
 	}
 	w := &worker{space: space, board: s.board, timed: timed}
 	space.Record = check.NewRecord(s.form, space.Reduction, meter, w.send)
@@ -86,6 +89,7 @@ func progressed(r *check.Record, best check.Score, bound float64) bool {
 // read brings the worker's record up to date.
 func (w *worker) read() {
 	w.board.copyTo(w.space)
+	w.counted = w.space.Iterations
 	if w.space.ID == 0 && w.adopt.Ready() {
 		w.adopt.Run()
 	}
@@ -107,7 +111,6 @@ func (w *worker) flush() {
 	clear(w.outbox)
 	w.outbox = w.outbox[:0]
 	w.board.postProof(w.space.Record.Proof)
-	if w.space.ID == 0 {
-		w.board.postRelaxation(w.space.Relaxed)
-	}
+	w.board.postWork(w.space.Iterations-w.counted, w.space.Relaxed)
+	w.counted = w.space.Iterations
 }

@@ -125,21 +125,18 @@ func (m *Model) Snap(x []float64) []float64 {
 	return x
 }
 
-// Admit sets dst, which is not start, to the point that a caller's start stands for. That is
-// the start snapped, unless only leaving it a little outside its bounds makes it feasible.
-func (m *Model) Admit(dst, start []float64) {
-	copy(dst, start)
-	if m.ViolationAllowing(Rounding, m.Snap(dst)) <= Tolerance {
-		return
-	}
-	for j, v := range start {
-		if !m.Domain[j].Discrete() {
-			dst[j] = v
+// BarelyOutside reports whether x passes some bound, but none by more than the tolerance.
+func (m *Model) BarelyOutside(x []float64) bool {
+	outside := false
+	for j, v := range x {
+		if !m.Domain[j].Discrete() && (v < m.Lo[j] || v > m.Hi[j]) {
+			if BoundViolation(v, m.Lo[j], m.Hi[j]) > Tolerance {
+				return false
+			}
+			outside = true
 		}
 	}
-	if m.ViolationAllowing(Rounding, dst) > Tolerance {
-		m.Snap(dst)
-	}
+	return outside
 }
 
 // Clamp returns the point of [lo, hi] nearest to v.

@@ -36,6 +36,7 @@ type run struct {
 	next       func(k int) bool // Solver.next, bound once so that a run allocates nothing
 	meter      *work.Meter
 	iterations int
+	taken      int // by the whole search
 	relaxing   bool
 	spare      kernel.Lanes // an argument of kernels, which would escape from the stack
 }
@@ -43,12 +44,21 @@ type run struct {
 // IterationWork returns the work of one iteration of all lanes.
 func (s *Solver) IterationWork() work.Units { return work.Units(s.stepWork + s.system.solveWork()) }
 
+// Iterations returns how many the last Search took.
+func (s *Solver) Iterations() int { return s.run.taken }
+
+// Factor prepares the steps for a level of ρ, and reports whether the meter lasted.
+func (s *Solver) Factor(level int, meter *work.Meter) bool {
+	return s.setRho(s.baseRho*math.Pow(s.spread, float64(level-Levels/2)), meter)
+}
+
 // Search hardens the projection step by step, with noise that differs between
 // the lanes. It returns the best iterate of each, the most promising first:
 // within the bounds, and usually near to feasible. The next Search overwrites
 // the points. They mean nothing if the meter has Stopped.
 func (s *Solver) Search(meter *work.Meter, rng *rand.Rand, plan Plan) [][]float64 {
-	ready := s.setRho(s.baseRho*math.Pow(s.spread, float64(plan.Level-Levels/2)), meter)
+	ready := s.Factor(plan.Level, meter)
+	s.run.taken = 0
 	if meter.Stopped() {
 		return s.points
 	}
@@ -84,6 +94,7 @@ func (s *Solver) next(k int) bool {
 		return false
 	}
 	r.meter.Spend(s.stepWork)
+	r.taken++
 	if r.relaxing {
 		return true
 	}

@@ -3,7 +3,6 @@
 package tree
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 
@@ -27,8 +26,6 @@ type Options struct {
 	Dive Dive
 	// DeadEnds, if not zero, is how many the search may meet before it gives up.
 	DeadEnds int
-	// Nodes, if not zero, is how many it may make, in place of as many as fit in memory.
-	Nodes int
 	// Guide is a point whose side of each branch is tried first, or nil.
 	Guide []float64
 	// Grain is a step by which the costs of any two solutions differ, or zero.
@@ -115,7 +112,7 @@ func (t *Tree) RunRoot(incumbent float64, meter *work.Meter) []float64 {
 
 // Done reports whether there is nothing more that Run can do. Bound says what that proves.
 func (t *Tree) Done() bool {
-	return t.lowest() < 0 || t.ray || len(t.nodes) >= cmp.Or(t.options.Nodes, maxNodes) ||
+	return t.lowest() < 0 || t.ray || len(t.nodes) >= maxNodes ||
 		t.options.DeadEnds > 0 && t.deadEnds >= t.options.DeadEnds
 }
 

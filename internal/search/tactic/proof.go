@@ -8,6 +8,7 @@ import (
 	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/prove/tree"
+	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -17,10 +18,43 @@ type Prover struct {
 	model   *qp.Model
 	relaxed *qp.Model // the same solutions at the same costs, in a form whose relaxation gives bounds
 	tree    *tree.Tree
+
+	// For a model whose data change.
+	shifted *qp.Shifted
+	lasting *tree.Tree
+	guide   []float64 // the best point, whose side of each branch is tried first
 }
 
 // NewProver returns one that sets its tree up in its first turn.
 func NewProver(m *qp.Model) *Prover { return &Prover{model: m} }
+
+// PrepareForChanges sets up now, in a way that holds when the linear cost, the limits and
+// the bounds change. It returns the solver of the relaxation. Restart begins each proof.
+func (p *Prover) PrepareForChanges(meter *work.Meter) (*activeset.Solver, error) {
+	shift, err := convexity.Shift(p.model, meter)
+	if err != nil {
+		return nil, err
+	}
+	p.shifted = p.model.Shifted(shift)
+	p.relaxed = p.shifted.Model
+	if p.relaxed.Concavity, err = convexity.Concavity(p.relaxed, meter); err != nil {
+		return nil, err
+	}
+	p.lasting, p.guide = tree.New(p.relaxed, meter), make([]float64, p.model.Vars())
+	return p.lasting.Solver(), nil
+}
+
+// Allows reports whether the shift of the cost still holds if variable j is given these values.
+func (p *Prover) Allows(j int, d *qp.Domain, lo, hi float64) bool {
+	return p.shifted.Allows(j, d, lo, hi)
+}
+
+// Restart begins a proof for the data as they now stand.
+func (p *Prover) Restart() {
+	p.shifted.Update()
+	p.tree = p.lasting
+	p.tree.Start(tree.Options{Certify: true, Guide: p.guide})
+}
 
 // In returns the tactic that carries the proof on in a workspace.
 func (p *Prover) In(w *Workspace) Tactic { return proof{p, w} }
@@ -51,13 +85,20 @@ func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 	if proof.Ray {
 		incumbent = math.Inf(1) // the tree is looking for any solution, at no cost
 	}
-	for x := p.tree.Run(incumbent, meter); x != nil; x = p.tree.Run(incumbent, meter) {
+	for !proof.Ray || !record.Solved() {
+		copy(p.guide, record.Best.Stated)
+		x := p.tree.Run(incumbent, meter)
+		if x == nil {
+			break
+		}
 		record.SubmitUnreduced(x)
 	}
 	if p.tree.Ray() {
 		proof.Ray = true
-		p.plant(p.relaxed.WithLinearCost(make([]float64, p.model.Vars())), 0, meter)
-		p.Advance(record, meter)
+		if !record.Solved() {
+			p.plant(p.relaxed.WithLinearCost(make([]float64, p.model.Vars())), 0, meter)
+			p.Advance(record, meter)
+		}
 		return
 	}
 	if bound := p.tree.Bound(); !proof.Ray || math.IsInf(bound, 1) {

@@ -3,7 +3,9 @@ package tactic
 import (
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/numeric/kernel"
+	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/propose/splitting"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A Splitter runs the vector form of ADMM on the reduced program, and finishes its iterates.
@@ -12,6 +14,10 @@ type Splitter struct {
 	Annealer *Annealer
 	// Blind puts random points in place of the iterates, to measure what ADMM earns.
 	Blind bool
+	// Length is the iterations of each run, or zero to vary them.
+	Length int
+	// Finished is the most iterates of a run that are finished.
+	Finished int
 
 	w      *Workspace
 	solver *splitting.Solver
@@ -20,7 +26,25 @@ type Splitter struct {
 }
 
 // NewSplitter returns one that sets its solver up in its first turn.
-func NewSplitter(w *Workspace) *Splitter { return &Splitter{w: w} }
+func NewSplitter(w *Workspace) *Splitter { return &Splitter{Finished: kernel.Width, w: w} }
+
+// Prepare sets the solver up now, and factors as many of the levels as it can keep. It
+// returns their tactics and the work of an iteration. The error is that the meter ran out.
+func (s *Splitter) Prepare(levels []int) (tactics []Tactic, iteration work.Units, err error) {
+	if s.solver, err = splitting.New(s.w.Model, s.w.Meter); err != nil {
+		return nil, 0, err
+	}
+	for _, level := range levels[:min(len(levels), s.solver.CachedLevels())] {
+		if !s.solver.Factor(level, s.w.Meter) {
+			return nil, 0, sparse.ErrExhausted
+		}
+		tactics = append(tactics, s.At(level))
+	}
+	return tactics, s.solver.IterationWork(), nil
+}
+
+// Update follows a change in the data of the model, after Prepare.
+func (s *Splitter) Update() { s.solver.Update() }
 
 // At returns the tactic that runs ADMM at one level of ρ.
 func (s *Splitter) At(level int) Tactic { return split{s, level} }
@@ -30,7 +54,7 @@ type split struct {
 	level int
 }
 
-func (s split) Ready() bool { return true }
+func (s split) Ready() bool { return s.w.Quota.Open() }
 
 func (s split) Run() {
 	w, best := s.w, check.None
@@ -39,7 +63,7 @@ func (s split) Run() {
 	// The most promising come first, so the rest are finished only while that is cheap.
 	enough := w.Spent() + max((w.Spent()-began)/2, w.Slice())
 	w.Guide = append(w.Guide[:0], iterates[0]...)
-	for _, iterate := range iterates {
+	for _, iterate := range iterates[:min(len(iterates), s.Finished)] {
 		if w.Spent() > enough {
 			break
 		}
@@ -59,18 +83,29 @@ func (s *Splitter) iterates(level int) [][]float64 {
 		s.solver, _ = splitting.New(w.Model, w.Meter) // its one error is that the meter ran out
 	}
 	if s.solver == nil {
+		w.countRun(0)
 		return s.randomPoints()
 	}
-	plan, budget := splitting.Plan{Level: level, Iterations: 50 << w.Rand.IntN(5)}, 4*w.Slice()
+	length, budget := s.nextRun()
+	defer w.Restore(w.Allow(w.Fit(budget)))
+	iterates := s.solver.Search(w.Meter, w.Rand, splitting.Plan{Level: level, Iterations: min(length, w.Quota.Iterations)})
+	w.countRun(s.solver.Iterations())
+	s.runs++
+	return iterates
+}
+
+func (s *Splitter) nextRun() (length int, budget work.Units) {
+	w := s.w
+	if s.Length > 0 {
+		return s.Length, 4 * w.Slice()
+	}
+	length, budget = 50<<w.Rand.IntN(5), 4*w.Slice()
 	if s.runs > 0 && !w.HasSolution() {
 		// Tight equalities, as in set partitioning, round to feasible points only after a long run.
 		const long = 500
-		plan.Iterations = max(long, 2*plan.Iterations)
-		budget = max(budget, long*s.solver.IterationWork())
+		return max(long, 2*length), max(budget, long*s.solver.IterationWork())
 	}
-	s.runs++
-	defer w.Restore(w.Allow(w.Fit(budget)))
-	return s.solver.Search(w.Meter, w.Rand, plan)
+	return length, budget
 }
 
 func (s *Splitter) randomPoints() [][]float64 {

@@ -53,6 +53,9 @@ type Workspace struct {
 	Record   *check.Record
 	Finisher *finish.Finisher
 
+	Quota      Quota
+	Iterations int // of ADMM, by all workers, as far as this one knows
+
 	Guide   []float64   // ADMM's latest good iterate in the reduced model, or nil
 	Relaxed *Relaxation // or nil
 }

@@ -1,0 +1,49 @@
+package polish
+
+import (
+	"slices"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// warm keeps one active set from polish to polish, and allocates nothing.
+type warm struct {
+	model   *qp.Model
+	solver  *activeset.Solver
+	meter   *work.Meter
+	lo, hi  []float64
+	guessed bool // the solver has been given a start
+}
+
+// NewWarm returns the polisher for a program whose data change. The solver is for m,
+// or for a convex model with the same solutions.
+func NewWarm(m *qp.Model, solver *activeset.Solver, meter *work.Meter) Polisher {
+	return &warm{model: m, solver: solver, meter: meter, lo: make([]float64, m.Vars()), hi: make([]float64, m.Vars())}
+}
+
+// Polish implements Polisher. Where the choices conflict, it returns the point that showed it.
+func (w *warm) Polish(x []float64, cutoff float64) []float64 {
+	m := w.model
+	for j, v := range x {
+		w.lo[j], w.hi[j] = m.Domain[j].Piece(v, m.Lo[j], m.Hi[j])
+	}
+	w.meter.Spend(10 * len(x))
+	if slices.Equal(w.lo, w.hi) {
+		return x
+	}
+	if !w.guessed {
+		w.solver.Guess(x, w.lo, w.hi)
+		w.guessed = true
+	}
+	switch status := w.solver.Solve(w.lo, w.hi, cutoff, w.meter); {
+	case status == activeset.Cutoff:
+		return nil
+	case status == activeset.Optimal && m.Cost(w.solver.X()) >= cutoff:
+		return nil
+	case status == activeset.Optimal:
+		w.solver.Refine()
+	}
+	return w.solver.X()
+}
