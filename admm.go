@@ -10,8 +10,8 @@
 // and Rotkowitz, "Improving ADMM-based Optimization of Mixed Integer Objectives".
 //
 // Both methods are heuristics. They promise neither the optimum nor a feasible
-// point, but what they report has been checked against the model. For linear
-// constraints and a linear or quadratic cost, package miqp is the stronger choice.
+// point, but what they report has been checked against the model. The method
+// proposes points, and one search, which package miqp shares, makes solutions of them.
 package admm
 
 import (
@@ -20,7 +20,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/propose/loop"
 	"github.com/miadmm/admm/internal/support/fault"
 )
 
@@ -61,89 +61,38 @@ type Problem interface {
 // which is given the number of iterations completed so far, returns true.
 // It stops early with the error of Prox or of ctx.
 func Iterate(ctx context.Context, s Steps, next func(k int) bool) error {
-	for k := 0; next(k); k++ {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if err := s.Prox(); err != nil {
-			return err
-		}
-		if it := stateOf(s); it != nil {
-			it.env.Crew.Run(&it.updater, s.Len()) // by chunks, which stay in cache, and across goroutines
-		} else {
-			update(s, 0, s.Len())
-		}
-	}
-	return nil
+	return (&loop.Loop{Steps: s}).Run(ctx, next)
 }
-
-func update(s Steps, lo, hi int) {
-	s.UpdateZ(lo, hi)
-	s.UpdateDual(lo, hi)
-}
-
-// stateOf returns the insides of a problem made by this package, or nil.
-func stateOf(s Steps) *iterate {
-	switch p := s.(type) {
-	case *direct:
-		return &p.iterate
-	case *roundOff:
-		return &p.iterate
-	}
-	return nil
-}
-
-// An updater is update as a crew.Job.
-type updater struct{ Steps }
-
-// Do implements crew.Job.
-func (u *updater) Do(lo, hi int) { update(u.Steps, lo, hi) }
 
 // Solve looks for the best solution of p. Settings may be nil.
 //
-// Finding no solution is not an error: see Result.Status. The status is Optimal,
-// Infeasible or Unbounded only for a model small enough to be settled as by
-// [Exhaustive]. When ctx ends, Solve returns the best point so far and a nil error; a
-// deadline on ctx counts as a time limit. Errors wrap [ErrInvalid], [ErrFunction] or
-// [ErrInternal], or come from a user's Prox.
+// Finding no solution is not an error: see Result.Status. A model whose f and g have an
+// exact linear or quadratic form gets a Bound, and with it the statuses Optimal, Infeasible
+// and Unbounded. So does any that is small enough to be settled as by [Exhaustive].
+//
+// When ctx ends, Solve returns the best point so far and a nil error; a deadline on
+// ctx counts as a time limit. Errors wrap [ErrInvalid], [ErrFunction] or [ErrInternal],
+// or come from a user's Prox.
 func Solve(ctx context.Context, p Problem, settings *Settings) (_ *Result, err error) {
 	defer fault.Catch(&err)
-	s, err := newSearch(p, *cmp.Or(settings, new(Settings)))
-	if err != nil {
-		return nil, err
-	}
-	if s.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, s.began.Add(s.TimeLimit))
-		defer cancel()
-	}
-	first := s.runners[0]
-	if first.it != nil && first.it.isLarge() {
-		s.crew = crew.New(s.Threads)
-		defer s.crew.Stop()
-	}
-	first.attach(ctx)
-
-	status := Unknown
-	switch err = s.start(true); {
-	case err != nil:
-	case s.Plain:
-		err = s.runPlain(ctx)
-	case first.it != nil && first.it.isTiny():
-		status, err = s.enumerate(proofBudget)
-	default:
-		err = s.runRestarts(ctx)
-	}
-	return s.finish(ctx, new(Result), status, err)
-}
-
-func newSearch(p Problem, settings Settings) (*search, error) {
+	began, s := time.Now(), *cmp.Or(settings, new(Settings))
 	if p == nil {
 		return nil, fmt.Errorf("%w: the problem is nil", ErrInvalid)
 	}
-	s := &search{Settings: settings, problem: guard(p), began: time.Now()}
-	s.Threads = crew.Threads(s.Threads)
-	s.addRunner()
-	s.best = newCandidate(s.runners[0].dims())
-	return s, settings.validate(s.best.Point)
+	if s.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, began.Add(s.TimeLimit))
+		defer cancel()
+	}
+	own, ok := p.(method)
+	if !ok {
+		return solveForeign(ctx, foreign{p}, &s, began)
+	}
+	if err := s.validate(own.model().N, own.model().M); err != nil {
+		return nil, err
+	}
+	if s.Plain {
+		return solvePlain(ctx, own, &s, began)
+	}
+	return solveByMethod(ctx, own, &s, began)
 }

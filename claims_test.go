@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -197,7 +198,7 @@ func (lazy) UpdateZ(int, int)     { panic("oops") }
 // brokenContext makes the library itself panic, since that is who calls it.
 type brokenContext struct{ context.Context } //nolint:containedctx // it is a context
 
-func (brokenContext) Err() error { panic("oops") }
+func (brokenContext) Deadline() (time.Time, bool) { panic("oops") }
 
 func TestPanicsAreBlamedOnTheirSource(t *testing.T) {
 	model := newExample8(30, 1).model()

@@ -2,10 +2,12 @@ package admm
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"sync/atomic"
 
+	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/numeric/kernel"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 )
@@ -13,14 +15,17 @@ import (
 // Direct returns direct-search ADMM, equation (7), for m. Each row of g may depend
 // on one coordinate of z, in any way (Assumption 3). The Problem is a copy: later
 // changes to m do not affect it.
-func Direct(m Model) (Problem, error) {
-	g, err := newLayout(m)
+func Direct(m Model) (Problem, error) { return DirectContext(context.Background(), m) }
+
+// DirectContext is [Direct], and gives up with the error of ctx if that ends first.
+func DirectContext(ctx context.Context, m Model) (Problem, error) {
+	g, err := newLayout(ctx, m)
 	if err != nil {
 		return nil, err
 	}
-	p := &direct{diagonal: len(g.b) == g.m && g.lookups == nil}
-	for i := range g.b {
-		switch index, _ := g.d.Row(i); {
+	p := &direct{iterate: iterate{layout: g}, diagonal: g.Rows() == g.M && g.Tables == nil}
+	for i := range g.Rows() {
+		switch index, _ := g.D.Row(i); {
 		case len(index) > 1:
 			return nil, fmt.Errorf("%w: row %d depends on z[%d] and z[%d], but Direct allows one coordinate of z in a row; RoundOff allows any affine row",
 				ErrAssumption, i, index[0], index[1])
@@ -30,11 +35,8 @@ func Direct(m Model) (Problem, error) {
 			p.diagonal = false
 		}
 	}
-	p.diagonal = p.diagonal && !slices.ContainsFunc(g.sets, func(s span) bool { return !s.isBinary() || s.group.kind != single })
-	if p.iterate, err = newIterate(g); err != nil {
-		return nil, err
-	}
-	return p, nil
+	p.diagonal = p.diagonal && !slices.ContainsFunc(g.Sets, func(s composite.Span) bool { return !s.IsBinary() || s.Group != nil })
+	return ready(ctx, p)
 }
 
 // direct is a run of (7). The convex step holds x and v.
@@ -51,51 +53,84 @@ type direct struct {
 	evaluations    atomic.Int64 // of the sum in (8)
 }
 
-// Fork implements Problem.
-func (p *direct) Fork() Problem {
-	return &direct{iterate: p.fork(), unowned: p.unowned, diagonal: p.diagonal}
+func (p *direct) on(g *layout, s setting) method {
+	return &direct{iterate: iterate{layout: g, setting: s}, unowned: p.unowned, diagonal: p.diagonal}
 }
+
+// isRoundOff reports whether each z_j is in one row at most, and that is affine. With
+// y_j = (v_i − a_i·x − b_i)/d_ij, step one of (7) is then step one of (3), and (8) is Π.
+func (p *direct) isRoundOff() bool {
+	for j := range p.M {
+		if p.Dt.Len(j) > 1 {
+			return false
+		}
+	}
+	return p.Tables == nil
+}
+
+// Fork implements Problem.
+func (p *direct) Fork() Problem { return p.on(p.layout, setting{}) }
 
 // Reset implements Problem.
 func (p *direct) Reset(rho float64, from Point) {
-	if p.step == nil {
-		p.own, p.shifter, p.updater = p.ownA(), shifter{p}, updater{p}
-		p.step, p.z, p.mu = p.newStep(p.f, p.own), make([]float64, p.m), make([]float64, len(p.b))
-		if p.column = p.step.Column(); p.column == nil {
-			p.column = make([]float64, len(p.b))
-		}
-		if p.sets.grouped() {
-			p.target, p.weight = make([]float64, p.m), make([]float64, p.m)
-		}
-	}
-	p.begin(cmp.Or(rho, p.curvature), from)
+	p.Begin(cmp.Or(rho, p.AutomaticRho()), composite.Point(from))
 }
+
+// AutomaticRho implements tactic.Iterate.
+func (p *direct) AutomaticRho() float64 {
+	p.prepare()
+	return p.units.Curvature
+}
+
+// Begin implements tactic.Iterate.
+func (p *direct) Begin(rho float64, from composite.Point) {
+	if p.step == nil {
+		p.allocate()
+	}
+	p.begin(rho, from)
+}
+
+func (p *direct) allocate() {
+	p.own, p.shifter = p.Joined(nil), shifter{p}
+	p.step, p.z, p.mu = p.newStep(p.own, p.units), make([]float64, p.M), make([]float64, p.Rows())
+	p.column = p.step.Column()
+	if p.column == nil {
+		p.column = make([]float64, p.Rows())
+	}
+	if p.Sets.Grouped() {
+		p.target, p.weight = make([]float64, p.M), make([]float64, p.M)
+	}
+}
+
+// Soften implements tactic.Iterate. (8) has no relaxation.
+func (p *direct) Soften(float64) {}
 
 // Point implements Problem.
 func (p *direct) Point() Point {
 	if p.step == nil {
 		p.Reset(0, Point{})
 	}
-	return Point{p.step.U, p.z}
+	return Point(p.At())
 }
 
 // Len implements Steps.
-func (p *direct) Len() int { return p.m + len(p.unowned) }
+func (p *direct) Len() int { return p.M + len(p.unowned) }
 
 // Prox is step one of (7): (x, v) = argmin f(v) + ρ/2·‖v − g(x, z) + μ‖².
 func (p *direct) Prox() error {
 	x := p.Point().X
-	if p.switched {
-		p.switchTo(p.own, p.z)
+	if p.Switched {
+		p.SwitchTo(p.own, p.z)
 		p.step.Changed()
 	}
-	p.env.Crew.Run(&p.shifter, len(p.b))
+	p.env.Crew.Run(&p.shifter, p.Rows())
 	if err := p.step.Envelope(p.rho); err != nil {
-		return stepError(err)
+		return err
 	}
-	if p.scale = 1; p.step.Column() != nil {
+	p.scale = 1
+	if p.step.Column() != nil {
 		p.scale = x[0]
-	} else if p.n > 0 {
+	} else if p.N > 0 {
 		p.own.MulVec(p.column, x)
 	}
 	return nil
@@ -109,39 +144,39 @@ type shifter struct{ *direct }
 // Do implements crew.Job.
 func (p *shifter) Do(lo, hi int) {
 	if p.diagonal {
-		kernel.OffsetLess(p.step.C[lo:hi], p.b[lo:], p.d.Value[lo:], p.z[lo:], p.mu[lo:])
+		kernel.OffsetLess(p.step.C[lo:hi], p.B[lo:], p.D.Value[lo:], p.z[lo:], p.mu[lo:])
 		return
 	}
 	for i := lo; i < hi; i++ {
-		p.step.C[i] = p.offset(i, p.z) - p.mu[i]
+		p.step.C[i] = p.Offset(i, p.z) - p.mu[i]
 	}
 }
 
 // UpdateZ is step two of (7), which by Theorem 5 is (8) for each coordinate.
 func (p *direct) UpdateZ(lo, hi int) {
 	if p.diagonal {
-		kernel.ChooseBinary(p.z[lo:hi], p.step.V[lo:], p.mu[lo:], p.column[lo:], p.b[lo:], p.d.Value[lo:], p.scale)
+		kernel.ChooseBinary(p.z[lo:hi], p.step.V[lo:], p.mu[lo:], p.column[lo:], p.B[lo:], p.D.Value[lo:], p.scale)
 		return
 	}
-	lo, hi = p.sets.snap(lo), min(p.sets.snap(hi), p.m)
-	spans, evaluations := p.sets.from(lo), 0
-	for k := 0; k < len(spans) && spans[k].first < hi; k++ {
+	lo, hi = p.Sets.Snap(lo), min(p.Sets.Snap(hi), p.M)
+	spans, evaluations := p.Sets.From(lo), 0
+	for k := 0; k < len(spans) && spans[k].First < hi; k++ {
 		s := &spans[k].Set
-		from, to := max(lo, spans[k].first), min(hi, spans[k].end)
+		from, to := max(lo, spans[k].First), min(hi, spans[k].End)
 		for j := from; j < to; j++ {
 			switch {
-			case s.group.kind != single:
+			case s.Group != nil:
 				p.target[j], p.weight[j] = p.parabola(j, s)
-			case p.looksUp(j):
+			case p.HasTable(j):
 				z, count := p.search(j, s)
 				p.z[j], evaluations = z, evaluations+count
 			default:
 				target, _ := p.parabola(j, s)
-				p.z[j] = s.nearest(target)
+				p.z[j] = s.Nearest(target)
 			}
 		}
-		if s.group.kind != single {
-			p.sets.project(p.z, p.target, p.weight, from, to, &p.scratch)
+		if s.Group != nil {
+			p.Sets.Project(p.z, p.target, p.weight, from, to, &p.scratch)
 		}
 	}
 	p.evaluations.Add(int64(evaluations))
@@ -150,14 +185,14 @@ func (p *direct) UpdateZ(lo, hi int) {
 // UpdateDual is step three of (7): μ += v − g(x, z).
 func (p *direct) UpdateDual(lo, hi int) {
 	if p.diagonal {
-		kernel.AddResidual(p.mu[lo:hi], p.step.V[lo:], p.column[lo:], p.b[lo:], p.d.Value[lo:], p.z[lo:], p.scale)
+		kernel.AddResidual(p.mu[lo:hi], p.step.V[lo:], p.column[lo:], p.B[lo:], p.D.Value[lo:], p.z[lo:], p.scale)
 		return
 	}
-	lo, hi = p.sets.snap(lo), p.sets.snap(hi)
-	owned := p.dt.Index[p.dt.Start[min(lo, p.m)]:p.dt.Start[min(hi, p.m)]]
-	for _, rows := range [...][]int32{owned, p.unowned[max(0, lo-p.m):max(0, hi-p.m)]} {
+	lo, hi = p.Sets.Snap(lo), p.Sets.Snap(hi)
+	owned := p.Dt.Index[p.Dt.Start[min(lo, p.M)]:p.Dt.Start[min(hi, p.M)]]
+	for _, rows := range [...][]int32{owned, p.unowned[max(0, lo-p.M):max(0, hi-p.M)]} {
 		for _, i := range rows {
-			p.mu[i] += p.step.V[i] - p.row(int(i), p.step.U, p.z)
+			p.mu[i] += p.step.V[i] - p.Row(int(i), p.step.U, p.z)
 		}
 	}
 }

@@ -7,9 +7,10 @@ import (
 	"testing"
 
 	"github.com/miadmm/admm/convex"
+	"github.com/miadmm/admm/internal/model/composite"
 )
 
-func mustProduct(t *testing.T, sets ...Set) product {
+func mustProduct(t *testing.T, sets ...Set) composite.Product {
 	t.Helper()
 	z, err := newProduct(sets)
 	if err != nil {
@@ -21,7 +22,7 @@ func mustProduct(t *testing.T, sets ...Set) product {
 func TestProjectionTiesGoToTheLowerValue(t *testing.T) {
 	z := mustProduct(t, Binary().Times(2), Integers(-1<<30, 1<<30), Values(4, -2, 1), SemiContinuous(2, 3).Times(3))
 	y, want := []float64{0.5, 0.5000001, -7.5, 2.5, 1, 2.25, 9}, []float64{0, 1, -8, 1, 0, 2.25, 3}
-	if z.project(y, y, nil, 0, len(y), nil); !slices.Equal(y, want) {
+	if z.Project(y, y, nil, 0, len(y), nil); !slices.Equal(y, want) {
 		t.Errorf("got %v, want %v", y, want)
 	}
 }
@@ -30,7 +31,7 @@ func TestGroupsAgainstEnumeration(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for count, set := range map[float64]Set{10: Exactly(2, 5), 16: AtMost(2, 5), 24: Assignment(4), 20: Sparse(3, 6, 1.5), 9: Exactly(1, 3).Times(2)} {
 		z := mustProduct(t, set)
-		y, weight, got, choice := make([]float64, z.len()), make([]float64, z.len()), make([]float64, z.len()), make([]float64, z.len())
+		y, weight, got, choice := make([]float64, z.Len()), make([]float64, z.Len()), make([]float64, z.Len()), make([]float64, z.Len())
 		distance := func(v []float64, free bool) (sum float64) {
 			for j, target := range y {
 				if v := v[j]; free && v != 0 {
@@ -46,15 +47,15 @@ func TestGroupsAgainstEnumeration(t *testing.T) {
 				y[j], weight[j] = 0.3+rng.NormFloat64(), 0.1+rng.Float64()
 			}
 			least, seen := math.Inf(1), 0.0
-			for range z.all(choice) {
-				least, seen = min(least, distance(choice, !set.domain.Pointwise())), seen+1
+			for range z.All(choice) {
+				least, seen = min(least, distance(choice, !set.each.Domain.Pointwise())), seen+1
 			}
-			z.project(got, y, weight, 0, len(y), new(groupScratch))
-			if math.Abs(distance(got, false)-least) > 1e-12 || seen != count || z.count() != count {
+			z.Project(got, y, weight, 0, len(y), new(composite.Scratch))
+			if math.Abs(distance(got, false)-least) > 1e-12 || seen != count || z.Count() != count {
 				t.Fatalf("%v of %v choices: the projection is at %v, the nearest at %v", seen, count, distance(got, false), least)
 			}
-			z.move(got, rng)
-			if z.project(choice, got, nil, 0, len(y), new(groupScratch)); !slices.Equal(choice, got) {
+			z.Move(got, rng)
+			if z.Project(choice, got, nil, 0, len(y), new(composite.Scratch)); !slices.Equal(choice, got) {
 				t.Fatalf("a move left the set, to %v", got)
 			}
 		}

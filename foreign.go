@@ -1,16 +1,35 @@
 package admm
 
-import "github.com/miadmm/admm/internal/support/fault"
+import (
+	"context"
+	"time"
+
+	"github.com/miadmm/admm/internal/support/fault"
+)
 
 // A foreign is a user's own Problem, which takes the blame for its panics.
 type foreign struct{ own Problem }
 
-// guard returns p, as a foreign unless this package made it.
-func guard(p Problem) Problem {
-	if stateOf(p) != nil {
-		return p
+// solveForeign is Solve for a user's own Problem.
+func solveForeign(ctx context.Context, p foreign, s *Settings, began time.Time) (*Result, error) {
+	d := newDriver(p.Fork())
+	d.announce = s.announcer(&began)
+	d.problem.Reset(0, Point{})
+	n, m := len(d.problem.Point().X), len(d.problem.Point().Z)
+	err := s.validate(n, m)
+	switch {
+	case err != nil:
+	case s.Plain:
+		err = d.runPlain(ctx, s, s.Start)
+	default:
+		err = d.runRestarts(ctx, s, n)
 	}
-	return foreign{p}
+	if err != nil {
+		return nil, err
+	}
+	r := new(Result)
+	r.set(d.outcome(), n, began)
+	return r, nil
 }
 
 // Len implements Steps.
@@ -40,7 +59,7 @@ func (p foreign) UpdateDual(lo, hi int) {
 // Fork implements Problem.
 func (p foreign) Fork() Problem {
 	defer fault.Blame("Problem.Fork")
-	return guard(p.own.Fork())
+	return foreign{p.own.Fork()}
 }
 
 // Reset implements Problem.

@@ -1,14 +1,16 @@
 package admm
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 
-	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/support/crew"
 	"github.com/miadmm/admm/internal/support/fault"
 )
 
@@ -32,43 +34,33 @@ var (
 	ErrInternal = fault.ErrInternal
 )
 
-const (
-	// tolerance is the largest violation of a feasible point.
-	tolerance = qp.Tolerance
-	// maxSize keeps every index within 32 bits.
-	maxSize = 1 << 30
-)
+// maxSize keeps every index within 32 bits.
+const maxSize = 1 << 30
 
 // A layout is a model, checked and copied into the form that the methods read.
-// Only a Resolver changes one, its own.
 type layout struct {
-	function Function
-	f        *term.Sum
-	sets     product
-	n, m     int
-
-	// Affine rows are a·x + d·z + b. A lookup's row of d has a zero at its coordinate,
-	// so dt, the transpose, lists all the rows that depend on each coordinate.
-	a, d, dt   *sparse.Matrix
-	b          []float64
-	lookups    []lookup
-	lookupAt   []int32         // by row, or nil if there are none
-	lookedUp   []bool          // by coordinate, likewise
+	*composite.Model
+	function   Function
 	tableShift map[int]float64 // for a table that is affine, b less its constant at the lowest z
-	switched   bool            // whether some a depends on z
-	scales     []float64       // by row, the unit of its violation; or nil if all are 1
-	largestA   float64         // the size of the largest coefficient of x
 }
 
-func newLayout(m Model) (g *layout, err error) {
+func newLayout(ctx context.Context, m Model) (g *layout, err error) {
 	defer fault.Catch(&err)
-	if g, err = compile(m); err != nil {
-		return nil, invalid(err)
+	g, err = compile(ctx, m)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
 	}
-	return g, nil
+	return g, invalid(err)
 }
 
-func compile(m Model) (*layout, error) {
+func invalid(err error) error {
+	if err != nil {
+		return fmt.Errorf("%w: %w", ErrInvalid, err)
+	}
+	return nil
+}
+
+func compile(ctx context.Context, m Model) (*layout, error) {
 	switch {
 	case m.G != nil && m.G.err != nil:
 		return nil, fmt.Errorf("g: %w", m.G.err)
@@ -79,44 +71,41 @@ func compile(m Model) (*layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &layout{function: m.F, sets: sets, n: m.G.n, m: sets.len(), b: slices.Clone(m.G.b), tableShift: map[int]float64{}}
-	if err := g.readMap(m.G); err != nil {
+	g := &layout{&composite.Model{Sets: sets, N: m.G.n, M: sets.Len(), B: slices.Clone(m.G.b)}, m.F, map[int]float64{}}
+	if err := g.readMap(ctx, m.G); err != nil {
 		return nil, fmt.Errorf("g: %w", err)
 	}
-	if g.f, err = term.Compile(m.F, len(g.b)); err != nil {
+	if g.F, err = term.Compile(m.F, g.Rows()); err != nil {
 		return nil, fmt.Errorf("f: %w", err)
 	}
-	g.measureRows()
+	g.Complete()
 	return g, nil
 }
 
-func (g *layout) readMap(source *Map) error {
-	if source.zWidth >= 0 && source.zWidth != g.m {
-		return fmt.Errorf("its matrices are for %d coordinates of z, but Z has %d", source.zWidth, g.m)
+func (g *layout) readMap(ctx context.Context, source *Map) error {
+	if source.zWidth >= 0 && source.zWidth != g.M {
+		return fmt.Errorf("its matrices are for %d coordinates of z, but Z has %d", source.zWidth, g.M)
 	}
-	g.a, g.d = sparse.NewMatrix(g.n, source.a.Entries()), sparse.NewMatrix(g.m, source.d.Entries())
+	g.A, g.D = sparse.NewMatrix(g.N, source.a.Entries()), sparse.NewMatrix(g.M, source.d.Entries())
+	g.A.Start, g.D.Start = slices.Grow(g.A.Start, g.Rows()), slices.Grow(g.D.Start, g.Rows())
 	tables := source.tables
 	var terms []Term
-	for i := range g.b {
-		if len(tables) > 0 && tables[0].row == i {
-			if err := g.readTable(&tables[0]); err != nil {
-				return fmt.Errorf("row %d: %w", i, err)
-			}
-			tables = tables[1:]
-			continue
+	for i := range g.Rows() {
+		isTable := len(tables) > 0 && tables[0].row == i // which may call the user's function
+		if (isTable || i%crew.Chunk == 0) && ctx.Err() != nil {
+			return ctx.Err()
 		}
-		terms = tidy(termsOf(terms, source.a, i))
-		err := appendTerms(g.a, terms, g.n, "x")
-		terms = tidy(termsOf(terms, source.d, i))
-		if err = errors.Join(err, appendTerms(g.d, terms, g.m, "z")); err != nil {
+		var err error
+		if isTable {
+			err, tables = g.readTable(&tables[0]), tables[1:]
+		} else {
+			terms = tidy(termsOf(terms, source.a, i))
+			err = appendTerms(g.A, terms, g.N, "x")
+			terms = tidy(termsOf(terms, source.d, i))
+			err = errors.Join(err, appendTerms(g.D, terms, g.M, "z"))
+		}
+		if err != nil {
 			return fmt.Errorf("row %d: %w", i, err)
-		}
-	}
-	g.dt = g.d.Transpose()
-	if len(g.lookups) > 0 {
-		g.lookupAt, g.lookedUp = slices.Repeat([]int32{-1}, len(g.b)), make([]bool, g.m)
-		for k, l := range g.lookups {
-			g.lookupAt[l.row], g.lookedUp[l.j] = int32(k), true
 		}
 	}
 	return nil
@@ -137,76 +126,6 @@ func tidy(terms []Term) []Term {
 		}
 	}
 	return kept
-}
-
-// readTable adds a table's row: as an affine row if it is one, so that both methods take it.
-func (g *layout) readTable(t *table) error {
-	if t.j < 0 || t.j >= g.m {
-		return fmt.Errorf("z has no coordinate %d", t.j)
-	}
-	l, pattern, err := newLookup(t, &g.sets.at(t.j).Set, g.n)
-	if err != nil {
-		return err
-	}
-	for p, c := range l.coefs(0) {
-		g.a.Append(pattern[p], c)
-	}
-	g.a.EndRow()
-	if !l.switches() {
-		l.a = nil
-		if d, b, ok := l.affine(); ok {
-			g.b[t.row], g.tableShift[t.row] = b, b-l.b[0]
-			return appendTerms(g.d, []Term{{t.j, d}}, g.m, "z")
-		}
-	}
-	g.d.Append(int32(t.j), 0)
-	g.d.EndRow()
-	g.lookups, g.switched = append(g.lookups, l), g.switched || l.a != nil
-	return nil
-}
-
-func (g *layout) looksUp(j int) bool { return g.lookedUp != nil && g.lookedUp[j] }
-
-// size returns about the work of evaluating g and f once.
-func (g *layout) size() int { return len(g.b) + g.a.Entries() + g.d.Entries() + g.m }
-
-// ownA returns a matrix a that a run may switch.
-func (g *layout) ownA() *sparse.Matrix {
-	a := *g.a
-	if g.switched {
-		a.Value = slices.Clone(a.Value)
-	}
-	return &a
-}
-
-// joined returns [a d] with only the given columns of d, which ascend.
-func (g *layout) joined(columns []int) *sparse.Matrix {
-	if len(columns) == 0 {
-		return g.ownA()
-	}
-	joined := sparse.NewMatrix(g.n+len(columns), g.a.Entries())
-	for i := range g.b {
-		index, value := g.a.Row(i)
-		joined.Index, joined.Value = append(joined.Index, index...), append(joined.Value, value...)
-		index, value = g.d.Row(i)
-		for p, j := range index {
-			if k, found := slices.BinarySearch(columns, int(j)); found {
-				joined.Append(int32(g.n+k), value[p])
-			}
-		}
-		joined.EndRow()
-	}
-	return joined
-}
-
-// coordinates returns those whose set satisfies keep.
-func (g *layout) coordinates(keep func(*span) bool) (all []int) {
-	for k := range g.sets {
-		for j := g.sets[k].first; j < g.sets[k].end && keep(&g.sets[k]); j++ {
-			all = append(all, j)
-		}
-	}
-	return all
 }
 
 // checkPoint reports a point of the wrong size or with a value that is not finite.

@@ -2,18 +2,16 @@ package admm
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/model/composite"
+	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/solver/moreau"
-	"github.com/miadmm/admm/internal/support/fault"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A Function is a closed convex function f, which may be +Inf. Package convex has
@@ -31,129 +29,60 @@ type Function interface {
 // f, to be minimized over x, and step one of (3) is a sequence of such problems.
 type iterate struct {
 	*layout
-	f         *term.Sum // the layout's, with work space of its own
-	env       moreau.Env
-	step      *moreau.Solver
+	setting
+	step      *moreau.Solver // nil until the first run
 	rho       float64
 	z, mu     []float64
-	curvature float64 // of f at the scale of a change in z: the automatic ρ of (7)
-	stride    float64 // the typical change in a row when z changes
-	scratch   groupScratch
-	g         []float64
-	updater   updater
-	evaluator evaluator
+	scratch   composite.Scratch
+	evaluator *composite.Evaluator
 }
 
-func newIterate(g *layout) (it iterate, err error) {
-	defer fault.Catch(&err)
-	it = iterate{layout: g, f: g.f.Fork(), env: moreau.Env{Ctx: context.Background()}}
-	it.measure()
-	return it, nil
+// A setting is where a run takes place. The zero value is on its own, in the caller's units.
+type setting struct {
+	env   *moreau.Env
+	units *composite.Units
 }
 
-// fork returns an iterate of the same model that has no state yet.
-func (it *iterate) fork() iterate {
-	return iterate{layout: it.layout, f: it.layout.f.Fork(), env: moreau.Env{Ctx: context.Background()}, curvature: it.curvature, stride: it.stride}
+// prepare fills in what the setting leaves open.
+func (it *iterate) prepare() {
+	if it.env == nil {
+		it.env = &moreau.Env{Meter: work.NewMeter(context.Background())}
+	}
+	if it.units == nil {
+		it.units = it.Units()
+	}
 }
 
-func (it *iterate) newStep(f *term.Sum, m *sparse.Matrix) *moreau.Solver {
-	step := moreau.New(f, m, &it.env)
-	step.Damping = it.curvature
+// newStep returns the convex step for the matrix m, whose rows are those of g.
+func (it *iterate) newStep(m *sparse.Matrix, units *composite.Units) *moreau.Solver {
+	step := moreau.New(it.F.Fork(), m, it.env)
+	step.Damping, step.RowRho, step.Accuracy = units.Curvature, units.Row, units.Accuracy
 	return step
 }
 
-// measure finds the ρ at which the prox moves a point by about half as much as a
-// change in z does. Much less and z never changes; much more and it never settles.
-func (it *iterate) measure() {
-	const rounds, widest, sample = 4, 1e6, 20_000
-	it.stride, it.curvature = it.typicalStride(), 1
-	rows := len(it.b)
-	if it.f.IsSeparable() {
-		rows = min(rows, sample)
-	}
-	rng, x, z := rand.New(rand.NewPCG(0, 0)), make([]float64, it.n), make([]float64, it.m)
-	it.sets.draw(z, rng, &it.scratch)
-	v, moved := make([]float64, rows), make([]float64, rows)
-	for k := range v {
-		v[k] = it.row(k*len(it.b)/rows, x, z)
-	}
-	prox := func(dst []float64, rho float64) {
-		if rows == len(it.b) {
-			it.f.Prox(dst, v, rho)
-			return
-		}
-		for k := range v {
-			i := k * len(it.b) / rows
-			dst[k], _ = it.f.Blocks[it.f.Find(i)].Separable.ProxAt(i, v[k], rho)
-		}
-	}
-	prox(v, 1/(it.stride*it.stride)) // into the domain, and off its walls
-	for range rounds {
-		prox(moved, it.curvature)
-		ratio := 2 * floats.Distance(moved, v, 2) / (it.stride * math.Sqrt(float64(rows)))
-		if ratio > 1e-12 && exact.Finite(ratio) {
-			it.curvature = min(max(it.curvature*ratio, 1/widest), widest*widest)
-		}
-	}
-}
-
-// typicalStride returns the root mean square change in a row between neighbouring values of z.
-func (g *layout) typicalStride() float64 {
-	sum, count := 0.0, 0.0
-	for k := range g.sets {
-		s := &g.sets[k]
-		gap := (s.hi - s.lo) / max(1, s.size()-1)
-		for _, d := range g.dt.Value[g.dt.Start[s.first]:g.dt.Start[s.end]] {
-			sum, count = sum+d*d*gap*gap, count+1
-		}
-	}
-	for _, l := range g.lookups {
-		for level := 1; level < len(l.b); level++ {
-			d := l.b[level] - l.b[level-1]
-			sum += d * d / float64(len(l.b)-1)
-		}
-	}
-	if sum == 0 || !exact.Finite(sum) {
-		return 1
-	}
-	return math.Sqrt(sum / count)
-}
-
-// isLarge reports whether the threads should share each run, instead of each having
-// its own. Groups share work space, so they cannot be updated in parallel.
-func (g *layout) isLarge() bool {
-	const large = 200_000 // rows; below this a pass is too short to split well
-	return len(g.b) >= large && g.n == 1 && g.f.IsSeparable() && !g.sets.grouped()
-}
-
-// isTiny reports whether trying every choice costs no more than a few restarts.
-func (g *layout) isTiny() bool {
-	const choices, work = 300, 1e6
-	return g.sets.count() <= min(choices, max(1, work/float64(g.size())))
-}
-
-// place sets dst to a point whose nil parts are zero, with z projected on its sets.
-func (it *iterate) place(dst, from Point) {
-	clear(dst.X[copy(dst.X, from.X):])
-	clear(dst.Z[copy(dst.Z, from.Z):])
-	it.sets.project(dst.Z, dst.Z, nil, 0, it.m, &it.scratch)
-}
-
-// begin starts a run at a point, with μ zero.
-func (it *iterate) begin(rho float64, from Point) {
-	it.rho = rho
+// begin starts a run at a point, with z projected on its sets and μ zero.
+func (it *iterate) begin(rho float64, from composite.Point) {
+	it.rho, it.scratch.Matcher.Ctx = rho, it.env.Meter.Context()
 	clear(it.step.U)
-	it.place(Point{it.step.U[:it.n], it.z}, from)
+	composite.Point{X: it.step.U[:it.N], Z: it.z}.Set(from)
+	it.Sets.Round(it.z, &it.scratch)
 	clear(it.mu)
 	it.step.Forget()
 }
 
-var errNaN = fmt.Errorf("%w: f or its prox returned NaN", ErrFunction)
+// At implements tactic.Iterate.
+func (it *iterate) At() composite.Point { return composite.Point{X: it.step.U[:it.N], Z: it.z} }
 
-// stepError gives an error of the convex step its public form.
-func stepError(err error) error {
-	if errors.Is(err, moreau.ErrNaN) {
-		return errNaN
+// Evaluate implements Problem.
+func (it *iterate) Evaluate(p Point) (objective, violation float64) {
+	if len(p.X) != it.N || len(p.Z) != it.M || !exact.AllFinite(p.Z) {
+		return math.Inf(1), math.Inf(1)
 	}
-	return err
+	if it.evaluator == nil {
+		it.evaluator = it.NewEvaluator()
+	}
+	z := make([]float64, it.M)
+	it.Sets.Project(z, p.Z, nil, 0, it.M, &it.scratch)
+	objective, violation = it.evaluator.Evaluate(composite.Point{X: p.X, Z: z}, qp.Given)
+	return objective, max(violation, floats.Distance(z, p.Z, math.Inf(1)))
 }

@@ -4,12 +4,15 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
+	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/search"
+	"github.com/miadmm/admm/internal/solver/moreau"
 	"github.com/miadmm/admm/internal/support/fault"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // resolveIterations is a Resolver's default budget: about one cycle of restarts.
@@ -21,10 +24,15 @@ const resolveIterations = 100
 // It has its own copy of the data, and belongs to one goroutine. Any number of
 // Resolvers may be made from one Problem.
 type Resolver struct {
-	search *search
-	layout *layout
-	result Result
-	begun  bool // its start is now its own last point
+	reporter *reporter
+	settings Settings
+	began    time.Time
+	result   Result
+
+	search *search.Resolver
+	plain  *driver // in its place, with an env and a start of its own
+	env    moreau.Env
+	start  []float64
 }
 
 // NewResolver returns a Resolver for a Problem made by [Direct] or [RoundOff].
@@ -34,106 +42,102 @@ type Resolver struct {
 // first solve only.
 func NewResolver(p Problem, settings *Settings) (_ *Resolver, err error) {
 	defer fault.Catch(&err)
-	if stateOf(p) == nil {
+	own, ok := p.(method)
+	if !ok {
 		return nil, fmt.Errorf("%w: a Resolver needs a Problem from Direct or RoundOff", ErrInvalid)
 	}
-	p = p.Fork()
-	it := stateOf(p)
-	own := *it.layout
-	own.b, own.lookups = slices.Clone(own.b), slices.Clone(own.lookups)
-	for k := range own.lookups {
-		own.lookups[k].b = slices.Clone(own.lookups[k].b)
-	}
-	if own.f, err = term.Compile(own.function, len(own.b)); err != nil {
-		return nil, fmt.Errorf("%w: f: %w", ErrInvalid, err)
-	}
-	it.layout = &own
-
-	s, err := newSearch(p, *cmp.Or(settings, new(Settings)))
-	if err != nil {
+	g, s := *own.model(), *cmp.Or(settings, new(Settings))
+	if err := s.validate(g.N, g.M); err != nil {
 		return nil, err
 	}
-	s.Iterations, s.runners[0].it.env.Frozen = cmp.Or(s.Iterations, resolveIterations), true
-	s.best.moveTo(s.Start)
-	s.Start = s.best.Point
-	return &Resolver{search: s, layout: &own}, nil
+	s.Iterations = cmp.Or(s.Iterations, resolveIterations)
+	f, err := term.Compile(g.function, g.Rows())
+	if err != nil {
+		return nil, fmt.Errorf("%w: f: %w", ErrInvalid, err)
+	}
+	g.Model = g.Clone(f)
+	own = own.on(&g, setting{})
+
+	r := &Resolver{reporter: newReporter(&g), settings: s}
+	r.result.Worst = make([]RowViolation, 0, check.MaxBreaches)
+	options := r.settings.forSearch(own, &r.began)
+	if !s.Plain {
+		r.search, err = search.NewResolver(context.Background(), r.reporter.judge.Form, options)
+		return r, err
+	}
+	r.env = moreau.Env{Meter: work.NewMeter(context.Background()), Frozen: true}
+	r.plain, r.start = newPlainDriver(own, &r.env), make([]float64, g.N+g.M)
+	r.plain.announce = options.Progress
+	copy(r.start, options.Start)
+	return r, nil
 }
 
 // SetOffset replaces b_i, the constant of row i of g. For a row given by a table or
 // a function, that is its constant at the lowest z, and the others move with it.
 func (r *Resolver) SetOffset(i int, b float64) error {
-	if err := r.checkRow(i); err != nil {
-		return err
+	if r.reporter == nil {
+		return errZeroResolver
+	}
+	g := r.reporter.g
+	if i < 0 || i >= g.Rows() {
+		return fmt.Errorf("%w: there is no row %d", ErrInvalid, i)
 	}
 	if !exact.Finite(b) {
 		return fmt.Errorf("%w: row %d: the offset is %v", ErrInvalid, i, b)
 	}
-	l := r.layout.lookupOf(i)
-	if l == nil {
-		r.layout.b[i] = b + r.layout.tableShift[i]
+	t := g.TableOf(i)
+	if t == nil {
+		g.B[i] = b + g.tableShift[i]
 		return nil
 	}
-	for level := len(l.b) - 1; level >= 0; level-- {
-		l.b[level] = b + (l.b[level] - l.b[0])
+	for level := len(t.B) - 1; level >= 0; level-- {
+		t.B[level] = b + (t.B[level] - t.B[0])
 	}
 	return nil
 }
 
 // SetCost replaces the coefficient of row i in the linear term of f.
 func (r *Resolver) SetCost(i int, coef float64) error {
-	if err := r.checkRow(i); err != nil {
-		return err
+	if r.reporter == nil {
+		return errZeroResolver
 	}
-	return invalid(r.layout.f.SetLinear(i, coef))
+	return invalid(r.reporter.g.F.SetLinear(i, coef))
 }
 
 // SetBounds replaces the interval to which f confines row i, which must be in a
 // separable part of f. Equal limits make it an equation.
 func (r *Resolver) SetBounds(i int, lower, upper float64) error {
-	if err := r.checkRow(i); err != nil {
-		return err
+	if r.reporter == nil {
+		return errZeroResolver
 	}
-	return invalid(r.layout.f.SetBounds(i, lower, upper))
+	return invalid(r.reporter.g.F.SetBounds(i, lower, upper))
 }
 
 var errZeroResolver = fmt.Errorf("%w: the Resolver did not come from NewResolver", ErrInvalid)
 
-func (r *Resolver) checkRow(i int) error {
-	if r.layout == nil {
-		return errZeroResolver
-	}
-	if i < 0 || i >= len(r.layout.b) {
-		return fmt.Errorf("%w: there is no row %d", ErrInvalid, i)
-	}
-	return nil
-}
-
-func invalid(err error) error {
-	if err != nil {
-		return fmt.Errorf("%w: %w", ErrInvalid, err)
-	}
-	return nil
-}
-
 // Solve is the package's [Solve] for the current data. The next call overwrites the result.
 func (r *Resolver) Solve(ctx context.Context) (_ *Result, err error) {
 	defer fault.Catch(&err)
-	if r.layout == nil {
+	if r.reporter == nil {
 		return nil, errZeroResolver
 	}
-	s, run := r.search, r.search.runners[0]
-	s.began, run.iterations = time.Now(), 0
-	s.Seed++ // so that solves of like data do not repeat one another's restarts
-	run.attach(ctx)
-	run.best.clear()
-	given := !r.begun
-	r.begun = true
-	if err = s.start(given); err == nil && s.Plain {
-		return s.finish(ctx, &r.result, Unknown, s.runPlain(ctx))
+	r.began = time.Now()
+	if r.plain != nil {
+		return r.solvePlain(ctx)
 	}
-	for k := 0; err == nil && s.allows(k) && (s.TimeLimit == 0 || time.Since(s.began) < s.TimeLimit); k++ {
-		err = run.restart(ctx, k)
-		s.offer(&run.best)
+	var deadline time.Time
+	if r.settings.TimeLimit > 0 {
+		deadline = r.began.Add(r.settings.TimeLimit)
 	}
-	return s.finish(ctx, &r.result, Unknown, err)
+	return r.reporter.reportIn(&r.result, r.search.Solve(ctx, deadline), r.began), nil
+}
+
+func (r *Resolver) solvePlain(ctx context.Context) (*Result, error) {
+	r.env.Meter.Reset(ctx, time.Time{})
+	if err := r.plain.runPlain(ctx, &r.settings, split(r.start, r.reporter.g.N)); err != nil {
+		return nil, err
+	}
+	outcome := r.plain.outcome()
+	copy(r.start, outcome.Best.Stated)
+	return r.reporter.reportIn(&r.result, outcome, r.began), nil
 }

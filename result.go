@@ -1,14 +1,20 @@
 package admm
 
 import (
-	"math"
 	"time"
+
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/model"
+	"github.com/miadmm/admm/internal/search"
 )
 
 // A Point is a value of the variables.
 type Point struct {
 	X, Z []float64
 }
+
+// split returns the point that is stored as the n coordinates of x, and then z.
+func split(stated []float64, n int) Point { return Point{stated[:n:n], stated[n:]} }
 
 // A Result is the outcome of a solve.
 type Result struct {
@@ -29,77 +35,59 @@ type Result struct {
 	Iterations, IterationsToBest int
 	// TimeToBest is when the point was found, and Elapsed when the solve ended.
 	TimeToBest, Elapsed time.Duration
+
+	// Worst lists up to ten rows of g that the point violates, the worst first. It is
+	// empty for a user's own Problem.
+	Worst []RowViolation `json:",omitempty"`
+	// Bound is a value that no solution beats, or -Inf where none was proved. Gap is
+	// (Objective − Bound) / max(1, |Objective|), or +Inf with no solution or no bound.
+	// Optimal means a gap of at most 1e-6. JSON has no infinity, and leaves both out.
+	Bound, Gap float64 `json:"-"`
 }
 
-// A candidate is a point that has been evaluated.
-type candidate struct {
-	Point
-	objective, violation float64
-	iteration            int // which also orders candidates that tie
-	found                time.Time
+// A RowViolation is a row of g that is outside the domain of f. For a block of rows
+// that f couples, it is the first.
+type RowViolation struct {
+	Row       int
+	Violation float64 // in the measure of Result.Violation
 }
 
-func newCandidate(n, m int) candidate {
-	c := candidate{Point: Point{make([]float64, n), make([]float64, m)}}
-	c.clear()
-	return c
-}
-
-// clear makes c worse than any point.
-func (c *candidate) clear() {
-	c.objective, c.violation, c.iteration = math.Inf(1), math.Inf(1), math.MaxInt
-}
-
-func (c *candidate) moveTo(p Point) {
-	copy(c.X, p.X)
-	copy(c.Z, p.Z)
-}
-
-func (c *candidate) set(to *candidate) {
-	c.moveTo(to.Point)
-	c.objective, c.violation, c.iteration, c.found = to.objective, to.violation, to.iteration, to.found
-}
-
-// judge records the evaluation of c's point.
-func (c *candidate) judge(objective, violation float64) error {
-	if math.IsNaN(objective) || math.IsNaN(violation) {
-		return errNaN
-	}
-	c.objective, c.violation, c.found = objective, violation, time.Now()
-	return nil
-}
-
-func (c *candidate) feasible() bool { return c.violation <= tolerance && c.objective < math.Inf(1) }
-
-// merit is what candidates are ranked by: feasible ones by objective, ahead of the
-// others by violation.
-func (c *candidate) merit() float64 {
-	if c.feasible() {
-		return c.objective
-	}
-	return c.violation
-}
-
-// before is a strict total order, so the best of several does not depend on who saw them first.
-func (c *candidate) before(other *candidate) bool {
-	if c.feasible() != other.feasible() {
-		return c.feasible()
-	}
-	return c.merit() < other.merit() || c.merit() == other.merit() && c.iteration < other.iteration
-}
-
-// beats reports whether c is better by more than the error of a polish.
-func (c *candidate) beats(other *candidate) bool {
-	return c.before(other) && (c.feasible() != other.feasible() || other.merit()-c.merit() > 1e-10*math.Abs(c.merit()))
-}
-
-// report fills in r, which shares the storage of c.
-func (c *candidate) report(r *Result, iterations int, began time.Time) {
+// set fills in all of r but Worst. r shares the storage of the outcome's point, whose x has n coordinates.
+func (r *Result) set(outcome search.Outcome, n int, began time.Time) {
+	best := outcome.Best
+	claim := outcome.Proof.Claim(best.Score)
 	*r = Result{
-		Point: c.Point, Objective: c.objective, Violation: c.violation,
-		Iterations: iterations, IterationsToBest: c.iteration, TimeToBest: c.found.Sub(began), Elapsed: time.Since(began),
+		Status: Status(claim.Status), Bound: claim.Bound, Gap: claim.Gap,
+		Point: split(best.Stated, n), Objective: best.Cost, Violation: best.Violation, Worst: r.Worst[:0],
+		Iterations: outcome.Iterations, IterationsToBest: min(best.Iteration, outcome.Iterations),
+		TimeToBest: best.Found.Sub(began), Elapsed: time.Since(began),
 	}
-	if c.feasible() {
-		r.Status = Feasible
+}
+
+// A reporter makes the results for one model.
+type reporter struct {
+	g        *layout
+	judge    *check.Judge
+	breaches check.Breaches
+}
+
+func newReporter(g *layout) *reporter {
+	return &reporter{g: g, judge: check.NewJudge(&model.Model{Composite: g.Model, Terms: true})}
+}
+
+// report returns the result of an outcome, whose points were all judged on the caller's own model.
+func (r *reporter) report(outcome search.Outcome, began time.Time) *Result {
+	return r.reportIn(new(Result), outcome, began)
+}
+
+func (r *reporter) reportIn(result *Result, outcome search.Outcome, began time.Time) *Result {
+	r.breaches = r.breaches[:0]
+	if !outcome.Best.Feasible {
+		r.judge.Breaches(&r.breaches, outcome.Best.Stated)
 	}
+	result.set(outcome, r.g.N, began)
+	for _, b := range r.breaches {
+		result.Worst = append(result.Worst, RowViolation(b))
+	}
+	return result
 }

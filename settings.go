@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // Settings control [Solve]. The zero value, and nil, give defaults that work.
@@ -13,14 +15,15 @@ type Settings struct {
 	// Start or from zero: no restarts, polish, local search or enumeration. The
 	// result is the best iterate.
 	Plain bool
-	// Rho is the penalty ρ. Zero means that it is chosen from the model, and varied
-	// from one restart to the next.
+	// Rho is the penalty ρ, in the units of the model as it is written. Zero means that
+	// it is chosen from the model, row by row, and varied from one restart to the next.
 	Rho float64
-	// TimeLimit bounds the call. Unless another limit is reached, the search uses
-	// all of it. With no limit of any kind the search ends by itself when it stops
-	// improving, or after 100 iterations if Plain.
+	// TimeLimit bounds the call. Unless another limit is reached or the result is proved,
+	// the search uses all of it. With no limit of any kind the search ends by itself
+	// when it stops improving, or after 100 iterations if Plain.
 	TimeLimit time.Duration
 	// Iterations bounds the iterations of all restarts together. Zero means no limit.
+	// Once they are used, or the Restarts, the search soon ends.
 	Iterations int
 	// Restarts bounds the number of runs. Zero means no limit.
 	Restarts int
@@ -43,9 +46,10 @@ type Progress struct {
 	Objective  float64
 	Elapsed    time.Duration
 	Iterations int
+	Stage      string // what found it; for people to read, and may change
 }
 
-func (s *Settings) validate(like Point) error {
+func (s *Settings) validate(n, m int) error {
 	switch {
 	case s.Rho < 0 || !exact.Finite(s.Rho):
 		return fmt.Errorf("%w: ρ is %v; it must be positive, or zero for automatic", ErrInvalid, s.Rho)
@@ -54,5 +58,16 @@ func (s *Settings) validate(like Point) error {
 	case min(s.Iterations, s.Restarts, s.Threads) < 0:
 		return fmt.Errorf("%w: Iterations %d, Restarts %d and Threads %d may not be negative", ErrInvalid, s.Iterations, s.Restarts, s.Threads)
 	}
-	return checkPoint(s.Start, len(like.X), len(like.Z))
+	return checkPoint(s.Start, n, m)
+}
+
+// announcer returns what calls Progress, in a solve that begins at *began; or nil.
+func (s *Settings) announcer(began *time.Time) func(*check.Point) {
+	if s.Progress == nil {
+		return nil
+	}
+	return func(p *check.Point) {
+		defer fault.Blame("Progress")
+		s.Progress(Progress{Objective: p.Cost, Elapsed: p.Found.Sub(*began), Iterations: p.Iteration, Stage: p.Stage})
+	}
 }

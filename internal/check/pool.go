@@ -12,13 +12,19 @@ const poolSize = 12
 // A Pool holds the best solutions, in order, no two of one cost.
 type Pool []*Point
 
-// Add inserts p, and reports whether it stays. It displaces a solution of equal cost,
-// which lets the search drift along a plateau.
-func (pl *Pool) Add(p *Point) bool {
+// Admits reports whether a point with the given score would stay.
+func (pl Pool) Admits(s Score) bool {
+	return s.Feasible && (len(pl) < poolSize || pl[len(pl)-1].Cost > s.Cost-s.Margin)
+}
+
+// Add inserts p, if it has a place. It displaces a solution of equal cost, which lets
+// the search drift along a plateau.
+func (pl *Pool) Add(p *Point) {
+	if !p.Pooled() || !pl.Admits(p.Score) {
+		return
+	}
 	at := slices.IndexFunc(*pl, func(other *Point) bool { return other.Cost > p.Cost-p.Margin })
 	switch {
-	case at < 0 && len(*pl) == poolSize:
-		return false
 	case at < 0:
 		*pl = append(*pl, p)
 	case math.Abs((*pl)[at].Cost-p.Cost) <= p.Margin:
@@ -26,7 +32,6 @@ func (pl *Pool) Add(p *Point) bool {
 	default:
 		*pl = slices.Insert((*pl)[:min(len(*pl), poolSize-1)], at, p)
 	}
-	return true
 }
 
 // Pick returns the best solution more often than not, and otherwise any.

@@ -1,39 +1,38 @@
 package check
 
 import (
-	"math"
 	"slices"
 	"time"
 
-	"github.com/miadmm/admm/internal/model"
+	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/model/qp"
-	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A Record is what one goroutine knows of a search. Every point goes through it.
 type Record struct {
-	Best  *Point // nil until the first point
-	Pool  Pool
-	Proof Proof
+	*Judge        // needed but for SubmitScored
+	Best   *Point // nil until the first point
+	Pool   Pool
+	Proof  Proof
 
 	// Stage and Iteration are written on the points that come next.
 	Stage     string
 	Iteration int
 
-	form      *model.Model
 	reduction *presolve.Reduction
 	meter     *work.Meter
 	share     func(*Point)
-	stale     bool   // Best is only storage
-	spare     *Point // for the next point, which is most often turned down
+	spare     *Point    // for the next point, which is most often turned down
+	unreduced []float64 // scratch
+	stale     bool      // Best is only storage
 }
 
 // NewRecord returns a record that passes each point worth keeping to share. If that
 // is nil it keeps only its best point, and reuses the storage of the one before.
-func NewRecord(form *model.Model, reduction *presolve.Reduction, meter *work.Meter, share func(*Point)) *Record {
-	return &Record{Proof: Unproved, form: form, reduction: reduction, meter: meter, share: share}
+func NewRecord(judge *Judge, reduction *presolve.Reduction, meter *work.Meter, share func(*Point)) *Record {
+	return &Record{Judge: judge, Proof: Unproved, reduction: reduction, meter: meter, share: share}
 }
 
 // Reset forgets all points and the proof, in a record that shares nothing.
@@ -46,89 +45,106 @@ func (r *Record) Solved() bool { return r.Best.Feasible }
 
 // Submit judges a point of the reduced model.
 func (r *Record) Submit(x []float64) Score {
-	p, m := r.next(), r.form.Program
-	p.Reduced = append(slices.Grow(p.Reduced[:0], 1), x...)
-	p.Stated = m.Snap(r.reduction.Expand(p.Stated, x))
+	m := r.Form.Program
+	r.unreduced = m.Snap(r.reduction.Expand(r.unreduced, x))
 	r.meter.Spend(2*m.A.Entries() + 20*m.Vars() + m.P.Entries()/4)
-	return r.keep(r.judge(p.Stated, qp.Own))
+	score := r.restore(r.unreduced)
+	if g := r.Form.Composite; g != nil {
+		r.meter.Spend(10 * g.Size())
+		// The caller's variables may be a solution although the auxiliary ones are not.
+		if r.Form.Terms || score.Feasible && m.Violation(r.unreduced) > qp.Tolerance {
+			x = nil
+		}
+	}
+	return r.keep(score, x)
 }
 
 // SubmitUnreduced judges a point of the form's program.
-func (r *Record) SubmitUnreduced(x []float64) Score { return r.SubmitStated(x, qp.Own) }
+func (r *Record) SubmitUnreduced(x []float64) Score { return r.keepStated(r.restore(x)) }
 
-// SubmitStated judges a point in the caller's variables.
-func (r *Record) SubmitStated(x []float64, standard qp.Standard) Score {
-	p := r.next()
-	p.Stated = append(p.Stated[:0], x...)
-	return r.keepStated(standard)
+// SubmitScored takes a point of a composite that has been judged already, and reports whether it is the best.
+func (r *Record) SubmitScored(p composite.Point, score Score) bool {
+	if !r.improves(score) {
+		return false
+	}
+	stated := r.next(len(p.X) + len(p.Z))
+	copy(stated, p.X)
+	copy(stated[len(p.X):], p.Z)
+	r.keep(score, nil)
+	return true
 }
 
 // SubmitStart judges the point that a start stands for, which is zero if x is nil. That is
-// the start snapped, unless only leaving it a little outside its bounds makes it feasible.
+// the start in its domains, unless only leaving it a little outside its bounds makes it feasible.
 func (r *Record) SubmitStart(x []float64, standard qp.Standard) {
-	p, m := r.next(), r.form.Program
-	p.Stated = slices.Grow(p.Stated[:0], m.Vars())[:m.Vars()]
-	clear(p.Stated[copy(p.Stated, x):])
-	m.Snap(p.Stated)
-	if r.keepStated(standard).Feasible || !m.BarelyOutside(x) {
+	stated := r.next(r.Form.Vars())
+	clear(stated[copy(stated, x):])
+	if g := r.Form.Composite; g != nil {
+		g.Sets.Round(stated[g.N:], &r.Scratch)
+		r.keep(r.Score(stated, standard), nil)
 		return
 	}
-	p = r.next()
-	p.Stated = m.Snap(append(p.Stated[:0], x...))
+	m := r.Form.Program
+	if r.keepStated(r.Score(m.Snap(stated), standard)).Feasible || !m.BarelyOutside(x) {
+		return
+	}
+	stated = r.next(len(x))
+	copy(stated, x)
+	m.Snap(stated)
 	for j, v := range x {
 		if !m.Domain[j].Discrete() {
-			p.Stated[j] = v
+			stated[j] = v
 		}
 	}
-	r.keepStated(standard)
+	r.keepStated(r.Score(stated, standard))
 }
 
-// keepStated is keep for a spare point of which only the caller's variables are set.
-func (r *Record) keepStated(standard qp.Standard) Score {
-	p := r.spare
-	if r.share == nil && r.reduction != nil {
-		p.Reduced = append(p.Reduced[:0], p.Stated...) // a resolver reduces nothing
-	} else {
-		p.Reduced = nil
-	}
-	return r.keep(r.judge(p.Stated, standard))
-}
-
-func (r *Record) next() *Point {
+// next returns the storage of the spare point.
+func (r *Record) next(vars int) []float64 {
 	if r.spare == nil {
-		r.spare = new(Point)
+		r.spare = &Point{Stated: make([]float64, vars)}
 	}
-	return r.spare
+	return r.spare.Stated
 }
 
-func (r *Record) judge(x []float64, standard qp.Standard) Score {
-	m := r.form.Program
-	s := Score{Cost: m.Cost(x), Violation: m.ViolationAllowing(standard.Rounding, x)}
-	if !exact.Finite(s.Cost) {
-		s.Violation = math.Inf(1)
-	}
-	s.Margin, s.Feasible = m.Margin(s.Cost), s.Violation <= standard.Violation
-	return s
+// restore makes a point of the program the spare point, and judges that.
+func (r *Record) restore(x []float64) Score {
+	stated := r.next(r.Form.Vars())
+	r.Form.Restore(stated, x, &r.Scratch)
+	return r.Score(stated, qp.Own)
 }
 
-// keep gives the spare point its score, and keeps it if it has earned that.
-func (r *Record) keep(score Score) Score {
+func (r *Record) improves(score Score) bool {
+	return r.Best == nil || r.stale || score.Beats(r.Best.Score)
+}
+
+// keepStated is keep for a point from outside the reduced model.
+func (r *Record) keepStated(score Score) Score {
+	if r.share == nil && r.reduction != nil {
+		return r.keep(score, r.spare.Stated) // a resolver reduces nothing
+	}
+	return r.keep(score, nil)
+}
+
+// keep keeps the spare point if its score has earned that. reduced is the same point, or nil.
+func (r *Record) keep(score Score, reduced []float64) Score {
+	best := r.improves(score)
+	if !best && (r.share == nil || reduced == nil || !r.Pool.Admits(score)) {
+		return score
+	}
 	p := r.spare
-	p.Score, p.Stage, p.Iteration = score, r.Stage, r.Iteration
-	best := r.Best == nil || r.stale || p.Beats(r.Best.Score)
-	pooled := r.share != nil && p.Pooled() && r.Pool.Add(p)
-	if !best && !pooled {
+	p.Score, p.Stage, p.Iteration, p.Found = score, r.Stage, r.Iteration, time.Now()
+	if reduced != nil {
+		p.Reduced = append(slices.Grow(p.Reduced[:0], 1), reduced...) // not nil, even if empty
+	}
+	if r.share == nil {
+		r.Best, r.spare, r.stale, r.Pool = p, r.Best, false, r.Pool[:0]
+		r.Pool.Add(p)
 		return score
 	}
-	p.Found, r.spare = time.Now(), nil
-	switch {
-	case r.share == nil:
-		r.Best, r.spare, r.stale = p, r.Best, false
-		if p.Pooled() {
-			r.Pool = append(r.Pool[:0], p)
-		}
-		return score
-	case best:
+	r.spare = nil
+	r.Pool.Add(p)
+	if best {
 		r.Best = p
 	}
 	r.share(p)

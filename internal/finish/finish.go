@@ -146,5 +146,5 @@ func (f *Finisher) triedBefore(x []float64) bool {
 	}
 	_, tried := f.tried[hash]
 	f.tried[hash] = struct{}{}
-	return tried && len(f.record.Pool) > 0
+	return tried && f.record.Solved()
 }

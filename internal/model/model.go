@@ -1,16 +1,98 @@
 // Package model is the one form that a search works on, however it was stated.
 package model
 
-import "github.com/miadmm/admm/internal/model/qp"
+import (
+	"github.com/miadmm/admm/internal/model/composite"
+	"github.com/miadmm/admm/internal/model/qp"
+)
 
-// A Model is the form.
+// A Model is a quadratic program, or terms and tables, or both.
 type Model struct {
-	// Program is the linear rows, the domains and the quadratic cost.
+	// Program has linear rows, domains and a quadratic cost. It is nil if nothing was lowered.
 	Program *qp.Model
+	// Composite is f(g(x, z)), if that is how the caller stated the model.
+	Composite *composite.Model
+	// Terms means that some term or table of the Composite has no exact form in the
+	// Program, which then has only its linear constraints.
+	Terms bool
+
+	// Stated gives each of the Composite's variables in those of the Program.
+	Stated []qp.Expr
+	// Sources gives the reverse, by variable of the Program.
+	Sources []Source
+}
+
+// A Source says how a variable of the Program follows from one of the Composite's.
+type Source struct {
+	Kind  SourceKind
+	Of    int32
+	Value float64
+}
+
+// A SourceKind is one such way.
+type SourceKind uint8
+
+const (
+	// Auxiliary is a continuous variable that a polish has to find.
+	Auxiliary SourceKind = iota
+	// Copy equals its source.
+	Copy
+	// OnIfEqual is 1 if its source has the Value, and otherwise 0.
+	OnIfEqual
+	// OnUnlessZero is 0 if its source is, and otherwise 1.
+	OnUnlessZero
+)
+
+// Vars returns the number of the caller's variables.
+func (m *Model) Vars() int {
+	if g := m.Composite; g != nil {
+		return g.N + g.M
+	}
+	return m.Program.Vars()
 }
 
 // Size returns about the work of one pass over the model.
-func (m *Model) Size() int { return m.Program.Size() }
+func (m *Model) Size() int {
+	if m.Terms {
+		return m.Composite.Size()
+	}
+	return m.Program.Size()
+}
 
-// Vars returns the number of the caller's variables.
-func (m *Model) Vars() int { return m.Program.Vars() }
+// Restore sets the caller's variables from a point of the Program.
+func (m *Model) Restore(stated, x []float64, scratch *composite.Scratch) {
+	g := m.Composite
+	if g == nil {
+		copy(stated, x)
+		return
+	}
+	for j, e := range m.Stated {
+		stated[j] = e.At(x)
+	}
+	for j, s := range m.Sources {
+		if s.Kind == OnUnlessZero && x[j] == 0 {
+			stated[s.Of] = 0 // which the rows see to only within their tolerance
+		}
+	}
+	g.Sets.Round(stated[g.N:], scratch) // x may break the rows of its sets
+}
+
+// Lift returns the point of the Program that has the choices of a stated one, in the
+// storage of dst if that suffices.
+func (m *Model) Lift(dst, stated []float64) []float64 {
+	if m.Composite == nil {
+		return append(dst[:0], stated...)
+	}
+	dst = dst[:0]
+	for _, s := range m.Sources {
+		v := 0.0
+		switch {
+		case s.Kind == Copy:
+			v = stated[s.Of]
+		case s.Kind == OnIfEqual && stated[s.Of] == s.Value, s.Kind == OnUnlessZero && stated[s.Of] != 0:
+			v = 1
+		}
+		dst = append(dst, v)
+	}
+	return dst
+}

@@ -29,9 +29,7 @@ func newBoard(progress func(*check.Point), stop func()) *board {
 func (b *board) post(p *check.Point) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	if p.Pooled() {
-		b.pool.Add(p)
-	}
+	b.pool.Add(p)
 	if b.best != nil && !p.Beats(b.best.Score) {
 		return
 	}

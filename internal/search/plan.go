@@ -3,6 +3,7 @@ package search
 import (
 	"github.com/miadmm/admm/internal/propose/splitting"
 	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // The stages that are not tactics of a plan, or not only that.
@@ -24,7 +25,29 @@ func Stages() []string {
 // tuned on the suites of docs/benchmarks.md, and depend only on the model's structure.
 func (s *search) plan(w *tactic.Workspace) schedule {
 	plan := schedule{without: s.Without}
+	switch {
+	case s.form.Terms:
+		plan.add(stageADMM, 4, tactic.NewRestart(w, s.Method, true))
+		if w.Model != nil {
+			plan.add(stageRepair, 1, tactic.NewRepair(w))
+		}
+		return plan
+	case s.form.Composite != nil && s.form.Composite.Alternates():
+		// A restart is then far cheaper than anything on the program, and often finds the optimum.
+		const weight, headStart = 12, 30 * work.Millisecond
+		plan.add(stageADMM, weight, tactic.NewRestart(w, s.Method, true)).lead(headStart)
+	case !s.splits():
+		plan.add(stageADMM, 1, tactic.NewRestart(w, s.Method, false))
+	}
+	s.planProgram(&plan, w)
+	return plan
+}
 
+// splits reports whether the vector form of ADMM is the method that the caller chose.
+func (s *search) splits() bool { return s.form.Composite == nil || s.Method.Splits }
+
+// planProgram adds the tactics for a quadratic program.
+func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
 	// Relaxations say little about a cost that is quadratic in discrete variables
 	// alone, and annealing is at its best there. It then goes before the later levels
 	// of ρ, whose factors can take a second.
@@ -40,12 +63,18 @@ func (s *search) plan(w *tactic.Workspace) schedule {
 
 	// The likeliest levels go first, and neighbouring workers begin with different ones.
 	levels := [...][]int{{2, 3, 1, 4, 0}, {3, 2, 4, 0, 1}}[w.ID%2]
+	if !s.splits() {
+		levels, early = nil, 0
+	}
 	addADMM := func(levels []int) {
 		for _, level := range levels {
 			plan.add(stageADMM, 1.0/splitting.Levels, splitter.At(level))
 		}
 	}
 
+	if w.ID == 0 {
+		plan.add(stageStart, 1, tactic.NewAdopt(w, s.Start))
+	}
 	plan.add(stageRepair, 1, tactic.NewRepair(w))
 	addADMM(levels[:early])
 	plan.add("dive", relaxing/2, tactic.NewDive(w)).untilSolved(3 * relaxing) // it finds what rounding cannot
@@ -68,5 +97,4 @@ func (s *search) plan(w *tactic.Workspace) schedule {
 		weight := max(relaxing, 0.2)
 		plan.add(stageProof, weight, s.prover.In(w)).unsolved = weight
 	}
-	return plan
 }

@@ -1,8 +1,10 @@
 package search
 
 import (
+	"math"
 	"time"
 
+	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/finish"
 	"github.com/miadmm/admm/internal/finish/polish"
 	"github.com/miadmm/admm/internal/prepare/propagate"
@@ -62,6 +64,10 @@ func newProgramPlan(w *tactic.Workspace, iterations int) (*programPlan, error) {
 // run spends one budget, and then more for as long as there is no solution.
 func (p *programPlan) run(warm bool, deadline time.Time) {
 	w, quota := p.w, p.w.Quota
+	if w.Model.Crossed() {
+		w.Record.Proof.Bound = math.Inf(1)
+		return
+	}
 	w.Reset(w.Context(), deadline)
 	p.splitter.Update()
 	p.prover.Restart()
@@ -110,3 +116,31 @@ func (p *programPlan) branch(budget work.Units) {
 }
 
 func (p *programPlan) settled() bool { return p.w.Record.Proof.Settles(p.w.Record.Best.Score) }
+
+// A termsPlan is a resolver's plan for a composite: restarts, on factors that are kept.
+type termsPlan struct {
+	w        *tactic.Workspace
+	restart  *tactic.Restart
+	progress func(*check.Point)
+}
+
+func newTermsPlan(w *tactic.Workspace, options Options) *termsPlan {
+	w.Env.Frozen = true
+	return &termsPlan{w, tactic.NewRestart(w, options.Method, true), options.Progress}
+}
+
+// run looks at the deadline between restarts, since a restart that is cut short gives nothing.
+func (p *termsPlan) run(_ bool, deadline time.Time) {
+	w, record := p.w, p.w.Record
+	p.restart.Rewind()
+	for known := check.None; ; p.restart.Run() {
+		if p.progress != nil && record.Solved() && record.Best.Beats(known) {
+			known = record.Best.Score
+			p.progress(record.Best)
+		}
+		record.Stage = stageADMM
+		if !p.restart.Ready() || w.Env.Err() != nil || !deadline.IsZero() && time.Now().After(deadline) {
+			return
+		}
+	}
+}

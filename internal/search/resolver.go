@@ -2,11 +2,9 @@ package search
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 	"time"
 
-	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/presolve"
@@ -34,14 +32,17 @@ type replan interface {
 // NewResolver sets up, unless ctx ends first. Its options have a Quota of iterations
 // for each solve, and no Threads. The error for a nonconvex cost is convexity's.
 func NewResolver(ctx context.Context, form *model.Model, options Options) (*Resolver, error) {
-	meter := work.NewMeter(ctx)
-	space := &tactic.Workspace{
-		Shared: tactic.NewShared(form, presolve.Identity(form.Program)),
-		Pace:   work.Pace{Meter: meter}, Rand: rand.New(rand.NewPCG(options.Seed, 0)),
+	var reduction *presolve.Reduction
+	if form.Program != nil {
+		reduction = presolve.Identity(form.Program)
 	}
-	space.Record = check.NewRecord(form, space.Reduction, meter, nil)
+	space := tactic.NewWorkspace(tactic.NewShared(form, reduction), work.NewMeter(ctx), rand.New(rand.NewPCG(options.Seed, 0)), nil)
 	r := &Resolver{space: space, quota: options.Quota, start: make([]float64, form.Vars()), standard: qp.Given}
 	r.SetStart(options.Start)
+	if form.Terms {
+		r.plan = newTermsPlan(space, options)
+		return r, nil
+	}
 	var err error
 	r.plan, err = newProgramPlan(space, options.Quota.Iterations)
 	return r, err
@@ -61,13 +62,10 @@ func (r *Resolver) Solve(ctx context.Context, deadline time.Time) Outcome {
 	w.Reset(ctx, time.Time{})
 	w.Quota, w.Iterations = r.quota, 0
 	record.Reset()
+	record.Scratch.Matcher.Ctx = ctx
 	record.Stage = stageStart
 	record.SubmitStart(r.start, r.standard)
-	if w.Form.Program.Crossed() {
-		record.Proof.Bound = math.Inf(1)
-	} else {
-		r.plan.run(r.warm, deadline)
-	}
+	r.plan.run(r.warm, deadline)
 
 	copy(r.start, record.Best.Stated)
 	r.standard, r.warm = qp.Own, true

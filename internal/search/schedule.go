@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A schedule shares a worker's time among its tactics, in proportion to their weights.
@@ -37,6 +38,9 @@ func (s *schedule) add(stage string, weight float64, t tactic.Tactic) *entry {
 }
 
 func (e *entry) untilSolved(weight float64) { e.unsolved = max(leastUnsolved, weight) }
+
+// lead lets a tactic have so much time before the others begin.
+func (e *entry) lead(time work.Units) { e.clock = -float64(time) / e.weight }
 
 // next returns the ready tactic that is furthest behind its share, or nil.
 func (s *schedule) next() *entry {

@@ -3,6 +3,7 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -15,7 +16,10 @@ import (
 	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/prove/enumerate"
 	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/solver/moreau"
+	"github.com/miadmm/admm/internal/support/crew"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -26,6 +30,8 @@ type Options struct {
 	Start   []float64 // in the caller's variables, or nil
 	// Progress, if not nil, is told of each better solution, one at a time.
 	Progress func(*check.Point)
+	// Method proposes the points of a form that has a composite.
+	Method tactic.Method
 	// Quota limits the runs of ADMM. The zero value is no limit.
 	Quota tactic.Quota
 	// Without names Stages to switch off, to measure what they earn.
@@ -46,7 +52,8 @@ type search struct {
 	shared *tactic.Shared
 	prover *tactic.Prover
 	board  *board
-	team   int // the number of workers
+	crew   *crew.Crew // if the threads share each run
+	team   int        // the number of workers
 }
 
 // Run searches a form until ctx ends, until the result is proved or, if ctx has no
@@ -56,26 +63,37 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	s := &search{Options: options, form: form, board: newBoard(options.Progress, stop)}
-	meter := work.NewMeter(ctx)
-	record := check.NewRecord(form, nil, meter, s.board.post)
+	s.Quota = cmp.Or(s.Quota, tactic.Unlimited)
+	meter, judge := work.NewMeter(ctx), check.NewJudge(form)
+	record := check.NewRecord(judge, nil, meter, s.board.post)
+	if form.Terms && form.Composite.IsLong() {
+		s.crew = crew.New(s.Threads)
+		defer s.crew.Stop()
+		judge.Evaluator.Crew = s.crew
+	}
+	judge.Scratch.Matcher.Ctx = ctx
 
 	s.offerFirstPoints(record)
-	if form.Program.Crossed() {
-		return Outcome{s.board.best, check.Proof{Bound: math.Inf(1)}, 0}, s.board.err
+	switch {
+	case form.Program != nil && form.Program.Crossed():
+		s.board.postProof(check.Proof{Bound: math.Inf(1)})
+	case form.Terms && enumerate.IsCheap(form.Composite):
+		record.Stage = stageProof
+		s.board.postProof(enumerate.Run(record, &moreau.Env{Meter: meter, Crew: s.crew}, enumerationProofs))
+	default:
+		if err := s.beginProof(record, meter); err != nil {
+			return Outcome{}, err
+		}
+		if ctx.Err() == nil && s.presolve(meter) {
+			s.runWorkers(ctx)
+		}
+		s.reduceViolation(ctx, record)
 	}
-	if err := convexity.Check(form.Program, meter); errors.Is(err, convexity.ErrNonconvex) {
-		return Outcome{}, err
-	} else if err != nil {
-		s.Without = append(slices.Clip(s.Without), stageProof) // no bound holds unless the cost is known to be convex
-	}
-	s.prover = tactic.NewProver(form.Program)
-	s.tryOutright(record, meter)
-	if ctx.Err() == nil && s.presolve(meter) {
-		s.runWorkers(ctx)
-	}
-	s.reduceViolation(ctx, record)
 	return Outcome{s.board.best, s.board.proof, s.board.iterations}, s.board.err
 }
+
+// enumerationProofs is the work that is spent on proofs once every choice has been tried.
+const enumerationProofs = work.Second
 
 func (s *search) uses(stage string) bool { return !slices.Contains(s.Without, stage) }
 
@@ -86,7 +104,27 @@ func (s *search) offerFirstPoints(record *check.Record) {
 	if s.Start != nil {
 		record.SubmitStart(s.Start, qp.Given)
 	}
-	record.SubmitStart(nil, qp.Own)
+	if s.Start == nil || s.form.Composite == nil { // the first run of a method is from the start, however poor
+		record.SubmitStart(nil, qp.Own)
+	}
+}
+
+// beginProof checks that a quadratic cost is convex, and tries to solve a small program outright.
+func (s *search) beginProof(record *check.Record, meter *work.Meter) error {
+	if s.form.Terms {
+		return nil
+	}
+	if s.form.Composite == nil { // f is convex as it is built
+		switch err := convexity.Check(s.form.Program, meter); {
+		case errors.Is(err, convexity.ErrNonconvex):
+			return err
+		case err != nil:
+			s.Without = append(slices.Clip(s.Without), stageProof) // no bound holds unless the cost is known to be convex
+		}
+	}
+	s.prover = tactic.NewProver(s.form.Program)
+	s.tryOutright(record, meter)
+	return nil
 }
 
 // outrightBudget solves most models of a dozen variables before any worker is set up.
@@ -106,8 +144,12 @@ func (s *search) tryOutright(record *check.Record, meter *work.Meter) {
 // presolve makes what the workers share, and reports whether the meter lasted.
 func (s *search) presolve(meter *work.Meter) bool {
 	m := s.form.Program
+	if m == nil {
+		s.shared = tactic.NewShared(s.form, nil)
+		return true
+	}
 	var reduction *presolve.Reduction
-	if s.uses(stagePresolve) {
+	if s.uses(stagePresolve) && !s.form.Terms { // presolve has to know the whole cost
 		reduction = presolve.Reduce(m, propagate.NewBox(m), meter)
 	}
 	if meter.Stopped() {
@@ -131,7 +173,7 @@ func (s *search) reduceViolation(ctx context.Context, record *check.Record) {
 	meter := work.NewMeter(context.WithoutCancel(ctx))
 	meter.Allow(min(10*work.Millisecond, work.Units(1000*m.Size())))
 	walker := local.NewLandscape(m).NewWalker(s.Seed)
-	walker.Place(m.Snap(slices.Clone(best.Stated)))
+	walker.Place(m.Snap(s.form.Lift(nil, best.Stated)))
 	walker.Repair(meter)
 	record.Stage = stageRepair
 	record.SubmitUnreduced(walker.X())

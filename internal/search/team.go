@@ -2,9 +2,10 @@ package search
 
 import (
 	"context"
+	"slices"
 
+	"github.com/miadmm/admm/internal/search/tactic"
 	"github.com/miadmm/admm/internal/support/crew"
-	"github.com/miadmm/admm/internal/support/fault"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -19,10 +20,23 @@ const (
 	longestSearch            = 30 * work.Second
 	// patienceWithoutSolution multiplies the patience until there is a solution.
 	patienceWithoutSolution = 5
+	// afterQuota is how long the other tactics may go on once ADMM has used its quota.
+	afterQuota = minPatience
 )
 
+// runWorkers chooses the team. A quota is dealt out beforehand, which only rounds keep fair.
 func (s *search) runWorkers(ctx context.Context) {
-	if _, timed := ctx.Deadline(); timed {
+	_, timed := ctx.Deadline()
+	free := timed && s.Quota == tactic.Unlimited
+	switch {
+	case s.crew != nil:
+		s.team = 1
+	case free:
+		s.team = s.Threads
+	default:
+		s.team = lockstepWorkers
+	}
+	if free {
 		s.runFreely(ctx)
 	} else {
 		s.runInLockstep(ctx)
@@ -31,7 +45,6 @@ func (s *search) runWorkers(ctx context.Context) {
 
 // runFreely runs a worker per thread until ctx ends. Each posts what it finds at once.
 func (s *search) runFreely(ctx context.Context) {
-	s.team = s.Threads
 	s.parallel(func(id int) {
 		w := s.newWorker(ctx, id, true)
 		for !w.space.Stopped() {
@@ -44,42 +57,38 @@ func (s *search) runFreely(ctx context.Context) {
 // runInLockstep runs the workers in rounds of equal work. They post only between
 // rounds, in a fixed order, so neither threads nor timing affect the result.
 func (s *search) runInLockstep(ctx context.Context) {
-	s.team = lockstepWorkers
 	workers := make([]*worker, s.team)
 	s.parallel(func(id int) { workers[id] = s.newWorker(ctx, id, false) })
-	patience := min(max(work.Units(patiencePasses*s.form.Size()), minPatience), maxPatience)
-	var now, improved work.Units
-	for ctx.Err() == nil && now < longestSearch {
+	var now, improved, proposed work.Units
+	for ctx.Err() == nil {
 		now += work.Millisecond + now/16
-		s.parallel(func(id int) {
-			w := workers[id]
-			for w.read(); w.space.Spent() < now && !w.space.Stopped(); {
-				w.step()
-			}
-		})
+		s.parallel(func(id int) { workers[id].runUntil(now) })
 		before := s.board.best
 		for _, w := range workers {
 			w.flush()
 		}
-		wait := max(patience, improved)
-		if best := s.board.best; !best.Feasible {
-			wait *= patienceWithoutSolution
-		} else if best != before {
+		if s.board.best != before && s.board.best.Feasible {
 			improved = now
 		}
-		if now-improved > wait {
+		if slices.ContainsFunc(workers, func(w *worker) bool { return w.space.Quota.Open() }) {
+			proposed = now
+		}
+		if s.Quota == tactic.Unlimited && s.hasLostPatience(now, improved) || now-proposed > afterQuota {
 			return
 		}
 	}
 }
 
-// parallel calls job for each worker, and waits for them. A panic in any ends the search with an error.
-func (s *search) parallel(job func(id int)) {
-	crew.Each(s.Threads, s.team, func(id int) { s.board.fail(attempt(job, id)) })
+func (s *search) hasLostPatience(now, improved work.Units) bool {
+	patience := min(max(work.Units(patiencePasses*s.form.Size()), minPatience), maxPatience)
+	wait := max(patience, improved)
+	if !s.board.best.Feasible {
+		wait *= patienceWithoutSolution
+	}
+	return now-improved > wait || now >= longestSearch
 }
 
-func attempt(job func(id int), id int) (err error) {
-	defer fault.Catch(&err)
-	job(id)
-	return nil
+// parallel calls job for each worker, and waits for them. A panic in any ends the search with an error.
+func (s *search) parallel(job func(id int)) {
+	crew.Each(s.Threads, s.team, func(id int) { s.board.fail(crew.Attempt(func() { job(id) })) })
 }

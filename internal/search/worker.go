@@ -1,7 +1,6 @@
 package search
 
 import (
-	"cmp"
 	"context"
 	"math/rand/v2"
 	"time"
@@ -19,7 +18,6 @@ import (
 type worker struct {
 	space    *tactic.Workspace
 	schedule schedule
-	adopt    tactic.Tactic
 	board    *board
 	outbox   []*check.Point
 	counted  int  // the iterations that the board knows of
@@ -27,17 +25,17 @@ type worker struct {
 }
 
 func (s *search) newWorker(ctx context.Context, id int, timed bool) *worker {
-	meter := work.NewMeter(ctx)
-	space := &tactic.Workspace{
-		Shared: s.shared, Pace: work.NewPace(meter, s.shared.Model.Size()),
-		ID: id, Rand: rand.New(rand.NewPCG(s.Seed, uint64(id))),
-		Quota: cmp.Or(s.Quota, tactic.Unlimited).Share(id, s.team),
+	w := &worker{board: s.board, timed: timed}
+	space := tactic.NewWorkspace(s.shared, work.NewMeter(ctx), rand.New(rand.NewPCG(s.Seed, uint64(id))), w.send)
+	space.ID, space.Quota = id, s.Quota.Share(id, s.team)
+	if space.Env != nil {
+		space.Env.Crew, space.Record.Evaluator.Crew = s.crew, s.crew
+		space.Record.Scratch.Matcher.Ctx = ctx
 	}
-	w := &worker{space: space, board: s.board, timed: timed}
-	space.Record = check.NewRecord(s.form, space.Reduction, meter, w.send)
-	space.Finisher = finish.New(space.Model, space.Discrete, s.tools(space), space.Record, space.Pace, space.Rand)
-	w.schedule = s.plan(space)
-	w.adopt = tactic.NewAdopt(space, s.Start)
+	if space.Model != nil {
+		space.Finisher = finish.New(space.Model, space.Discrete, s.tools(space), space.Record, space.Pace, space.Rand)
+	}
+	w.space, w.schedule = space, s.plan(space)
 	return w
 }
 
@@ -46,12 +44,23 @@ func (s *search) tools(w *tactic.Workspace) finish.Tools {
 	box.Propagate(true, w.Meter)
 	tools := finish.Tools{
 		Box: box, Rounder: propagate.NewRounder(box), Walker: w.Landscape.NewWalker(w.Rand.Uint64()),
-		Repairs: s.uses(stageRepair), Descends: s.uses(stageAnneal), Hurries: w.Large(),
+		Repairs: s.uses(stageRepair), Descends: s.uses(stageAnneal) && !w.Form.Terms, Hurries: w.Large(),
 	}
-	if !w.Pointwise {
+	switch {
+	case w.Pointwise:
+	case w.Form.Terms:
+		tools.Polisher = polish.NewLifted(w.Form, w.Improver.Terms)
+	default:
 		tools.Polisher = polish.NewCold(w.Model, w.Discrete, box, w.Meter)
 	}
 	return tools
+}
+
+// runUntil gives turns until the worker has done so much work in all, or has none to do.
+func (w *worker) runUntil(spent work.Units) {
+	w.read()
+	for w.space.Spent() < spent && !w.space.Stopped() && w.step() {
+	}
 }
 
 // step gives one turn, and reports whether any tactic was ready for it.
@@ -90,9 +99,6 @@ func progressed(r *check.Record, best check.Score, bound float64) bool {
 func (w *worker) read() {
 	w.board.copyTo(w.space)
 	w.counted = w.space.Iterations
-	if w.space.ID == 0 && w.adopt.Ready() {
-		w.adopt.Run()
-	}
 }
 
 // send passes a point on to the board: at once if timed, and otherwise at the next flush.

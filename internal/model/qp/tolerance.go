@@ -132,6 +132,14 @@ func (a *Activity) Violation(lo, hi, rounding float64) float64 {
 // OptimalGap returns how far a bound may be from a cost that counts as optimal.
 func OptimalGap(cost float64) float64 { return Tolerance * max(1, math.Abs(cost)) }
 
+// ProvingBound returns the least bound that makes a solution of the given cost optimal.
+func ProvingBound(cost float64) float64 {
+	if math.IsInf(cost, 0) {
+		return cost
+	}
+	return cost - Accepted*max(1, math.Abs(cost))
+}
+
 // Reconcile returns the bound to report beside a solution of the given cost. A bound
 // above the cost, by more than its OptimalGap, is contradicted: the
 // tolerance matters too much in this model, or a proof is wrong. It is dropped.

@@ -51,6 +51,13 @@ type Indicator interface {
 	IsIndicator() bool
 }
 
+// SharesUnit reports whether the rows of b are in one unit, as they are if one function
+// takes them all. Each constraint, and each row with a weight of its own, has its own.
+func (b Block) SharesUnit() bool {
+	s := b.Separable
+	return s == nil || !s.IsBounded() && s.weight.IsUniform() && s.quad.IsUniform() && s.linear.IsUniform()
+}
+
 // Constrains reports whether row i is known to be held in a set by an indicator.
 func (b Block) Constrains(i int) bool {
 	if s := b.Separable; s != nil {
@@ -59,3 +66,6 @@ func (b Block) Constrains(i int) bool {
 	phi, ok := b.Coupled.phi.(Indicator)
 	return ok && phi.IsIndicator()
 }
+
+// Lowers reports whether every block has an exact linear or quadratic form.
+func (s *Sum) Lowers() bool { return false }

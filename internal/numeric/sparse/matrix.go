@@ -31,6 +31,12 @@ func (a *Matrix) Append(j int32, v float64) {
 // EndRow finishes the row being built.
 func (a *Matrix) EndRow() { a.Start = append(a.Start, int32(len(a.Index))) }
 
+// AppendRow adds a whole row.
+func (a *Matrix) AppendRow(index []int32, value []float64) {
+	a.Index, a.Value = append(a.Index, index...), append(a.Value, value...)
+	a.EndRow()
+}
+
 // Rows returns the number of rows.
 func (a *Matrix) Rows() int { return len(a.Start) - 1 }
 

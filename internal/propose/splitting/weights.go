@@ -4,80 +4,29 @@ import (
 	"math"
 
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/scale"
 )
 
 // ADMM runs in the model's own units, with a penalty of ρ times a weight on each
 // coordinate. That is the same iteration as on an equilibrated model.
 
-// unitSweeps passes of averaging settle the units to within a small factor.
-const unitSweeps = 4
-
-// units returns a typical step of each variable: the spacing of a pointwise
-// one, and for the others what brings the terms of each row nearest to each
-// other and to its limit, by least squares on their logarithms.
+// units returns a typical step of each variable. That of a pointwise one is its spacing.
 func units(m *qp.Model) []float64 {
-	logUnit := make([]float64, m.Vars())
-	for j := range logUnit {
-		if gaps := m.Domain[j].Gaps; m.Domain[j].Kind == qp.Listed && len(gaps) > 0 {
-			logUnit[j] = math.Log((gaps[len(gaps)-1].Hi - gaps[0].Lo) / float64(len(gaps)))
+	hints := scale.Hints{Step: make([]float64, m.Vars()), Width: make([]float64, m.Vars()), Limit: make([]float64, m.Rows())}
+	for j, d := range m.Domain {
+		switch width := m.Hi[j] - m.Lo[j]; {
+		case d.Kind == qp.Listed && len(d.Gaps) > 0:
+			hints.Step[j] = (d.Gaps[len(d.Gaps)-1].Hi - d.Gaps[0].Lo) / float64(len(d.Gaps))
+		case d.Pointwise():
+			hints.Step[j] = 1
+		case !math.IsInf(width, 1):
+			hints.Width[j] = width
 		}
 	}
-	if !m.Pointwise() {
-		balanceLogs(m, logUnit)
+	for i := range hints.Limit {
+		hints.Limit[i] = scale.Magnitude(m.RowLo[i], m.RowHi[i])
 	}
-	for j, u := range logUnit {
-		logUnit[j] = math.Exp(qp.Clamp(u, -maxLogUnit, maxLogUnit))
-	}
-	return logUnit
-}
-
-// maxLogUnit keeps squares of units, and their reciprocals, far from overflow.
-const maxLogUnit = 40
-
-func balanceLogs(m *qp.Model, logUnit []float64) {
-	logCoef := make([]float64, m.A.Entries())
-	for e, a := range m.A.Value {
-		logCoef[e] = math.Log(math.Abs(a))
-	}
-	votes := make([]float64, m.Vars())
-	for range unitSweeps {
-		clear(votes)
-		for i := range m.Rows() {
-			index, _ := m.A.Row(i)
-			logs, size := logCoef[m.A.Start[i]:], 0.0
-			for k, j := range index {
-				size += logs[k] + logUnit[j]
-			}
-			size /= float64(len(index))
-			if limit := magnitude(m.RowLo[i], m.RowHi[i]); limit > 0 {
-				size = (size*float64(len(index)) + math.Log(limit)) / float64(len(index)+1)
-			}
-			for k, j := range index {
-				votes[j] += size - logs[k]
-			}
-		}
-		for j, vote := range votes {
-			if m.Domain[j].Pointwise() {
-				continue
-			}
-			if width := m.Hi[j] - m.Lo[j]; width > 0 && !math.IsInf(width, 1) {
-				logUnit[j] = min(math.Log(width), (vote+math.Log(width))/float64(m.At.Len(j)+1))
-			} else if m.At.Len(j) > 0 {
-				logUnit[j] = vote / float64(m.At.Len(j))
-			}
-		}
-	}
-}
-
-// magnitude returns the size of the larger finite limit, or zero.
-func magnitude(lo, hi float64) float64 {
-	size := 0.0
-	for _, limit := range [...]float64{lo, hi} {
-		if !math.IsInf(limit, 0) {
-			size = max(size, math.Abs(limit))
-		}
-	}
-	return size
+	return scale.Units(m.A, hints)
 }
 
 // linearBoost is how much larger ρ should be for a linear cost than for a curved

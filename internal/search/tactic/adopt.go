@@ -26,5 +26,5 @@ func (a *adopt) Run() {
 	}
 	a.start, a.last = nil, w.Record.Best
 	w.Record.Stage = a.last.Stage
-	w.Finisher.Finish(w.Reduction.Project(guide))
+	w.Finisher.Finish(w.Reduction.Project(w.Form.Lift(nil, guide)))
 }

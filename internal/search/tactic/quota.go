@@ -29,5 +29,3 @@ func (w *Workspace) countRun(iterations int) {
 	w.Iterations += iterations
 	w.Record.Iteration = w.Iterations
 }
-
-const cycleIterations, cycleRuns = 116, 8

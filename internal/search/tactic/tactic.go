@@ -11,6 +11,7 @@ import (
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/presolve"
+	"github.com/miadmm/admm/internal/solver/moreau"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -32,10 +33,14 @@ type Shared struct {
 	Landscape *local.Landscape
 }
 
-// NewShared prepares a reduction of the form's program.
+// NewShared prepares a reduction of the form's program, which is nil if it has none.
 func NewShared(form *model.Model, reduction *presolve.Reduction) *Shared {
-	m := reduction.Model
-	return &Shared{Form: form, Reduction: reduction, Model: m, Discrete: m.Discrete(), Pointwise: m.Pointwise()}
+	s := &Shared{Form: form, Reduction: reduction}
+	if reduction != nil {
+		s.Model = reduction.Model
+		s.Discrete, s.Pointwise = s.Model.Discrete(), s.Model.Pointwise()
+	}
+	return s
 }
 
 // Large reports whether a run of ADMM, or a polish, is likely to take a second.
@@ -51,7 +56,9 @@ type Workspace struct {
 	ID       int // of the worker, from 0
 	Rand     *rand.Rand
 	Record   *check.Record
-	Finisher *finish.Finisher
+	Finisher *finish.Finisher // if the form has a program
+	Env      *moreau.Env      // this and the Improver, if it has a composite
+	Improver *finish.Improver
 
 	Quota      Quota
 	Iterations int // of ADMM, by all workers, as far as this one knows
@@ -60,8 +67,25 @@ type Workspace struct {
 	Relaxed *Relaxation // or nil
 }
 
-// HasSolution reports whether the pool has one.
-func (w *Workspace) HasSolution() bool { return len(w.Record.Pool) > 0 }
+// NewWorkspace returns one with no finisher yet. Its record passes points on to share.
+func NewWorkspace(s *Shared, meter *work.Meter, rng *rand.Rand, share func(*check.Point)) *Workspace {
+	size := s.Form.Size()
+	if !s.Form.Terms {
+		size = s.Model.Size()
+	}
+	w := &Workspace{Shared: s, Pace: work.NewPace(meter, size), Rand: rng}
+	w.Record = check.NewRecord(check.NewJudge(s.Form), s.Reduction, meter, share)
+	if s.Form.Composite != nil {
+		w.Env = &moreau.Env{Meter: meter}
+		w.Improver = finish.NewImprover(w.Record.Judge, w.Env, rng)
+	}
+	return w
+}
+
+// HasSolution reports whether there is one that the tactics can work on.
+func (w *Workspace) HasSolution() bool {
+	return len(w.Record.Pool) > 0 || w.Form.Terms && w.Record.Solved()
+}
 
 // pick returns a solution from the pool.
 func (w *Workspace) pick() *check.Point { return w.Record.Pool.Pick(w.Rand) }

@@ -41,11 +41,12 @@ func newFactor(m *sparse.Matrix, env *Env) factor {
 		f.dense = blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: make([]float64, n*n)}
 		return f
 	}
-	f.meter, f.saddle = work.NewMeter(env.Ctx), sparse.Saddle(sparse.FromEntries(n, n, nil), m)
+	f.meter, f.saddle = work.NewMeter(env.Meter.Context()), sparse.Saddle(sparse.FromEntries(n, n, nil), m)
 	if symbolic, err := sparse.Analyze(f.saddle, n, sparse.MaxEntries, f.meter); err == nil {
 		f.ldl, f.scratch = symbolic.NewLDL(), symbolic.NewScratch()
 		f.extra, f.padded = make([]float64, n+m.Rows()), make([]float64, n+m.Rows())
 	}
+	env.Meter.Spend(int(f.meter.Spent()))
 	return f
 }
 
@@ -63,9 +64,12 @@ func (f *factor) compute(m *sparse.Matrix, weight, sigma []float64, env *Env) {
 			f.diagonal[k] = 1 // the variable is in no row, and stays where it is
 		}
 	}
-	if f.usable = false; f.dense.Data != nil {
+	env.Meter.Spend(4 * m.Entries())
+	switch n := f.dense.N; {
+	case n > 0:
 		f.usable = f.computeDense(m, weight)
-	} else if f.ldl != nil {
+		env.Meter.Spend(m.Entries()*m.Entries()/m.Rows() + n*n*n/3)
+	case f.ldl != nil:
 		f.usable = f.computeSparse(m, weight, sigma, env)
 	}
 }
@@ -100,8 +104,10 @@ func (f *factor) computeSparse(m *sparse.Matrix, weight, sigma []float64, env *E
 		copy(to, from)
 		f.extra[n+i] = -1 / w
 	}
-	f.meter.Reset(env.Ctx, time.Time{})
-	return f.ldl.Factor(f.saddle, f.extra, f.meter) == nil
+	f.meter.Reset(env.Meter.Context(), time.Time{})
+	err := f.ldl.Factor(f.saddle, f.extra, f.meter)
+	env.Meter.Spend(int(f.meter.Spent()))
+	return err == nil
 }
 
 func (f *factor) solve(x []float64) {
@@ -117,4 +123,11 @@ func (f *factor) solve(x []float64) {
 		f.ldl.Solve(f.padded, f.scratch)
 		copy(x, f.padded)
 	}
+}
+
+func (f *factor) solveWork() int {
+	if f.ldl != nil {
+		return f.ldl.SolveWork()
+	}
+	return 2 * f.dense.N * f.dense.N
 }

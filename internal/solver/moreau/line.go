@@ -30,15 +30,20 @@ func (l *line) load(s *Solver) {
 	l.largest = 0
 	for i := range l.column {
 		if _, value := s.m.Row(i); len(value) > 0 {
-			l.column[i], l.squares[i], l.largest = value[0], value[0]*value[0], max(l.largest, math.Abs(value[0]))
+			l.column[i], l.squares[i] = value[0], value[0]*value[0]
+			l.largest = max(l.largest, math.Abs(value[0]))
 		}
 	}
 }
 
 func (l *line) solve() error {
 	start := l.U[0]
-	root := term.Root(l.derivatives, start-reach, start+reach, start, stepTolerance/max(l.largest, 1e-100))
-	if err := l.env.Ctx.Err(); err != nil {
+	largest := l.largest
+	if l.RowRho != nil {
+		largest = l.largestRow(l.column)
+	}
+	root := term.Root(l.derivatives, start-reach, start+reach, start, stepTolerance/max(largest, 1e-100))
+	if err := l.env.Err(); err != nil {
 		return err
 	}
 	l.U[0], l.correction = root, correction{l, root - l.at}
@@ -48,11 +53,11 @@ func (l *line) solve() error {
 }
 
 func (l *line) derivatives(u float64) (first, second float64) {
-	if l.env.Ctx.Err() != nil {
+	if l.env.Err() != nil {
 		return 0, 1
 	}
 	l.at = u
-	l.env.Passes++
+	l.pass()
 	l.env.Crew.Run(l, len(l.C))
 	for _, sum := range l.sums {
 		first, second = first+l.rho*sum[0], second+l.rho*sum[1]

@@ -34,8 +34,9 @@ type newton struct {
 
 // allocate gives up if the context ends, so that a half-made factor is never kept.
 func (n *newton) allocate(s *Solver) error {
-	if n.factor = newFactor(s.m, s.env); s.env.Ctx.Err() != nil {
-		return s.env.Ctx.Err()
+	n.factor = newFactor(s.m, s.env)
+	if err := s.env.Meter.Context().Err(); err != nil {
+		return err
 	}
 	for _, v := range []*[]float64{&n.t, &n.pull, &n.weight, &n.along, &n.image, &n.probe} {
 		*v = make([]float64, len(s.C))
@@ -43,7 +44,7 @@ func (n *newton) allocate(s *Solver) error {
 	for _, v := range []*[]float64{&n.gradient, &n.step, &n.residual, &n.search, &n.z, &n.product} {
 		*v = make([]float64, len(s.U))
 	}
-	return s.env.Ctx.Err()
+	return s.env.Err()
 }
 
 func (s *Solver) solveByNewton() error {
@@ -62,21 +63,21 @@ func (s *Solver) solveByNewton() error {
 		for k, sigma := range s.Sigma {
 			n.gradient[k] += sigma * (s.U[k] - s.W[k])
 		}
-		if err := cmp.Or(checkNaN(floats.Sum(n.gradient)+floats.Sum(s.V)), s.env.Ctx.Err()); err != nil {
+		if err := cmp.Or(checkNaN(floats.Sum(n.gradient)+floats.Sum(s.V)), s.env.Err()); err != nil {
 			return err
 		}
-		if s.findStep(); s.env.Ctx.Err() != nil {
-			return s.env.Ctx.Err()
+		if s.findStep(); s.env.Err() != nil {
+			return s.env.Err()
 		}
 		s.m.MulVec(n.along, n.step)
-		size := floats.Norm(n.along, math.Inf(1))
+		size := s.largestRow(n.along)
 		for k, sigma := range s.Sigma {
 			if sigma > 0 {
 				size = max(size, math.Abs(n.step[k]))
 			}
 		}
 		length := s.lineSearch()
-		if size <= stepTolerance/10*(1+1e-3*floats.Norm(s.V, math.Inf(1))) || length == 0 {
+		if size <= stepTolerance/10*(1+1e-3*s.largestRow(s.V)) || length == 0 {
 			return nil
 		}
 		if size > reach {
@@ -95,7 +96,7 @@ func (s *Solver) solveByNewton() error {
 // evaluate takes the prox at t, and from it the gradient of the envelope.
 func (s *Solver) evaluate() {
 	n := &s.newton
-	s.env.Passes++
+	s.pass()
 	s.prox(s.V, n.t)
 	floats.SubTo(n.pull, n.t, s.V)
 	floats.Scale(s.rho, n.pull)
@@ -122,7 +123,7 @@ func (s *Solver) lineSearch() float64 {
 		return 0
 	}
 	at, lo, hi, below, above := 0.0, 0.0, 1.0, first, 0.0
-	for trial, next := 0, 1.0; trial < maxTrials && s.env.Ctx.Err() == nil; trial++ {
+	for trial, next := 0, 1.0; trial < maxTrials && s.env.Err() == nil; trial++ {
 		kernel.Axpy(s.U, next-at, n.step)
 		kernel.Axpy(n.t, next-at, n.along)
 		at = next
@@ -131,7 +132,7 @@ func (s *Solver) lineSearch() float64 {
 		for k, sigma := range s.Sigma {
 			slope += sigma * (s.U[k] - s.W[k]) * n.step[k]
 		}
-		if !(slope > -0.1*first || slope < 0.3*first && at < 1) || trial > 2 && (hi-lo)*floats.Norm(n.along, math.Inf(1)) < 1e-14 {
+		if !(slope > -0.1*first || slope < 0.3*first && at < 1) || trial > 2 && (hi-lo)*s.largestRow(n.along) < 1e-14 {
 			break
 		}
 		// Regula falsi; the end that stays is discounted so that it cannot stay for ever.
@@ -152,7 +153,7 @@ func (s *Solver) findStep() {
 		for i := b.Lo; i < b.Hi; i++ {
 			rho := s.rhoAt(i)
 			if n.weight[i] = min(s.rho, s.Damping) * s.weight(i); b.Separable != nil {
-				n.weight[i] = max(rho*(1-s.slope[i]), n.floor)
+				n.weight[i] = max(rho*(1-s.slope[i]), n.floor*s.weight(i))
 			}
 		}
 	}
@@ -178,7 +179,7 @@ func (s *Solver) conjugateGradients(limit int) bool {
 	clear(n.search)
 	floats.ScaleTo(n.residual, -1, n.gradient)
 	first, last := 0.0, 1.0
-	for k := 0; s.env.Ctx.Err() == nil; k++ {
+	for k := 0; s.env.Err() == nil; k++ {
 		copy(n.z, n.residual)
 		n.factor.solve(n.z)
 		size := kernel.Dot(n.residual, n.z)
@@ -190,6 +191,7 @@ func (s *Solver) conjugateGradients(limit int) bool {
 		}
 		floats.AddScaledTo(n.search, n.z, size/last, n.search)
 		s.applyHessian(n.product, n.search)
+		s.env.Meter.Spend(4*s.m.Entries() + 10*len(s.U) + n.factor.solveWork())
 		curvature := kernel.Dot(n.search, n.product)
 		if !(curvature > 0) {
 			if k == 0 {
@@ -224,9 +226,9 @@ func (s *Solver) applyHessian(dst, d []float64) {
 		floats.AddScaledTo(probe, t, h, image)
 		rho := s.rhoAt(b.Lo)
 		b.Coupled.Prox(probe, probe, rho)
-		s.env.Passes++
+		s.env.Pass(len(probe))
 		for k, moved := range probe {
-			image[k] = rho*(image[k]-(moved-s.V[b.Lo+k])/h) + max(n.floor, 1e-8*rho)*image[k]
+			image[k] = rho*(image[k]-(moved-s.V[b.Lo+k])/h) + max(n.floor*s.weight(b.Lo), 1e-8*rho)*image[k]
 		}
 	}
 	s.applyTranspose(dst, n.image)

@@ -7,34 +7,22 @@
 package moreau
 
 import (
-	"context"
-	"errors"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/numeric/kernel"
 	"github.com/miadmm/admm/internal/numeric/sparse"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/fault"
 )
-
-// ErrNaN means that the function's prox returned something that is not a number.
-var ErrNaN = errors.New("the function returned NaN")
-
-// An Env is what a solver may use during a call.
-type Env struct {
-	Ctx  context.Context //nolint:containedctx // set for the length of one solve
-	Crew *crew.Crew
-	// Passes counts evaluations of f's prox: the unit of effort.
-	Passes int
-	// Frozen forbids new factorizations once there is one.
-	Frozen bool
-}
 
 // A Solver holds one problem and its iterate, for one goroutine.
 type Solver struct {
 	C, U, V  []float64
 	Sigma, W []float64 // nil for no such term
 	RowRho   []float64 // multiplies ρ row by row, alike within a coupled block; or nil
+	Accuracy []float64 // by row, the unit of the residual that Minimize leaves; or nil for 1
 	Damping  float64   // the curvature of f to assume where it shows none
 
 	env   *Env
@@ -83,7 +71,7 @@ func (s *Solver) Envelope(rho float64) error {
 	s.rho = rho
 	switch {
 	case len(s.U) == 0:
-		s.env.Passes++
+		s.pass()
 		s.prox(s.V, s.C)
 		return checkNaN(kernel.Dot(s.V, s.V))
 	case s.isLine():
@@ -94,7 +82,7 @@ func (s *Solver) Envelope(rho float64) error {
 
 func checkNaN(v float64) error {
 	if math.IsNaN(v) {
-		return ErrNaN
+		return fault.ErrNaN
 	}
 	return nil
 }
@@ -125,6 +113,28 @@ func (s *Solver) unit(i int) float64 {
 	}
 	return 1 / math.Sqrt(s.RowRho[i])
 }
+
+func (s *Solver) accuracy(i int) float64 {
+	if s.Accuracy == nil {
+		return 1
+	}
+	return s.Accuracy[i]
+}
+
+// largestRow returns the size of the largest entry of v, each in the unit of its row.
+func (s *Solver) largestRow(v []float64) float64 {
+	if s.RowRho == nil {
+		return floats.Norm(v, math.Inf(1))
+	}
+	square := 0.0
+	for i, weight := range s.RowRho {
+		square = max(square, v[i]*weight*v[i])
+	}
+	return math.Sqrt(square)
+}
+
+// pass records an evaluation of the prox.
+func (s *Solver) pass() { s.env.Pass(2*len(s.C) + s.m.Entries()) }
 
 func (s *Solver) rhoAt(i int) float64 { return s.rho * s.weight(i) }
 
@@ -196,7 +206,7 @@ func (s *Solver) updateMultipliers(rescale float64) float64 {
 		residual := s.m.Dot(i, s.U) + c - v
 		s.shift[i] = (s.shift[i] + residual) * rescale
 		s.C[i] = c + s.shift[i]
-		if size := math.Abs(residual) / (s.unit(i) + 1e-3*math.Abs(v)); size > largest {
+		if size := math.Abs(residual) / (s.accuracy(i) + 1e-3*math.Abs(v)); size > largest {
 			largest = size
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 func TestCancelledSetUpIsDoneAgain(t *testing.T) {
@@ -24,12 +25,12 @@ func TestCancelledSetUpIsDoneAgain(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	env := &Env{Ctx: ctx}
+	env := &Env{Meter: work.NewMeter(ctx)}
 	s := New(f, m, env)
 	if err := s.Envelope(1); !errors.Is(err, context.Canceled) {
 		t.Fatalf("got %v", err)
 	}
-	env.Ctx = t.Context()
+	env.Meter = work.NewMeter(t.Context())
 	if err := s.Envelope(1); err != nil || !s.newton.factor.usable || math.Abs(s.U[0]-3) > 1e-6 {
 		t.Errorf("got %v at %v, with a factor: %v", err, s.U[0], s.newton.factor.usable)
 	}

@@ -95,17 +95,11 @@ func (c *Crew) Run(job Job, n int) {
 
 func (c *Crew) take(s share) {
 	defer c.pending.Done()
-	if err := s.try(); err != nil {
+	if err := Attempt(s.do); err != nil {
 		c.mutex.Lock()
 		defer c.mutex.Unlock()
 		c.failure = err
 	}
-}
-
-func (s share) try() (err error) {
-	defer fault.Catch(&err)
-	s.do()
-	return nil
 }
 
 func (s share) do() {

@@ -10,6 +10,8 @@ import (
 var (
 	// ErrFunction is wrapped by the error for a caller's function that failed.
 	ErrFunction = errors.New("admm: a function failed")
+	// ErrNaN is the error for a function that returned something that is not a number.
+	ErrNaN = fmt.Errorf("%w: f or its prox returned NaN", ErrFunction)
 	// ErrInternal is wrapped by the error for a panic in the library itself.
 	ErrInternal = errors.New("admm: internal error")
 )
@@ -41,5 +43,5 @@ func Blame(what string) {
 	}
 }
 
-// Raise repeats on this goroutine a panic that [Catch] stopped on another.
+// Raise ends the call with an error whose source is known, which [Catch] returns as it is.
 func Raise(err error) { panic(blamed{err}) }

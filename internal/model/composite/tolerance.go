@@ -1,4 +1,4 @@
-package admm
+package composite
 
 import (
 	"math"
@@ -13,12 +13,12 @@ import (
 
 // measureRows finds the unit in which each row's violation is judged. The rows of a
 // coupled block share one.
-func (g *layout) measureRows() {
-	g.largestA = floats.Norm(g.a.Value, math.Inf(1))
-	for _, l := range g.lookups {
-		g.largestA = max(g.largestA, floats.Norm(l.a, math.Inf(1)))
+func (g *Model) measureRows() {
+	g.largestA = floats.Norm(g.A.Value, math.Inf(1))
+	for _, t := range g.Tables {
+		g.largestA = max(g.largestA, floats.Norm(t.A, math.Inf(1)))
 	}
-	for _, b := range g.f.Blocks {
+	for _, b := range g.F.Blocks {
 		step := 1
 		if b.Coupled != nil {
 			step = b.Hi - b.Lo
@@ -26,7 +26,7 @@ func (g *layout) measureRows() {
 		for lo := b.Lo; lo < b.Hi; lo += step {
 			scale := qp.Scale(g.largestCoef(lo, lo+step))
 			if scale < 1 && g.scales == nil {
-				g.scales = slices.Repeat([]float64{1}, len(g.b))
+				g.scales = slices.Repeat([]float64{1}, len(g.B))
 			}
 			for i := lo; i < lo+step && scale < 1; i++ {
 				g.scales[i] = scale
@@ -37,80 +37,64 @@ func (g *layout) measureRows() {
 
 // largestCoef returns the size of the largest coefficient in rows lo to hi-1. The
 // range of a table's constants counts as one.
-func (g *layout) largestCoef(lo, hi int) float64 {
+func (g *Model) largestCoef(lo, hi int) float64 {
 	size := func(values []float64) float64 { return floats.Norm(values, math.Inf(1)) }
-	largest := max(size(g.a.Value[g.a.Start[lo]:g.a.Start[hi]]), size(g.d.Value[g.d.Start[lo]:g.d.Start[hi]]))
+	largest := max(size(g.A.Value[g.A.Start[lo]:g.A.Start[hi]]), size(g.D.Value[g.D.Start[lo]:g.D.Start[hi]]))
 	for i := lo; i < hi; i++ {
-		if l := g.lookupOf(i); l != nil {
-			largest = max(largest, size(l.a), floats.Max(l.b)-floats.Min(l.b))
+		if t := g.TableOf(i); t != nil {
+			largest = max(largest, size(t.A), floats.Max(t.B)-floats.Min(t.B))
 		}
 	}
 	return largest
 }
 
-func (g *layout) scaleOf(i int) float64 {
+// ScaleOf returns the unit in which the violation of row i is judged.
+func (g *Model) ScaleOf(i int) float64 {
 	if g.scales == nil {
 		return 1
 	}
 	return g.scales[i]
 }
 
-// rowPenalties returns the factors on ρ that let a convex step of so many rows meet
-// each constraint on its own scale, or nil if none needs one.
-func (g *layout) rowPenalties(rows int) (factors []float64) {
-	// The step's own tolerance serves down to the first, and the second keeps a factor finite.
-	const small, smallest = 1e-2, 1e-100
-	for i, scale := range g.scales {
-		if scale >= small || !g.f.Blocks[g.f.Find(i)].Constrains(i) {
-			continue
-		}
-		if factors == nil {
-			factors = slices.Repeat([]float64{1}, rows)
-		}
-		factors[i] = math.Pow(max(scale, smallest), -2)
-	}
-	return factors
-}
-
 // addTerms adds those of row i at p to an activity.
-func (g *layout) addTerms(activity *qp.Activity, i int, p Point) {
-	index, coefs := g.a.Row(i)
-	if l := g.lookupOf(i); l != nil {
-		level := l.set.level(p.Z[l.j])
-		activity.AddConstant(l.b[level])
-		if l.a != nil {
-			coefs = l.coefs(level)
+func (g *Model) addTerms(activity *qp.Activity, i int, p Point) {
+	index, coefs := g.A.Row(i)
+	if t := g.TableOf(i); t != nil {
+		level := t.Set.Level(p.Z[t.J])
+		activity.AddConstant(t.B[level])
+		if t.A != nil {
+			coefs = t.Coefs(level)
 		}
 	} else {
-		activity.AddConstant(g.b[i])
+		activity.AddConstant(g.B[i])
 	}
 	for k, j := range index {
 		activity.Add(coefs[k], p.X[j], false)
 	}
-	index, coefs = g.d.Row(i)
+	index, coefs = g.D.Row(i)
 	for k, j := range index {
-		activity.Add(coefs[k], p.Z[j], g.sets.at(int(j)).domain.Pointwise())
+		activity.Add(coefs[k], p.Z[j], g.Sets.At(int(j)).Domain.Pointwise())
 	}
 }
 
 // blurs reports whether the terms of x are so large that rounding could hide a violation.
-func (g *layout) blurs(x []float64) bool {
-	return exact.Epsilon*g.largestA*floats.Norm(x, math.Inf(1)) > tolerance/100
+func (g *Model) blurs(x []float64) bool {
+	return exact.Epsilon*g.largestA*floats.Norm(x, math.Inf(1)) > qp.Tolerance/100
 }
 
 // exactRow returns g_i at p, rounded once.
-func (g *layout) exactRow(i int, p Point) float64 {
+func (g *Model) exactRow(i int, p Point) float64 {
 	var activity qp.Activity
 	g.addTerms(&activity, i, p)
 	if value := activity.Value(); !math.IsNaN(value) {
 		return value
 	}
-	return g.row(i, p.X, p.Z) // which overflows to an infinity
+	return g.Row(i, p.X, p.Z) // which overflows to an infinity
 }
 
 // A judge finds the violations of a point.
 type judge struct {
-	*layout
+	*Model
 	at    Point
 	given bool // the point is the caller's, and not the search's own
 }
@@ -143,9 +127,23 @@ func (j judge) coupled(b term.Block, v []float64, distance float64) float64 {
 // its terms would excuse the conflict.
 func (j judge) violation(i int, distance float64, activity *qp.Activity, limit float64) float64 {
 	const unaccounted = 1e-4 // of the row's scale: enough for a balance of terms up to 1e11
-	allowance, scale := activity.Allowance(qp.Rounding), j.scaleOf(i)
+	allowance, scale := activity.Allowance(qp.Rounding), j.ScaleOf(i)
 	if !j.given {
 		allowance = min(allowance, unaccounted*scale+qp.Rounding*(math.Abs(limit)+activity.Fixed()))
 	}
 	return qp.Violation(distance, allowance, scale)
+}
+
+// ExactOffset is Offset without rounding.
+func (g *Model) ExactOffset(i int, z []float64) (sum exact.Sum) {
+	if g.TableOf(i) != nil {
+		sum.Add(g.Offset(i, z))
+		return sum
+	}
+	sum.Add(g.B[i])
+	index, value := g.D.Row(i)
+	for p, j := range index {
+		sum.AddProduct(value[p], z[j])
+	}
+	return sum
 }

@@ -1,0 +1,60 @@
+package check
+
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/model"
+	"github.com/miadmm/admm/internal/model/composite"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/support/fault"
+)
+
+// A Judge scores points on the caller's own model, for one goroutine.
+type Judge struct {
+	Form      *model.Model
+	Evaluator *composite.Evaluator // of the form's Composite, if it has one
+	Scratch   composite.Scratch
+}
+
+// NewJudge returns one for a form.
+func NewJudge(form *model.Model) *Judge {
+	j := &Judge{Form: form}
+	if form.Composite != nil {
+		j.Evaluator = form.Composite.NewEvaluator()
+	}
+	return j
+}
+
+// Score judges a point in the caller's variables. It raises a fault if f is NaN there.
+func (j *Judge) Score(stated []float64, standard qp.Standard) Score {
+	m := j.Form.Program
+	if j.Evaluator != nil {
+		cost, violation := j.Evaluator.Evaluate(j.Evaluator.Split(stated), standard)
+		score := ScoreOf(cost, violation, standard)
+		if !j.Form.Terms {
+			score.Margin = m.Margin(cost)
+		}
+		return score
+	}
+	cost, violation := m.Cost(stated), m.ViolationAllowing(standard.Rounding, stated)
+	if !exact.Finite(cost) {
+		violation = math.Inf(1)
+	}
+	return Score{cost, violation, m.Margin(cost), violation <= standard.Violation}
+}
+
+// ScoreOf returns the score of an evaluation of f(g(x, z)). It raises a fault if that is NaN.
+func ScoreOf(cost, violation float64, standard qp.Standard) Score {
+	const margin = 1e-8 // of the cost: a hundredth of it is the error of a polish
+	if math.IsNaN(cost) || math.IsNaN(violation) {
+		fault.Raise(fault.ErrNaN)
+	}
+	return Score{cost, violation, margin * math.Abs(cost), violation <= standard.Violation && cost < math.Inf(1)}
+}
+
+// Breaches lists the worst rows of the form's Composite at a point that is no solution.
+func (j *Judge) Breaches(list *Breaches, stated []float64) {
+	j.Evaluator.Evaluate(j.Evaluator.Split(stated), qp.Own)
+	j.Evaluator.EachViolation(list.Add)
+}

@@ -1,0 +1,139 @@
+// Package composite is a model as the paper states it, f(g(x, z)) with z in its sets,
+// checked and laid out for the methods to read.
+package composite
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+)
+
+// A Model is problem (1). Only a resolver changes one, its own Clone.
+type Model struct {
+	F    *term.Sum
+	Sets Product
+	N, M int // the coordinates of x and of z
+
+	// Affine rows are A·x + D·z + B. A table's row of D has a zero at its coordinate,
+	// so Dt, the transpose, lists all the rows that depend on each coordinate.
+	A, D, Dt *sparse.Matrix
+	B        []float64
+	Tables   []Table
+	Switched bool // whether some a depends on z
+
+	// Units are those that the caller wrote, and Rescaled those that suit ADMM. Each is
+	// found at the first call.
+	Units, Rescaled func() *Units
+
+	tableAt  []int32   // by row, or nil if there are no tables
+	tabled   []bool    // by coordinate, likewise
+	scales   []float64 // by row, the unit of its violation; or nil if all are 1
+	largestA float64   // the size of the largest coefficient of x
+}
+
+// A Point is a value of the variables.
+type Point struct{ X, Z []float64 }
+
+// Complete derives the other fields from F, Sets, N, M, A, D, B and Tables.
+func (g *Model) Complete() {
+	g.Dt = g.D.Transpose()
+	if len(g.Tables) > 0 {
+		g.tableAt, g.tabled = slices.Repeat([]int32{-1}, g.Rows()), make([]bool, g.M)
+	}
+	for k, t := range g.Tables {
+		g.tableAt[t.Row], g.tabled[t.J] = int32(k), true
+		g.Switched = g.Switched || t.A != nil
+	}
+	g.measureRows()
+	g.Units, g.Rescaled = sync.OnceValue(g.plainUnits), sync.OnceValue(g.rescale)
+}
+
+// Clone returns g with offsets of its own, and with f in place of its function.
+func (g *Model) Clone(f *term.Sum) *Model {
+	own := *g
+	own.F, own.B, own.Tables = f, slices.Clone(g.B), slices.Clone(g.Tables)
+	for k := range own.Tables {
+		own.Tables[k].B = slices.Clone(own.Tables[k].B)
+	}
+	return &own
+}
+
+// Rows returns those of g.
+func (g *Model) Rows() int { return len(g.B) }
+
+// Size returns about the work of evaluating g and f once.
+func (g *Model) Size() int { return g.Rows() + g.A.Entries() + g.D.Entries() + g.M }
+
+// NewPoint returns the point zero.
+func (g *Model) NewPoint() Point { return g.Split(make([]float64, g.N+g.M)) }
+
+// Split returns the point that is stored as x and then z.
+func (g *Model) Split(stated []float64) Point { return Point{stated[:g.N:g.N], stated[g.N:]} }
+
+// Set copies a point, of which a nil part is zero.
+func (p Point) Set(to Point) {
+	clear(p.X[copy(p.X, to.X):])
+	clear(p.Z[copy(p.Z, to.Z):])
+}
+
+// Row returns g_i(x, z).
+func (g *Model) Row(i int, x, z []float64) float64 {
+	if t := g.TableOf(i); t != nil {
+		return g.LookUp(t, t.Set.Level(z[t.J]), x, g.A.Dot(i, x))
+	}
+	return g.A.Dot(i, x) + g.B[i] + g.D.Dot(i, z)
+}
+
+// Offset returns b_i(z), the part of row i that does not depend on x.
+func (g *Model) Offset(i int, z []float64) float64 {
+	if t := g.TableOf(i); t != nil {
+		return t.B[t.Set.Level(z[t.J])]
+	}
+	return g.B[i] + g.D.Dot(i, z)
+}
+
+// Joined returns [A D] with only the given columns of D, which ascend. SwitchTo may change it.
+func (g *Model) Joined(columns []int) *sparse.Matrix {
+	if len(columns) == 0 {
+		a := *g.A
+		if g.Switched {
+			a.Value = slices.Clone(a.Value)
+		}
+		return &a
+	}
+	joined := sparse.NewMatrix(g.N+len(columns), g.A.Entries())
+	for i := range g.B {
+		index, value := g.A.Row(i)
+		joined.Index, joined.Value = append(joined.Index, index...), append(joined.Value, value...)
+		index, value = g.D.Row(i)
+		for p, j := range index {
+			if k, found := slices.BinarySearch(columns, int(j)); found {
+				joined.Append(int32(g.N+k), value[p])
+			}
+		}
+		joined.EndRow()
+	}
+	return joined
+}
+
+// IsLong reports whether g is so long a column that the threads should share each run,
+// instead of each having its own. Groups share work space, so they cannot be updated in parallel.
+func (g *Model) IsLong() bool {
+	const long = 200_000 // rows; below this a pass is too short to split well
+	return g.Rows() >= long && g.N == 1 && g.F.IsSeparable() && !g.Sets.Grouped()
+}
+
+// Alternates reports whether z enters only losses, one coordinate to a row. The best z
+// for an x is then found coordinate by coordinate, and no z is infeasible.
+func (g *Model) Alternates() bool {
+	for _, b := range g.F.Blocks {
+		for i := b.Lo; i < b.Hi; i++ {
+			if count := g.D.Len(i); count > 1 || count == 1 && (b.Coupled != nil || b.Constrains(i)) {
+				return false
+			}
+		}
+	}
+	return true
+}

@@ -1,0 +1,117 @@
+// Package enumerate tries every choice of a composite, and bounds the convex problem of each.
+package enumerate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/finish"
+	"github.com/miadmm/admm/internal/model/composite"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prove/outer"
+	"github.com/miadmm/admm/internal/solver/moreau"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// IsCheap reports whether trying every choice costs no more than a few restarts.
+func IsCheap(g *composite.Model) bool {
+	const choices, passes = 300, 1e6
+	return g.Sets.Count() <= min(choices, max(1, passes/float64(g.Size())))
+}
+
+type enumeration struct {
+	record   *check.Record
+	env      *moreau.Env
+	improver *finish.Improver
+	trial    finish.Candidate
+}
+
+// Run submits the best point of each choice to a record that has a first point, and returns
+// what it can prove. Slow proofs come last, within the budget, so that a time limit costs
+// the proof and not the solution.
+func Run(record *check.Record, env *moreau.Env, budget work.Units) check.Proof {
+	g := record.Form.Composite
+	e := enumeration{record, env, finish.NewImprover(record.Judge, env, nil), finish.NewCandidate(g)}
+	z, bound := slices.Clone(e.trial.Z), math.Inf(1)
+	var open []int // the numbers of the choices that are not settled
+	for k := range g.Sets.All(z) {
+		if !e.try(z) {
+			return check.Unproved
+		}
+		if quick := e.quickBound(); quick >= e.target() {
+			bound = min(bound, quick)
+		} else {
+			open = append(open, k)
+		}
+	}
+
+	meter := work.NewMeter(env.Meter.Context())
+	meter.Allow(budget)
+	for k := range g.Sets.All(z) {
+		if len(open) == 0 || math.IsInf(bound, -1) {
+			break
+		}
+		if k < open[0] {
+			continue
+		}
+		open = open[1:]
+		if !e.try(z) {
+			return check.Unproved
+		}
+		proof := e.prove(meter)
+		if proof.Ray {
+			return check.Proof{Bound: math.Inf(-1), Ray: true, Final: true}
+		}
+		bound = min(bound, proof.Bound)
+	}
+	return check.Proof{Bound: bound, Final: true}
+}
+
+// target returns the bound that shows a choice to hold nothing better than the best point.
+func (e *enumeration) target() float64 { return qp.ProvingBound(e.record.Best.Cutoff()) }
+
+// try makes the trial point the best with the choices z, and submits it. It reports whether it had the time.
+func (e *enumeration) try(z []float64) bool {
+	copy(e.trial.Stated, e.record.Best.Stated)
+	if !e.record.Solved() {
+		clear(e.trial.X) // which may have drifted far
+	}
+	copy(e.trial.Z, z)
+	e.improver.Polish(&e.trial)
+	e.record.SubmitScored(e.trial.Point, e.trial.Score)
+	return e.env.Err() == nil
+}
+
+// hasNothingToSolve reports whether the choices settle every variable.
+func (e *enumeration) hasNothingToSolve() bool { return len(e.improver.Terms().Solver.U) == 0 }
+
+// quickBound returns what costs little to prove of the choices that were tried last.
+func (e *enumeration) quickBound() float64 {
+	switch c := &e.trial; {
+	case !e.hasNothingToSolve():
+		return e.improver.Terms().Problem(c.Z).DualBound()
+	case c.Violation > qp.Tolerance:
+		return math.Inf(1)
+	default:
+		return min(c.Cost, math.MaxFloat64) // +Inf may be an overflow, which is not infeasible
+	}
+}
+
+// prove returns what can be proved of the choices that were tried last. A ray in the proof
+// starts from a feasible point.
+func (e *enumeration) prove(meter *work.Meter) outer.Proof {
+	if e.hasNothingToSolve() {
+		return outer.Proof{Bound: e.quickBound()}
+	}
+	terms := e.improver.Terms()
+	proof := terms.Problem(e.trial.Z).Prove(e.target(), meter)
+	proof.Ray = proof.Ray && e.trial.Feasible
+	if proof.U != nil && proof.Bound < e.target() {
+		// The polish may have stopped short, as it does in extreme units.
+		terms.Adopt(e.trial.Point, proof.U)
+		e.improver.Judge(&e.trial)
+		e.record.SubmitScored(e.trial.Point, e.trial.Score)
+	}
+	return proof
+}

@@ -1,0 +1,244 @@
+package tactic
+
+import (
+	"errors"
+	"math"
+
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/finish"
+	"github.com/miadmm/admm/internal/model/composite"
+	"github.com/miadmm/admm/internal/propose/loop"
+	"github.com/miadmm/admm/internal/solver/moreau"
+	"github.com/miadmm/admm/internal/support/fault"
+)
+
+// A Method is (3) or (7) on the caller's own f and g. Package admm has both.
+type Method struct {
+	// New returns an iterate of the method, for one goroutine.
+	New func(env *moreau.Env, units *composite.Units) Iterate
+	// Rho is the caller's ρ, or zero to choose it, and the units too.
+	Rho float64
+	// Splits means that on a quadratic program the method is that of package splitting.
+	Splits bool
+}
+
+// An Iterate is the state of a method, with its steps.
+type Iterate interface {
+	loop.Steps
+	// Begin starts a run at a point, with μ zero.
+	Begin(rho float64, from composite.Point)
+	// AutomaticRho returns the ρ that suits the model.
+	AutomaticRho() float64
+	// Soften takes the projection the given share of the way back to the relaxation, if the method has one.
+	Soften(share float64)
+	// At returns the current x and z, in storage that the next step may change.
+	At() composite.Point
+}
+
+// An origin is where a restart begins.
+type origin uint8
+
+const (
+	afresh  origin = iota // at a random z; the first restart is at the start
+	relaxed               // the same, with the projection hardened gradually
+	shifted               // at the best point with x moved, and z chosen to suit
+	kicked                // at the best point with a few choices changed
+)
+
+// cycle is the sequence of restarts. Long runs explore, and short ones search near the best point.
+var cycle = [cycleRuns]struct {
+	origin     origin
+	iterations int
+}{{afresh, 10}, {shifted, 1}, {relaxed, 60}, {kicked, 10}, {shifted, 1}, {afresh, 30}, {shifted, 1}, {kicked, 3}}
+
+// The runs of a cycle, and the sum of their iterations.
+const cycleRuns, cycleIterations = 8, 116
+
+// A Restart is the tactic that runs the caller's method from one point, and makes
+// solutions of its iterates.
+type Restart struct {
+	w      *Workspace
+	g      *composite.Model
+	method Method
+	// alone means that the run is polished and improved on f itself. Otherwise the
+	// program has constraints that the finisher is better at.
+	alone bool
+
+	units   *composite.Units
+	iterate Iterate
+	loop    loop.Loop
+	turns   int
+	lifted  []float64
+
+	// The run under way. next is afterIteration, bound once so that no run allocates.
+	trial, best   finish.Candidate
+	bestIteration int
+	taken, length int
+	soften        bool
+	next          func(k int) bool
+}
+
+// NewRestart returns one that sets the method up in its first turn.
+func NewRestart(w *Workspace, method Method, alone bool) *Restart {
+	return &Restart{w: w, g: w.Form.Composite, method: method, alone: alone}
+}
+
+// Rewind makes the next run the first of a solve, which begins at the best point as it is.
+func (r *Restart) Rewind() { r.turns = 0 }
+
+// Ready implements Tactic.
+func (r *Restart) Ready() bool { return r.w.Quota.Open() }
+
+// Run implements Tactic.
+func (r *Restart) Run() {
+	w, run := r.w, cycle[r.turns%len(cycle)]
+	if r.iterate == nil {
+		r.setUp()
+	}
+	if !r.alone {
+		const slices = 8 // the convex step can be slow on such a model, and other tactics are waiting
+		defer w.Restore(w.Allow(slices * w.Slice()))
+	}
+	r.taken, r.length, r.soften = 0, min(run.iterations, w.Quota.Iterations), run.origin == relaxed
+	r.begin(run.origin)
+	r.turns++
+	if err := r.loop.Run(w.Context(), r.next); errors.Is(err, fault.ErrNaN) {
+		fault.Raise(err)
+	}
+	if r.alone {
+		r.improve()
+	}
+	w.Record.Iteration = w.Iterations + r.bestIteration
+	w.Record.SubmitScored(r.best.Point, r.best.Score)
+	w.countRun(r.taken)
+}
+
+func (r *Restart) setUp() {
+	if r.method.Rho > 0 {
+		r.units = r.g.Units()
+	} else {
+		r.units = r.g.Rescaled()
+	}
+	r.iterate = r.method.New(r.w.Env, r.units)
+	r.loop, r.next = loop.Loop{Steps: r.iterate, Crew: r.w.Env.Crew}, r.afterIteration
+	r.trial, r.best = finish.NewCandidate(r.g), finish.NewCandidate(r.g)
+}
+
+func (r *Restart) begin(from origin) {
+	const narrowest, widest = -1.5, 1.0 // the range of log10(ρ / automatic ρ)
+	w, first := r.w, r.turns == 0 && r.w.ID == 0
+	w.Improver.Forget()
+	copy(r.trial.Stated, w.Record.Best.Stated)
+	rho := r.method.Rho
+	if !first {
+		r.displace(from)
+	}
+	if rho == 0 && first {
+		rho = r.iterate.AutomaticRho()
+	} else if rho == 0 {
+		rho = r.iterate.AutomaticRho() * math.Pow(10, narrowest+(widest-narrowest)*w.Rand.Float64())
+	}
+	r.iterate.Begin(rho, r.trial.Point)
+
+	r.best.Become(&r.trial)
+	r.best.Score, r.bestIteration = check.None, 1
+	if (first || from == shifted) && w.Env.Err() == nil { // it is worth polishing as it is
+		w.Improver.Judge(&r.best)
+	}
+}
+
+// displace moves the trial point from the best point to the origin of a restart.
+func (r *Restart) displace(from origin) {
+	w, c := r.w, &r.trial
+	switch {
+	case from == afresh || from == relaxed:
+		r.g.Sets.Draw(c.Z, w.Rand, &w.Record.Scratch)
+	case from == shifted && r.g.A.Entries() > 0:
+		size := math.Pow(10, 0.5-3.5*w.Rand.Float64()) // every scale of move gets its turn
+		for k, stride := range r.units.X {
+			c.X[k] += size * stride * w.Rand.NormFloat64()
+		}
+		w.Improver.PlugIn(c)
+	default:
+		for range 1 + w.Rand.IntN(4) {
+			r.g.Sets.Move(c.Z, w.Rand)
+		}
+	}
+}
+
+// afterIteration keeps the best iterate of a run. An iterate seldom satisfies
+// constraints before it is polished, so some that do not are polished on the way.
+func (r *Restart) afterIteration(k int) bool {
+	const polishEvery, hardFrom = 10, 2.0 / 3 // iterations, and the share of the run
+	w := r.w
+	if r.soften {
+		r.iterate.Soften(max(0, 1-float64(k)/float64(r.length)/hardFrom))
+	}
+	if k == 0 {
+		return true
+	}
+	r.taken = k
+	r.trial.Set(r.iterate.At())
+	w.Improver.Judge(&r.trial)
+	r.keepIfBest()
+	if k%polishEvery == 0 || k == r.length {
+		r.mend()
+	}
+	return k < r.length && w.Env.Err() == nil
+}
+
+func (r *Restart) mend() {
+	switch {
+	case !r.alone:
+		r.finish(&r.trial)
+	case !r.trial.Feasible:
+		r.w.Improver.Polish(&r.trial)
+		r.keepIfBest()
+	}
+}
+
+func (r *Restart) keepIfBest() {
+	if r.trial.Beats(r.best.Score) {
+		r.best.Become(&r.trial)
+		r.bestIteration = r.taken
+	}
+}
+
+// finish hands a point to the finisher, and to the tactics that want a guide.
+func (r *Restart) finish(c *finish.Candidate) check.Score {
+	w := r.w
+	w.Record.Iteration = w.Iterations + r.taken
+	r.lifted = w.Form.Lift(r.lifted, c.Stated)
+	w.Guide = w.Reduction.Project(r.lifted)
+	return w.Finisher.Finish(w.Guide)
+}
+
+const (
+	// movePasses, divided by the model's size, is the passes over it that one restart may
+	// spend on polished moves: some tens of milliseconds.
+	movePasses = 10_000_000
+	// With one continuous variable, plugging in from a shifted x does better, and moves get this share.
+	lineShare = 100
+	// A resolver's work is bounded by its iterations, with so many passes for each.
+	resolverPasses = 20
+)
+
+// improve is local search from the best iterate. If that breaks the linear constraints,
+// propagation and repair first find choices that may not.
+func (r *Restart) improve() {
+	w := r.w
+	if w.Form.Terms && w.Finisher != nil && !r.best.Feasible {
+		if score := r.finish(&r.best); score.Beats(r.best.Score) {
+			w.Form.Restore(r.best.Stated, w.Finisher.Last(), &w.Record.Scratch)
+			w.Improver.Judge(&r.best)
+		}
+	}
+	passes := movePasses / r.g.Size()
+	if r.g.N == 1 && !r.g.Sets.Grouped() {
+		passes /= lineShare
+	}
+	if w.Env.Frozen {
+		passes = min(passes, resolverPasses*r.length)
+	}
+	w.Improver.Improve(&r.best, &r.trial, passes)
+}

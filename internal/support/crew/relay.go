@@ -1,0 +1,43 @@
+package crew
+
+import "github.com/miadmm/admm/internal/support/fault"
+
+// Relay runs body on another goroutine. Meanwhile this one runs each function that body,
+// one at a time, passes to call, which waits for it. Panics go to whoever is waiting.
+func Relay(body func(call func(func()))) {
+	calls, replies, done := make(chan func()), make(chan error), make(chan error, 1)
+	go func() {
+		done <- Attempt(func() {
+			body(func(f func()) {
+				select {
+				case calls <- f:
+				case <-replies: // closed
+				}
+				raise(<-replies)
+			})
+		})
+	}()
+	defer close(replies) // if f ends this goroutine, body must not wait for it
+	for {
+		select {
+		case f := <-calls:
+			replies <- Attempt(f)
+		case err := <-done:
+			raise(err)
+			return
+		}
+	}
+}
+
+// Attempt calls f, and returns its panic as an error.
+func Attempt(f func()) (err error) {
+	defer fault.Catch(&err)
+	f()
+	return nil
+}
+
+func raise(err error) {
+	if err != nil {
+		fault.Raise(err)
+	}
+}

@@ -1,0 +1,88 @@
+package admm
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/model/composite"
+	"github.com/miadmm/admm/internal/prepare/lower"
+	"github.com/miadmm/admm/internal/search"
+	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/solver/moreau"
+	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/fault"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// A method is a Problem from Direct or RoundOff. Its model is open to the search, which
+// takes its steps as a tactic.
+type method interface {
+	Problem
+	tactic.Iterate
+	model() *layout
+	// on returns the same method for g, which has the same rows, with no state yet.
+	on(g *layout, s setting) method
+	// isRoundOff reports whether the iteration is (3), up to the units of z.
+	isRoundOff() bool
+}
+
+func (g *layout) model() *layout { return g }
+
+// ready ends the set-up of a method. The first prox of f may decompose a matrix, which should
+// not be left to a time limit, so it is taken now unless the search will have no use for it.
+func ready(ctx context.Context, p method) (_ Problem, err error) {
+	defer fault.Catch(&err)
+	if g := p.model(); ctx.Err() == nil && (!p.isRoundOff() || !g.F.Lowers() || g.Alternates()) {
+		g.Units()
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// solveByMethod lowers the model, and hands it to the search with its method.
+func solveByMethod(ctx context.Context, p method, s *Settings, began time.Time) (*Result, error) {
+	form, options := lower.Lower(p.model().Model, work.NewMeter(ctx)), s.forSearch(p, &began)
+	var outcome search.Outcome
+	var err error
+	if _, timed := ctx.Deadline(); !timed || s.Progress == nil || options.Threads == 1 {
+		outcome, err = search.Run(ctx, form, options)
+	} else {
+		// Workers that run against the clock announce their own solutions.
+		crew.Relay(func(call func(func())) {
+			announce := options.Progress
+			options.Progress = func(p *check.Point) { call(func() { announce(p) }) }
+			outcome, err = search.Run(ctx, form, options)
+		})
+	}
+	if err != nil {
+		return nil, err
+	}
+	return newReporter(p.model()).report(outcome, began), nil
+}
+
+// forSearch returns the options that the settings stand for, in a solve that begins at *began.
+func (s *Settings) forSearch(p method, began *time.Time) search.Options {
+	g := p.model()
+	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Quota: tactic.Unlimited, Progress: s.announcer(began)}
+	options.Method = tactic.Method{
+		New:    func(env *moreau.Env, units *composite.Units) tactic.Iterate { return p.on(g, setting{env, units}) },
+		Rho:    s.Rho,
+		Splits: s.Rho == 0 && p.isRoundOff(),
+	}
+	if s.Iterations > 0 {
+		options.Quota.Iterations = s.Iterations
+	}
+	if s.Restarts > 0 {
+		options.Quota.Runs = s.Restarts
+	}
+	if s.Start.X != nil || s.Start.Z != nil {
+		start := g.NewPoint()
+		start.Set(composite.Point(s.Start))
+		options.Start = slices.Concat(start.X, start.Z)
+	}
+	return options
+}
