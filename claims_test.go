@@ -65,7 +65,7 @@ func TestUnboundedModelsAreNeitherOptimalNorConverged(t *testing.T) {
 		"beside squares": {convex.Square().Scale(1, 0).AddLinear(1), 2, admm.Unbounded},
 		"utility":        {convex.NegLog(), 1, admm.Feasible},
 		"two utilities":  {convex.NegLog(), 2, admm.Feasible},
-		"past a kink":    {convex.Abs().AddLinear(-1.001), 2, admm.Feasible},
+		"past a kink":    {convex.Abs().AddLinear(-1.001), 2, admm.Unbounded},
 		"past a norm":    {convex.Norm2().AddLinear(-1), 2, admm.Feasible},
 		"along a cone":   {convex.SecondOrderCone().AddLinear(1, -2, 0), 3, admm.Feasible},
 		"volume":         {convex.NegLogDet(2), 4, admm.Feasible},

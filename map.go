@@ -194,7 +194,7 @@ func (g *Map) AddMatrix(b mat.Matrix, x, z []mat.Matrix) *Map {
 				g.err = fmt.Errorf("a matrix is %d×%d where B is %d×%d", r, c, rows, columns)
 				break
 			}
-			eachNonZero(part, func(i, j int, v float64) {
+			sparse.EachNonZero(part, func(i, j int, v float64) {
 				entries = append(entries, sparse.Entry{Row: int32(i*columns + j), Col: int32(k), Value: v})
 			})
 		}
@@ -214,30 +214,9 @@ func (g *Map) AddMatrix(b mat.Matrix, x, z []mat.Matrix) *Map {
 
 func fromGonum(a mat.Matrix, rows int) *sparse.Matrix {
 	var entries []sparse.Entry
-	eachNonZero(a, func(i, j int, v float64) {
+	sparse.EachNonZero(a, func(i, j int, v float64) {
 		entries = append(entries, sparse.Entry{Row: int32(i), Col: int32(j), Value: v})
 	})
 	_, columns := sparse.Dims(a)
 	return sparse.FromEntries(rows, columns, entries)
-}
-
-func eachNonZero(a mat.Matrix, visit func(i, j int, v float64)) {
-	rows, columns := sparse.Dims(a)
-	if rows == 0 {
-		return
-	}
-	switch a := a.(type) {
-	case mat.Diagonal:
-		for i := range rows {
-			visit(i, i, a.At(i, i))
-		}
-	case mat.NonZeroDoer:
-		a.DoNonZero(visit)
-	default:
-		for k := range rows * columns {
-			if v := a.At(k/columns, k%columns); v != 0 {
-				visit(k/columns, k%columns, v)
-			}
-		}
-	}
 }

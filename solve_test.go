@@ -113,7 +113,7 @@ func chain(n int) admm.Model {
 
 func TestSparseModelWithADenseRow(t *testing.T) {
 	for name, method := range methods {
-		if r := solve(t, method.must(t, chain(500)), &admm.Settings{Restarts: 1}); r.Status != admm.Feasible || r.Objective > 1e-9 {
+		if r := solve(t, method.must(t, chain(500)), &admm.Settings{Restarts: 1}); !r.Status.HasSolution() || r.Objective > 1e-9 {
 			t.Errorf("%s: %v at %v", name, r.Status, r.Objective)
 		}
 	}

@@ -3,34 +3,55 @@ package convex
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/numeric/kernel"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
-// leastSquaresForm compresses A by its singular values. AᵀA would square its condition,
+// LeastSquares returns ½·‖Av − b‖².
+func LeastSquares(a mat.Matrix, b []float64) Func {
+	phi, err := newLeastSquares(a, b)
+	_, n := sparse.Dims(a)
+	return ofVariables(n, phi, err)
+}
+
+// A leastSquares is ½·‖Rv − c‖² + constant, for a square R. Its value is taken from R,
+// whose columns are each as accurate as the caller's own, whatever their units.
+type leastSquares struct {
+	root     *mat.Dense // R
+	target   []float64  // c
+	constant float64
+	spectrum // of RᵀR
+}
+
+// newLeastSquares compresses A by its singular values. AᵀA would square its condition,
 // and so lose the slope of a line through points far from zero.
-func leastSquaresForm(a mat.Matrix, b []float64) (form, error) {
+func newLeastSquares(a mat.Matrix, b []float64) (*leastSquares, error) {
 	rows, n := sparse.Dims(a)
 	if rows == 0 || n == 0 || rows != len(b) {
-		return form{}, fmt.Errorf("least squares has %d rows in A and %d in b", rows, len(b))
+		return nil, fmt.Errorf("least squares has %d rows in A and %d in b", rows, len(b))
 	}
 	if err := newParam("an entry of b", b, finite).check(); err != nil {
-		return form{}, err
+		return nil, err
 	}
 	scaled, units := unitColumns(a)
 	var svd mat.SVD
 	if !finite.holds(floats.Dot(units, units)) || !svd.Factorize(scaled, mat.SVDThin) {
-		return form{}, errNotFinite
+		return nil, errNotFinite
 	}
 	var left, right mat.Dense
 	svd.UTo(&left)
 	svd.VTo(&right)
 
-	f := form{root: mat.NewDense(n, n, nil), target: make([]float64, n)}
+	f := &leastSquares{root: mat.NewDense(n, n, nil), target: make([]float64, n)}
 	residual, singular := slices.Clone(b), svd.Values(nil)
 	for k, sigma := range singular {
 		if sigma <= noise(max(rows, n))*singular[0] {
@@ -62,8 +83,8 @@ func unitColumns(a mat.Matrix) (*mat.Dense, []float64) {
 	return scaled, units
 }
 
-// findAxes completes a form from its root and target.
-func (f *form) findAxes() error {
+// findAxes completes f from its root and target.
+func (f *leastSquares) findAxes() error {
 	var svd mat.SVD
 	if !svd.Factorize(f.root, mat.SVDThin) {
 		return errNotFinite
@@ -77,4 +98,31 @@ func (f *form) findAxes() error {
 		f.pull = append(f.pull, sigma*floats.Dot(mat.Col(nil, k, &left), f.target))
 	}
 	return nil
+}
+
+// noise returns the error of a decomposition of the given size, relative to its largest value.
+func noise(size int) float64 { return 4 * math.Sqrt(float64(size)) * exact.Epsilon }
+
+func (f *leastSquares) Fork() term.Vector { return f }
+
+func (f *leastSquares) Relaxed(v []float64) (value, violation float64) {
+	for k, c := range f.target {
+		residual := kernel.Dot(f.root.RawRowView(k), v) - c
+		value += residual * residual / 2
+	}
+	return value + f.constant, 0
+}
+
+func (f *leastSquares) Lowering() func(qp.Builder, []qp.Expr) {
+	return func(b qp.Builder, v []qp.Expr) {
+		b.MarkFactored()
+		b.AddLinear(f.constant, qp.Constant(1))
+		for k, c := range f.target {
+			residual := qp.Constant(-c)
+			for j, coef := range f.root.RawRowView(k) {
+				residual.Add(coef, v[j])
+			}
+			b.AddSquare(1, residual)
+		}
+	}
 }

@@ -79,7 +79,7 @@ func TestEveryFunctionInBothMethods(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if r.Status != admm.Feasible || math.Abs(r.Objective-want) > 1e-5 {
+			if !r.Status.HasSolution() || r.Bound > want+1e-9 || math.Abs(r.Objective-want) > 1e-5 {
 				t.Errorf("%s: %v at %v with violation %v; enumeration gives %v", name, r.Status, r.Objective, r.Violation, want)
 			}
 		}

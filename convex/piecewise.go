@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/model/term"
 )
 
@@ -73,6 +74,14 @@ func (p *pinball) Prox(i int, v, rho float64) (u, slope float64) {
 	return 0, 0
 }
 
+// Lower writes v as above − below.
+func (p *pinball) Lower(b qp.Builder, i int, v qp.Expr) {
+	above, below := b.Variable(0, math.Inf(1)), b.Variable(0, math.Inf(1))
+	b.Confine(v.Plus(-1, above).Plus(1, below), 0, 0)
+	b.AddLinear(p.tau.At(i), above.Plus(-1, below))
+	b.AddLinear(1, below)
+}
+
 // Huber returns the sum of v²/2 where |v| ≤ δ, and of δ·(|v| − δ/2) elsewhere.
 func Huber[T Param](delta T) Func {
 	return loss(func(p []term.Param) term.Scalar { return &huber{delta: p[0]} }, newParam("δ", delta, positive))
@@ -100,6 +109,15 @@ func (h *huber) Prox(i int, v, rho float64) (u, slope float64) {
 		return u, 1 / (1 + 1/rho)
 	}
 	return v - math.Copysign(h.delta.At(i), v)/rho, 1
+}
+
+// Lower writes v as inner + above − below.
+func (h *huber) Lower(b qp.Builder, i int, v qp.Expr) {
+	delta := h.delta.At(i)
+	inner, above, below := b.Variable(-delta, delta), b.Variable(0, math.Inf(1)), b.Variable(0, math.Inf(1))
+	b.Confine(v.Plus(-1, inner).Plus(-1, above).Plus(1, below), 0, 0)
+	b.AddSquare(1, inner)
+	b.AddLinear(delta, above.Plus(1, below))
 }
 
 // PiecewiseLinear returns the sum of the function that is 0 at v = 0, and has
@@ -146,4 +164,21 @@ func (p *piecewise) Prox(_ int, v, rho float64) (u, slope float64) {
 		return p.breaks[k], 0
 	}
 	return u, 1
+}
+
+// Lower writes v as the sum of how far the way from 0 to v goes within each piece.
+// Each piece has a variable for where that way ends in it.
+func (p *piecewise) Lower(b qp.Builder, _ int, v qp.Expr) {
+	rest, from := slices.Clip(v), math.Inf(-1)
+	for k, slope := range p.slopes {
+		to := math.Inf(1)
+		if k < len(p.breaks) {
+			to = p.breaks[k]
+		}
+		way := b.Variable(from, to).Minus(qp.Clamp(0, from, to))
+		b.AddLinear(slope, way)
+		rest.Add(-1, way)
+		from = to
+	}
+	b.Confine(rest, 0, 0)
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/model/term"
 )
 
@@ -16,12 +17,14 @@ type vector struct {
 	work    []float64
 
 	indicates bool
+	lower     func(b qp.Builder, v []qp.Expr) // nil if it has no linear form
 }
 
 func (f *vector) Relaxed(v []float64) (value, violation float64) { return f.relaxed(v, f.work) }
 func (f *vector) Prox(dst, v []float64, rho float64)             { f.prox(dst, v, f.work, rho) }
 func (f *vector) Fork() term.Vector                              { return f.on(len(f.work)) }
 func (f *vector) IsIndicator() bool                              { return f.indicates }
+func (f *vector) Lowering() func(qp.Builder, []qp.Expr)          { return f.lower }
 
 func (f *vector) on(rows int) *vector {
 	own := *f
@@ -34,18 +37,18 @@ func (f vector) checking(p param) Func {
 }
 
 // norm returns the p-norm, whose prox is v less its projection on a ball of the dual norm.
-func norm(p float64, projectDual func(dst, v []float64, radius float64)) Func {
+func norm(p float64, projectDual func(dst, v []float64, radius float64)) vector {
 	return vector{
 		relaxed: func(v, _ []float64) (float64, float64) { return floats.Norm(v, p), 0 },
 		prox: func(dst, v, _ []float64, rho float64) {
 			projectDual(dst, v, 1/rho)
 			floats.SubTo(dst, v, dst)
 		},
-	}.checking(param{})
+	}
 }
 
 // indicator returns 0 on the set that project projects on, and +Inf elsewhere.
-func indicator(p param, project func(dst, v []float64)) Func {
+func indicator(project func(dst, v []float64)) vector {
 	return vector{
 		relaxed: func(v, nearest []float64) (float64, float64) {
 			const rounding = 1e-13 // a projection is in the set only to this share of its size
@@ -57,18 +60,18 @@ func indicator(p param, project func(dst, v []float64)) Func {
 		},
 		prox:      func(dst, v, _ []float64, _ float64) { project(dst, v) },
 		indicates: true,
-	}.checking(p)
+	}
 }
 
 // Norm1 returns Σ |v|. It is [Abs].
 func Norm1() Func { return Abs() }
 
 // Norm2 returns the Euclidean norm: for the rows of a matrix, the Frobenius norm.
-func Norm2() Func { return norm(2, projectBall) }
+func Norm2() Func { return norm(2, projectBall).checking(param{}) }
 
 // NormMax returns the largest |v_i|.
 func NormMax() Func {
-	return norm(math.Inf(1), func(dst, v []float64, radius float64) {
+	f := norm(math.Inf(1), func(dst, v []float64, radius float64) {
 		for k, x := range v {
 			dst[k] = math.Abs(x)
 		}
@@ -77,11 +80,21 @@ func NormMax() Func {
 			dst[k] = math.Copysign(max(0, math.Abs(x)-level), x)
 		}
 	})
+	f.lower = func(b qp.Builder, v []qp.Expr) {
+		largest := b.Variable(0, math.Inf(1))
+		for _, x := range v {
+			b.Confine(x.Plus(-1, largest), math.Inf(-1), 0)
+			b.Confine(x.Plus(1, largest), 0, math.Inf(1))
+		}
+		b.AddLinear(1, largest)
+	}
+	return f.checking(param{})
 }
 
 // Ball returns the indicator of ‖v‖₂ ≤ radius.
 func Ball(radius float64) Func {
-	return indicator(newParam("the radius", radius, nonnegative), func(dst, v []float64) { projectBall(dst, v, radius) })
+	f := indicator(func(dst, v []float64) { projectBall(dst, v, radius) })
+	return f.checking(newParam("the radius", radius, nonnegative))
 }
 
 func projectBall(dst, v []float64, radius float64) {
@@ -94,7 +107,7 @@ func projectBall(dst, v []float64, radius float64) {
 
 // Simplex returns the indicator of v ≥ 0 with Σ v = total.
 func Simplex(total float64) Func {
-	return indicator(newParam("the total", total, positive), func(dst, v []float64) {
+	f := indicator(func(dst, v []float64) {
 		top := floats.Max(v) // measuring from the top keeps the digits of a small total
 		for k, x := range v {
 			dst[k] = x - top
@@ -104,6 +117,13 @@ func Simplex(total float64) Func {
 			dst[k] = max(0, x-top-level)
 		}
 	})
+	f.lower = func(b qp.Builder, v []qp.Expr) {
+		for _, x := range v {
+			b.Confine(x, 0, math.Inf(1))
+		}
+		b.Confine(slices.Concat(v...), total, total)
+	}
+	return f.checking(newParam("the total", total, positive))
 }
 
 // threshold returns the level above which the values sum to total. It sorts them.
@@ -119,8 +139,8 @@ func threshold(values []float64, total float64) float64 {
 
 // SecondOrderCone returns the indicator of ‖(v_1, v_2, …)‖₂ ≤ v_0.
 func SecondOrderCone() Func {
-	return indicator(param{}, func(dst, v []float64) {
+	return indicator(func(dst, v []float64) {
 		dst[0] = max(v[0], (v[0]+floats.Norm(v[1:], 2))/2, 0)
 		projectBall(dst[1:], v[1:], dst[0])
-	})
+	}).checking(param{})
 }

@@ -140,10 +140,7 @@ func (g *Model) ExactOffset(i int, z []float64) (sum exact.Sum) {
 		sum.Add(g.Offset(i, z))
 		return sum
 	}
+	sum = g.D.ExactDot(i, z)
 	sum.Add(g.B[i])
-	index, value := g.D.Row(i)
-	for p, j := range index {
-		sum.AddProduct(value[p], z[j])
-	}
 	return sum
 }

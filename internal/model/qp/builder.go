@@ -20,6 +20,7 @@ type draft struct {
 	model    Model
 	linear   []exact.Sum // by variable
 	constant exact.Sum
+	doubt    float64
 	squares  squares
 	rivalry  []int32 // by variable, from 1: a row that lets at most one of its binaries be 1
 	switches []Switch
@@ -173,6 +174,9 @@ func (b Builder) linearOf(j int32) *exact.Sum {
 	return &b.linear[j]
 }
 
+// Doubt notes that the cost may be lower than what was added, by at most so much.
+func (b Builder) Doubt(amount float64) { b.doubt += amount }
+
 // MarkFactored notes that some data come from a computed factor of the caller's.
 func (b Builder) MarkFactored() { b.model.Factored = true }
 
@@ -188,6 +192,7 @@ func (b Builder) Model(meter *work.Meter) *Model {
 	}
 	m.Constant = b.constant.Value()
 	b.constant.Add(-m.Constant)
+	b.constant.Add(-b.doubt)
 	m.Remainder.Constant, _ = b.constant.Interval()
 	m.A.Cols = n
 	m.At = m.A.Transpose()

@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -34,11 +35,7 @@ func (m *Model) exactCost(x []float64) float64 {
 		if v == 0 {
 			continue
 		}
-		var px exact.Sum
-		index, value := m.P.Row(j)
-		for k, l := range index {
-			px.AddProduct(value[k], x[l])
-		}
+		px := m.P.ExactDot(j, x)
 		sum.AddProduct(m.Q[j], v)
 		sum.AddScaled(v/2, &px)
 	}
@@ -63,7 +60,9 @@ func (m *Model) Magnitude(cost float64) float64 {
 }
 
 // Margin returns the least amount by which a cost must beat the given one to count as better.
-func (m *Model) Margin(cost float64) float64 { return 1e-7 * max(m.Magnitude(cost), 1e-2) }
+func (m *Model) Margin(cost float64) float64 {
+	return 1e-7 * max(m.Magnitude(cost), 1e-2*cmp.Or(m.Unit, 1))
+}
 
 // WithLinearCost returns m with the cost qᵀx.
 func (m *Model) WithLinearCost(q []float64) *Model {

@@ -31,6 +31,8 @@ type Model struct {
 	// Offset is the part of Constant that the caller wrote. It says nothing of how
 	// finely costs should be told apart.
 	Offset float64
+	// Unit is the size of a cost that is known to matter, if that is under 1; or zero.
+	Unit float64
 	// Remainder is how the model differs from the caller's.
 	Remainder Remainder
 	// Concavity is a diagonal that makes P positive semidefinite, or nil if it is

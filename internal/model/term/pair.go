@@ -22,6 +22,8 @@ func newPair(a, b *Separable) Scalar {
 	return kinkedPair{p}
 }
 
+func (p pair) summands() (a, b *Separable) { return p.a, p.b }
+
 func (p pair) Domain(i int) (lower, upper float64) {
 	la, ua := p.a.Domain(i)
 	lb, ub := p.b.Domain(i)

@@ -2,8 +2,6 @@ package term
 
 import (
 	"math"
-
-	"gonum.org/v1/gonum/mat"
 )
 
 // Parts is one row of a block, taken apart for a solver that has to be exact:
@@ -39,12 +37,6 @@ func (s *Separable) Phi() Scalar { return s.phi }
 // Phi returns φ.
 func (c *Coupled) Phi() Vector { return c.phi }
 
-// A SumOfSquares is a Vector that is ½·‖root·v − target‖² + constant.
-type SumOfSquares interface {
-	// Squares returns those, which the caller does not change.
-	Squares() (root *mat.Dense, target []float64, constant float64)
-}
-
 // An Indicator is a Vector that may be zero on a set, and +Inf elsewhere.
 type Indicator interface {
 	// IsIndicator reports whether it is.
@@ -66,6 +58,3 @@ func (b Block) Constrains(i int) bool {
 	phi, ok := b.Coupled.phi.(Indicator)
 	return ok && phi.IsIndicator()
 }
-
-// Lowers reports whether every block has an exact linear or quadratic form.
-func (s *Sum) Lowers() bool { return false }

@@ -13,3 +13,25 @@ func Dims(a mat.Matrix) (rows, columns int) {
 	}
 	return a.Dims()
 }
+
+// EachNonZero visits the entries of a caller's matrix, which may be nil. It may visit some zeros too.
+func EachNonZero(a mat.Matrix, visit func(i, j int, v float64)) {
+	rows, columns := Dims(a)
+	if rows == 0 {
+		return
+	}
+	switch a := a.(type) {
+	case mat.Diagonal:
+		for i := range rows {
+			visit(i, i, a.At(i, i))
+		}
+	case mat.NonZeroDoer:
+		a.DoNonZero(visit)
+	default:
+		for k := range rows * columns {
+			if v := a.At(k/columns, k%columns); v != 0 {
+				visit(k/columns, k%columns, v)
+			}
+		}
+	}
+}

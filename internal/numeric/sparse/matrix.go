@@ -89,6 +89,15 @@ func (a *Matrix) DotAndSize(i int, x []float64) (sum, size float64) {
 	return sum, size
 }
 
+// ExactDot is Dot without rounding.
+func (a *Matrix) ExactDot(i int, x []float64) (sum exact.Sum) {
+	index, value := a.Row(i)
+	for k, j := range index {
+		sum.AddProduct(value[k], x[j])
+	}
+	return sum
+}
+
 // AddRow adds alpha times row i to dst.
 func (a *Matrix) AddRow(dst []float64, alpha float64, i int) {
 	index, value := a.Row(i)

@@ -1,13 +1,193 @@
-// Package lower turns a composite into the form.
+// Package lower turns a composite into the form. Whatever has an exact linear or
+// quadratic form becomes a program, which has the same solutions at the same costs.
+//
+// If some term has none, the form keeps all of f, since the convex step takes a loss more
+// cheaply by its prox than as rows. The program then has just the linear constraints.
 package lower
 
 import (
+	"math"
+
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/composite"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// Lower returns the form of g.
-func Lower(g *composite.Model, _ *work.Meter) *model.Model {
+// mostLevels of tables, each of which becomes a binary, make a program of some hundreds of megabytes.
+const mostLevels = 1 << 20
+
+// Lower returns the form of g. It has no program if the meter is stopped first.
+func Lower(g *composite.Model, meter *work.Meter) *model.Model {
+	if !g.IsLong() && levels(g) <= mostLevels { // a long model does better on its own kernels
+		if mayLowerCosts(g) {
+			if form := lower(g, true, meter); form != nil {
+				return form
+			}
+		}
+		if hasLinearConstraints(g) {
+			if form := lower(g, false, meter); form != nil {
+				return form
+			}
+		}
+	}
 	return &model.Model{Composite: g, Terms: true}
+}
+
+func levels(g *composite.Model) (count int) {
+	seen := make(map[int]bool)
+	for _, t := range g.Tables {
+		if t.A == nil && !seen[t.J] {
+			seen[t.J], count = true, count+len(t.B)
+		}
+	}
+	return count
+}
+
+// mayLowerCosts rules most other models out, before any work is spent on them.
+func mayLowerCosts(g *composite.Model) bool {
+	for _, b := range g.F.Blocks {
+		mayTabulate := b.Separable != nil && g.A.Start[b.Lo] == g.A.Start[b.Hi]
+		if !b.Lowers() && !mayTabulate {
+			return false
+		}
+	}
+	return !g.Switched
+}
+
+func hasLinearConstraints(g *composite.Model) bool {
+	for _, b := range g.F.Blocks {
+		for i := b.Lo; i < b.Hi; i++ {
+			if b.Constrains(i) && (b.Separable != nil || b.Lowers()) && !switches(g, i) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func switches(g *composite.Model, i int) bool {
+	t := g.TableOf(i)
+	return t != nil && t.A != nil
+}
+
+// A lowering is one attempt.
+type lowering struct {
+	qp.Builder
+	g     *composite.Model
+	form  *model.Model
+	meter *work.Meter
+
+	choices map[int][]qp.Expr // by coordinate of z with a table: a binary for each level
+}
+
+// lower returns the form whose program has the costs too, or only the constraints; or nil.
+func lower(g *composite.Model, costs bool, meter *work.Meter) *model.Model {
+	l := &lowering{Builder: qp.NewBuilder(), g: g, form: &model.Model{Composite: g, Terms: !costs}, meter: meter}
+	l.declare()
+	for _, b := range g.F.Blocks {
+		if !l.addBlock(b, costs) {
+			return nil
+		}
+	}
+	m := l.Model(meter)
+	if m == nil {
+		return nil
+	}
+	m.Unit = costUnit(m)
+	l.form.Program = m
+	l.form.Sources = append(l.form.Sources, make([]model.Source, m.Vars()-len(l.form.Sources))...)
+	for _, s := range l.Switches() {
+		l.form.Sources[s.Binary] = model.Source{Kind: model.OnUnlessZero, Of: l.form.Sources[s.Of].Of}
+	}
+	return l.form
+}
+
+// addBlock reports whether it could, in the time.
+func (l *lowering) addBlock(b term.Block, costs bool) bool {
+	if b.Coupled != nil {
+		l.addCoupled(b, costs)
+		return !l.meter.Stopped()
+	}
+	for i := b.Lo; i < b.Hi; i++ {
+		if !costs && (!b.Constrains(i) || switches(l.g, i)) {
+			continue
+		}
+		v := l.row(i)
+		lo, hi := b.Separable.Domain(i)
+		l.Confine(v, lo, hi)
+		if costs && !l.addCost(b, i, v) || l.meter.Stopped() {
+			return false
+		}
+	}
+	return true
+}
+
+func (l *lowering) addCost(b term.Block, i int, v qp.Expr) bool {
+	curved := !b.Separable.IsQuadratic() || b.Parts(i).Quad != 0
+	if curved && l.tabulate(b, i, v) {
+		return true
+	}
+	if !b.Lowers() {
+		return false
+	}
+	b.LowerPolynomial(l.Builder, i, v)
+	b.Separable.LowerPhi(l.Builder, i, v)
+	return true
+}
+
+func (l *lowering) addCoupled(b term.Block, costs bool) {
+	if !costs && !(b.Lowers() && b.Constrains(b.Lo)) {
+		return
+	}
+	v := make([]qp.Expr, b.Hi-b.Lo)
+	for i := b.Lo; i < b.Hi; i++ {
+		if switches(l.g, i) {
+			return
+		}
+		v[i-b.Lo] = l.row(i)
+		if costs {
+			b.LowerPolynomial(l.Builder, i, v[i-b.Lo])
+		}
+	}
+	b.Coupled.LowerPhi(l.Builder, v)
+}
+
+// row returns g_i in the variables of the program, tidy. Its a does not switch.
+func (l *lowering) row(i int) qp.Expr {
+	row := l.offset(i)
+	index, value := l.g.A.Row(i)
+	for p, k := range index {
+		row.Add(value[p], l.form.Stated[k])
+	}
+	l.meter.Spend(200 + 50*len(row))
+	return row.Tidy()
+}
+
+// offset returns b_i(z).
+func (l *lowering) offset(i int) (offset qp.Expr) {
+	g := l.g
+	if t := g.TableOf(i); t != nil {
+		for level, on := range l.choices[t.J] {
+			offset.Add(t.B[level], on)
+		}
+		return offset
+	}
+	offset = make(qp.Expr, 0, 1+g.A.Len(i)+g.D.Len(i))
+	offset.Add(g.B[i], qp.Constant(1))
+	index, value := g.D.Row(i)
+	for p, j := range index {
+		offset.Add(value[p], l.form.Stated[g.N+int(j)])
+	}
+	return offset
+}
+
+// costUnit returns the size of the largest coefficient of the cost, if all are under 1.
+func costUnit(m *qp.Model) float64 {
+	largest := 0.0
+	for j, q := range m.Q {
+		largest = max(largest, math.Abs(q), m.P.At(j, j))
+	}
+	return qp.Scale(largest)
 }

@@ -144,6 +144,7 @@ func (b *builder) isState(j int) bool {
 func (b *builder) buildCost() {
 	m, small := b.model, b.Model
 	small.Q, small.Constant, small.Offset = make([]float64, len(b.kept)), b.constant, m.Offset
+	small.Unit = m.Unit
 	members := sparse.NewMatrix(len(b.kept), m.Vars()) // the substitution, by original variable
 	for j, target := range b.target {
 		if target >= 0 {

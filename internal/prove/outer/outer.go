@@ -2,7 +2,7 @@
 //
 //	minimize f(Mu + c),
 //
-// by outer approximation. The intervals and quadratics of f are kept exactly, and
+// by outer approximation. What has a linear or quadratic form is kept exactly, and
 // each other part φ is replaced by a few of its tangents near the minimum. That
 // leaves a quadratic program whose certificates are safe under rounding. Most separable
 // problems have a dual point that makes it needless to solve that. The values,
@@ -15,6 +15,7 @@ import (
 	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/support/work"
@@ -77,8 +78,12 @@ func (p *Problem) Prove(target float64, meter *work.Meter) Proof {
 
 // solve adds to proof what the approximation shows.
 func (a *approximation) solve(target float64, proof *Proof) {
-	m := a.model()
+	m := a.program.Model(a.meter)
 	if m == nil {
+		return
+	}
+	var err error
+	if m.Concavity, err = convexity.Concavity(m, a.meter); err != nil {
 		return
 	}
 	solver, box := activeset.New(m), propagate.NewBox(m)
@@ -97,7 +102,7 @@ func (a *approximation) solve(target float64, proof *Proof) {
 				proof.Bound = math.Inf(1)
 			}
 		case activeset.Unbounded:
-			proof.Ray = a.isExact() && solver.ProvesRay() // a ray of tangents proves nothing
+			proof.Ray = !a.cut && solver.ProvesRay() // a ray of tangents proves nothing
 		case activeset.Stopped:
 			return true
 		case activeset.Cutoff, activeset.Failed:

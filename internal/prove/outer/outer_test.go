@@ -80,9 +80,7 @@ func planted(t *testing.T, f convex.Func, rng *rand.Rand) (p *outer.Problem, min
 }
 
 func TestBoundIsTightAtTheMinimumAndNeverAbove(t *testing.T) {
-	// A minimum may go unproved where f is flat but for the rounding of q, as with abs.
-	const problems = 40
-	leastTight := map[bool]int{true: 30, false: 38}
+	const problems, leastTight = 40, 38
 	for _, name := range slices.Sorted(maps.Keys(functions)) {
 		rng, tight := rand.New(rand.NewPCG(1, 1)), 0
 		for k := range problems {
@@ -105,7 +103,7 @@ func TestBoundIsTightAtTheMinimumAndNeverAbove(t *testing.T) {
 				}
 			}
 		}
-		if tight < leastTight[name == "abs"] {
+		if tight < leastTight {
 			t.Errorf("%s: %d of %d minima were proved", name, tight, problems)
 		}
 	}

@@ -15,13 +15,15 @@ import (
 const evaluationError = 64 * exact.Epsilon
 
 // addHeight adds the variable that stands for a φ.
-func (a *approximation) addHeight(weight float64) int32 {
+func (a *approximation) addHeight(weight float64) qp.Expr {
 	a.cut = true
-	return a.addVariable(weight, math.Inf(-1), math.Inf(1))
+	height := a.program.Free()
+	a.program.AddLinear(weight, height)
+	return height
 }
 
 // addTangent adds height ≥ value + slope·(w − point), for the rows from first.
-func (a *approximation) addTangent(height int32, first int, value float64, point, slope []float64) {
+func (a *approximation) addTangent(height qp.Expr, first int, value float64, point, slope []float64) {
 	var intercept exact.Sum
 	intercept.Add(value)
 	size := math.Abs(value)
@@ -34,13 +36,13 @@ func (a *approximation) addTangent(height int32, first int, value float64, point
 	if !exact.Finite(lo) {
 		return
 	}
+	var excess qp.Expr
 	for k, s := range slope {
-		if s != 0 {
-			a.program.A.Append(a.w(first+k), -s)
-		}
+		excess.Add(-s, a.w[first+k])
 	}
-	a.program.A.Append(height, 1)
-	a.endRow(lo, math.Inf(1), 0)
+	excess.Add(1, height)
+	a.program.Confine(excess, lo, math.Inf(1))
+	a.meter.Spend(100 * len(excess))
 }
 
 // sides returns the points of the side tangents of a scalar function at v. They keep

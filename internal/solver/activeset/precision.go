@@ -21,6 +21,8 @@ var (
 	usual = precision{primal: 1, dual: 1e-9, rate: 1e-9, pivot: 1e-12, curvature: 1e-11}
 	// sharp lets in all that is more than a few rounding errors.
 	sharp = precision{primal: 1e-2, dual: 1e-13, rate: negligible, pivot: negligible, curvature: 4 * exact.Epsilon, refines: true}
+	// finest tells the sign of a dual value that is only the rounding of the data.
+	finest = precision{primal: sharp.primal, dual: 1e-22, rate: usual.rate, pivot: sharp.pivot, curvature: sharp.curvature, refines: true}
 )
 
 // limitRounding is how near to a large limit a computed value can be expected to come.

@@ -170,7 +170,22 @@ func (s *Solver) Solve(lo, hi []float64, cutoff float64, meter *work.Meter) Stat
 // Sharpen continues the last solve, with no cutoff, near the limit of the arithmetic.
 // That often mends a result that did not stand up to a check: where rows are nearly
 // parallel, the cost is nearly flat, or a variable with no limit has a tiny cost.
-func (s *Solver) Sharpen() Status { return s.solve(&sharp, math.Inf(1)) }
+func (s *Solver) Sharpen() Status {
+	status := s.solve(&sharp, math.Inf(1))
+	if status != Optimal || s.model.Concavity != nil || s.Bound(s.bounds[0], s.bounds[1]) > math.Inf(-1) {
+		return status
+	}
+	// An edge that is level but for the rounding of the data, as where a quantile falls
+	// between two points, has a bound only at its lower end.
+	const passes = 1000 // over the model: some pivots, and their refinement
+	limit := s.meter.Allow(work.Units(passes * s.model.Size()))
+	status = s.solve(&finest, math.Inf(1))
+	s.meter.Restore(limit)
+	if status != Optimal {
+		return s.solve(&sharp, math.Inf(1))
+	}
+	return Optimal
+}
 
 func (s *Solver) solve(precision *precision, cutoff float64) Status {
 	s.precision, s.dualSlop, s.h.lu.singularPivot = precision, precision.dual, precision.pivot

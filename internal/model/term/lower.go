@@ -1,0 +1,82 @@
+package term
+
+import (
+	"slices"
+
+	"github.com/miadmm/admm/internal/model/qp"
+)
+
+// A LowerableScalar is a Scalar with an exact linear or quadratic form.
+type LowerableScalar interface {
+	// Lower adds φ_i(v) to the cost of a program, as the least over variables of its own.
+	Lower(b qp.Builder, i int, v qp.Expr)
+}
+
+// A LowerableVector is a Vector that may have one.
+type LowerableVector interface {
+	// Lowering returns the function that adds φ(v) to a program, or nil if there is none.
+	Lowering() func(b qp.Builder, v []qp.Expr)
+}
+
+// Lowers reports whether every block has an exact linear or quadratic form.
+func (s *Sum) Lowers() bool {
+	return !slices.ContainsFunc(s.Blocks, func(b Block) bool { return !b.Lowers() })
+}
+
+// Lowers reports whether φ has an exact linear or quadratic form. The rest of a block always has.
+func (b Block) Lowers() bool {
+	if b.Separable != nil {
+		return b.Separable.lowers()
+	}
+	phi, ok := b.Coupled.phi.(LowerableVector)
+	return ok && phi.Lowering() != nil
+}
+
+func (s *Separable) lowers() bool {
+	switch phi := s.phi.(type) {
+	case nil, LowerableScalar:
+		return true
+	case interface{ summands() (a, b *Separable) }:
+		a, b := phi.summands()
+		return a.lowers() && b.lowers()
+	}
+	return false
+}
+
+// LowerPolynomial adds what a block adds to φ on row i, whose value is v.
+func (b Block) LowerPolynomial(to qp.Builder, i int, v qp.Expr) {
+	o := b.outer()
+	to.AddLinear(o.linear.At(i), v)
+	if constant := o.constant.At(i); constant != 0 {
+		to.AddLinear(constant, qp.Constant(1))
+	}
+	if quad := o.quad.At(i); quad != 0 {
+		to.AddSquare(quad, v.Minus(o.centre.At(i)))
+	}
+}
+
+// LowerPhi adds weight·φ(v − shift) for row i, in a block that Lowers.
+func (s *Separable) LowerPhi(to qp.Builder, i int, v qp.Expr) {
+	weight := s.weight.At(i)
+	if s.phi == nil || weight == 0 {
+		return
+	}
+	to, v = to.Scaled(weight), v.Minus(s.shift.At(i))
+	switch phi := s.phi.(type) {
+	case LowerableScalar:
+		phi.Lower(to, i, v)
+	case interface{ summands() (a, b *Separable) }:
+		a, b := phi.summands()
+		a.LowerPhi(to, i, v)
+		b.LowerPhi(to, i, v)
+	}
+}
+
+// LowerPhi adds weight·φ(v − shift), in a block that Lowers.
+func (c *Coupled) LowerPhi(to qp.Builder, v []qp.Expr) {
+	shifted := make([]qp.Expr, len(v))
+	for k := range v {
+		shifted[k] = v[k].Minus(c.shift.At(c.first + k))
+	}
+	c.phi.(LowerableVector).Lowering()(to.Scaled(c.weight.all), shifted)
+}
