@@ -15,12 +15,9 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// mostLevels of tables, each of which becomes a binary, make a program of some hundreds of megabytes.
-const mostLevels = 1 << 20
-
 // Lower returns the form of g. It has no program if the meter is stopped first.
 func Lower(g *composite.Model, meter *work.Meter) *model.Model {
-	if !g.IsLong() && levels(g) <= mostLevels { // a long model does better on its own kernels
+	if !wouldSlow(g, meter) {
 		if mayLowerCosts(g) {
 			if form := lower(g, true, meter); form != nil {
 				return form
@@ -33,6 +30,14 @@ func Lower(g *composite.Model, meter *work.Meter) *model.Model {
 		}
 	}
 	return &model.Model{Composite: g, Terms: true}
+}
+
+// wouldSlow reports whether g does better as it is: on its own kernels if it is long, or by
+// alternation if the time is too short for the tactics of a program to pay for their set-up.
+func wouldSlow(g *composite.Model, meter *work.Meter) bool {
+	const mostLevels = 1 << 20 // of tables: as binaries, they take some hundreds of megabytes
+	const fewestPasses = 10_000
+	return g.IsLong() || levels(g) > mostLevels || meter.Affordable() < fewestPasses*work.Units(g.Size()) && g.Alternates()
 }
 
 func levels(g *composite.Model) (count int) {

@@ -80,7 +80,8 @@ type Restart struct {
 
 // NewRestart returns one that sets the method up in its first turn.
 func NewRestart(w *Workspace, method Method, alone bool) *Restart {
-	return &Restart{w: w, g: w.Form.Composite, method: method, alone: alone}
+	const longRun = 2 // its place in the cycle, at which every other worker begins
+	return &Restart{w: w, g: w.Form.Composite, method: method, alone: alone, turns: w.ID % 2 * longRun}
 }
 
 // Rewind makes the next run the first of a solve, which begins at the best point as it is.
