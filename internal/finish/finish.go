@@ -59,24 +59,30 @@ func (f *Finisher) Finish(guide []float64) check.Score {
 	if f.pace.Stopped() || !repeatable && f.triedBefore(x) {
 		return check.None
 	}
+	repaired, mended := false, false
 	if clean {
-		if f.Hurries && f.Repairs && f.Repair(x, f.pace.Slice()/4) {
+		if f.Hurries && f.Repairs {
+			repaired, mended = true, f.Repair(x, f.pace.Slice()/4)
+		}
+		if mended {
 			f.submit(f.Walker.X())
 		}
 		if score, _ := f.Polish(x); score.Feasible {
 			return score
 		}
 	}
-	if f.pace.Stopped() || !f.Repairs && f.record.Solved() {
+	switch {
+	case f.pace.Stopped() || !f.Repairs && f.record.Solved():
 		return check.None
+	case !f.Repairs:
+		return f.submit(x)
+	case !repaired || f.Polisher == nil: // a descent has moved the walker
+		mended = f.Repair(x, f.pace.Slice()/4)
 	}
-	if f.Repairs {
-		clean = f.Repair(x, f.pace.Slice()/4)
-		copy(x, f.Walker.X())
-		if clean || f.Polisher != nil { // continuous variables may yet mend the rest
-			if score, ok := f.Polish(x); ok {
-				return score
-			}
+	copy(x, f.Walker.X())
+	if mended || f.Polisher != nil { // continuous variables may yet mend the rest
+		if score, ok := f.Polish(x); ok {
+			return score
 		}
 	}
 	return f.submit(x)

@@ -1,6 +1,8 @@
 package search
 
 import (
+	"slices"
+
 	"github.com/miadmm/admm/internal/propose/splitting"
 	"github.com/miadmm/admm/internal/search/tactic"
 	"github.com/miadmm/admm/internal/support/work"
@@ -9,6 +11,7 @@ import (
 // The stages that are not tactics of a plan, or not only that.
 const (
 	stageStart    = "start"
+	stageSweep    = "sweep"
 	stagePresolve = "presolve"
 	stageADMM     = "admm"
 	stageRepair   = "repair"
@@ -18,7 +21,7 @@ const (
 
 // Stages returns the names of those that Options.Without can switch off.
 func Stages() []string {
-	return []string{stagePresolve, stageADMM, stageRepair, "dive", stageAnneal, "breakout", "exchange", "neighbourhood", stageProof}
+	return []string{stageSweep, stagePresolve, stageADMM, stageRepair, "dive", stageAnneal, "breakout", "exchange", "neighbourhood", stageProof}
 }
 
 // plan lists a worker's tactics, in the order of their first turns. The weights were
@@ -59,12 +62,19 @@ func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
 			splitter.Annealer = annealer
 		}
 	}
-	splitter.Blind = !s.uses(stageADMM)
+	splitter.Blind, splitter.Iterative = !s.uses(stageADMM), s.scattered
+	if s.budget > 0 {
+		// One long run is the most that a short search can be sure of.
+		const share, length, finished = 6, 200, 1
+		w.First, splitter.Length, splitter.Finished = s.budget/share, length, finished
+	}
 
 	// The likeliest levels go first, and neighbouring workers begin with different ones.
 	levels := [...][]int{{2, 3, 1, 4, 0}, {3, 2, 4, 0, 1}}[w.ID%2]
+	levels = slices.Concat(levels[s.firstLevel:], levels[:s.firstLevel])
+	first := 1
 	if !s.splits() {
-		levels, early = nil, 0
+		levels, first, early = nil, 0, 0
 	}
 	addADMM := func(levels []int) {
 		for _, level := range levels {
@@ -72,11 +82,12 @@ func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
 		}
 	}
 
+	plan.add(stageRepair, 1, tactic.NewRepair(w))
+	addADMM(levels[:first])
 	if w.ID == 0 {
 		plan.add(stageStart, 1, tactic.NewAdopt(w, s.Start))
 	}
-	plan.add(stageRepair, 1, tactic.NewRepair(w))
-	addADMM(levels[:early])
+	addADMM(levels[first:early])
 	plan.add("dive", relaxing/2, tactic.NewDive(w)).untilSolved(3 * relaxing) // it finds what rounding cannot
 	plan.add("neighbourhood", relaxing/2, tactic.NewComplete(brancher))
 	if w.Pointwise {

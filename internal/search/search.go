@@ -36,6 +36,10 @@ type Options struct {
 	Quota tactic.Quota
 	// Without names Stages to switch off, to measure what they earn.
 	Without []string
+
+	// For the search of a window.
+	budget     work.Units // if not zero, one worker searches for so long
+	firstLevel int        // where in the order of the levels of ρ it begins
 }
 
 // An Outcome is what a search established.
@@ -48,12 +52,13 @@ type Outcome struct {
 // A search holds what its workers share. Only the board changes once they start.
 type search struct {
 	Options
-	form   *model.Model
-	shared *tactic.Shared
-	prover *tactic.Prover
-	board  *board
-	crew   *crew.Crew // if the threads share each run
-	team   int        // the number of workers
+	form      *model.Model
+	shared    *tactic.Shared
+	prover    *tactic.Prover
+	board     *board
+	crew      *crew.Crew // if the threads share each run
+	scattered bool       // the program is large, and has no small factor that could be found in time
+	team      int        // the number of workers
 }
 
 // Run searches a form until ctx ends, until the result is proved or, if ctx has no
@@ -84,6 +89,7 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 		if err := s.beginProof(record, meter); err != nil {
 			return Outcome{}, err
 		}
+		s.sweep(record, meter)
 		if ctx.Err() == nil && s.presolve(meter) {
 			s.runWorkers(ctx)
 		}
@@ -167,14 +173,11 @@ func (s *search) presolve(meter *work.Meter) bool {
 // search, a point worth looking at.
 func (s *search) reduceViolation(ctx context.Context, record *check.Record) {
 	m, best := s.form.Program, s.board.best
-	if !math.IsInf(s.board.proof.Bound, 1) || best.Feasible {
+	if m == nil || !math.IsInf(s.board.proof.Bound, 1) || best.Feasible {
 		return
 	}
 	meter := work.NewMeter(context.WithoutCancel(ctx))
 	meter.Allow(min(10*work.Millisecond, work.Units(1000*m.Size())))
-	walker := local.NewLandscape(m).NewWalker(s.Seed)
-	walker.Place(m.Snap(s.form.Lift(nil, best.Stated)))
-	walker.Repair(meter)
 	record.Stage = stageRepair
-	record.SubmitUnreduced(walker.X())
+	record.SubmitUnreduced(s.repairBest(meter))
 }

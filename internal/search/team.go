@@ -27,9 +27,9 @@ const (
 // runWorkers chooses the team. A quota is dealt out beforehand, which only rounds keep fair.
 func (s *search) runWorkers(ctx context.Context) {
 	_, timed := ctx.Deadline()
-	free := timed && s.Quota == tactic.Unlimited
+	free := timed && s.Quota == tactic.Unlimited && s.budget == 0
 	switch {
-	case s.crew != nil:
+	case s.crew != nil || s.budget > 0:
 		s.team = 1
 	case free:
 		s.team = s.Threads
@@ -73,13 +73,21 @@ func (s *search) runInLockstep(ctx context.Context) {
 		if slices.ContainsFunc(workers, func(w *worker) bool { return w.space.Quota.Open() }) {
 			proposed = now
 		}
-		if s.Quota == tactic.Unlimited && s.hasLostPatience(now, improved) || now-proposed > afterQuota {
+		if s.isOver(now, improved, proposed) {
 			return
 		}
 	}
 }
 
-func (s *search) hasLostPatience(now, improved work.Units) bool {
+// isOver reports whether to stop after a round, given when the best solution last
+// improved, and when ADMM last had some quota left.
+func (s *search) isOver(now, improved, proposed work.Units) bool {
+	switch {
+	case s.budget > 0:
+		return now >= s.budget
+	case s.Quota != tactic.Unlimited:
+		return now-proposed > afterQuota
+	}
 	patience := min(max(work.Units(patiencePasses*s.form.Size()), minPatience), maxPatience)
 	wait := max(patience, improved)
 	if !s.board.best.Feasible {

@@ -44,7 +44,7 @@ func (s *search) tools(w *tactic.Workspace) finish.Tools {
 	box.Propagate(true, w.Meter)
 	tools := finish.Tools{
 		Box: box, Rounder: propagate.NewRounder(box), Walker: w.Landscape.NewWalker(w.Rand.Uint64()),
-		Repairs: s.uses(stageRepair), Descends: s.uses(stageAnneal) && !w.Form.Terms, Hurries: w.Large(),
+		Repairs: s.uses(stageRepair), Descends: s.uses(stageAnneal) && !w.Form.Terms, Hurries: tactic.IsLarge(w.Model),
 	}
 	switch {
 	case w.Pointwise:

@@ -7,6 +7,7 @@ import (
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/solver/hildreth"
 	"github.com/miadmm/admm/internal/solver/interior"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -35,12 +36,26 @@ func (c *cold) Polish(x []float64, _ float64) []float64 {
 	if convex == nil || c.meter.Stopped() {
 		return nil
 	}
-	best := solveConvex(convex.Model, c.meter)
+	best := solveBySweeps(convex.Model, c.meter)
+	if best == nil && !c.meter.Stopped() {
+		best = solveConvex(convex.Model, c.meter)
+	}
 	if best == nil {
 		return nil
 	}
 	c.x = convex.Expand(c.x, best)
 	return c.x
+}
+
+// solveBySweeps returns the optimum of a model with no discrete variable, if that is so
+// large that a sweep costs little beside a pivot for each variable. Otherwise it returns nil.
+func solveBySweeps(m *qp.Model, meter *work.Meter) []float64 {
+	const large = 10_000 // variables and rows
+	if m.Vars()+m.Rows() < large || !hildreth.Applies(m) {
+		return nil
+	}
+	defer meter.Restore(meter.Allow(work.Units(pivotingPasses * m.Size())))
+	return hildreth.Solve(m, meter)
 }
 
 // pivotingPasses over a model is what an interior-point solve tends to cost, so the

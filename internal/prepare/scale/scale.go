@@ -86,3 +86,32 @@ func Magnitude(lo, hi float64) float64 {
 	}
 	return size
 }
+
+// OfProgram returns a typical step of each variable. That of a pointwise one is its spacing.
+func OfProgram(m *qp.Model) []float64 {
+	hints := Hints{Step: make([]float64, m.Vars()), Width: make([]float64, m.Vars()), Limit: make([]float64, m.Rows())}
+	for j, d := range m.Domain {
+		switch width := m.Hi[j] - m.Lo[j]; {
+		case d.Kind == qp.Listed && len(d.Gaps) > 0:
+			hints.Step[j] = (d.Gaps[len(d.Gaps)-1].Hi - d.Gaps[0].Lo) / float64(len(d.Gaps))
+		case d.Pointwise():
+			hints.Step[j] = 1
+		case !math.IsInf(width, 1):
+			hints.Width[j] = width
+		}
+	}
+	for i := range hints.Limit {
+		hints.Limit[i] = Magnitude(m.RowLo[i], m.RowHi[i])
+	}
+	return Units(m.A, hints)
+}
+
+// SquaredNorm returns that of row i in the given units, kept far from zero and from overflow.
+func SquaredNorm(a *sparse.Matrix, i int, units []float64) float64 {
+	index, value := a.Row(i)
+	squares := 0.0
+	for k, j := range index {
+		squares += value[k] * units[j] * value[k] * units[j]
+	}
+	return qp.Clamp(squares, 1e-100, 1e100)
+}

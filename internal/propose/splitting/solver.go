@@ -15,6 +15,7 @@ import (
 	"github.com/miadmm/admm/internal/numeric/kernel"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/prepare/convexity"
+	"github.com/miadmm/admm/internal/prepare/scale"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -61,17 +62,17 @@ type Solver struct {
 const setUpCost = 40
 
 // New prepares to solve m, whose P is positive semidefinite after some shift on
-// the variables with two values. It uses an iterative solve if a factor would
-// exceed sparse.MaxEntries, or take much of the work that meter has left.
+// the variables with two values. It uses an iterative solve if told to, or if a factor
+// would exceed sparse.MaxEntries, or take much of the work that meter has left.
 // The only error is sparse.ErrExhausted.
-func New(m *qp.Model, meter *work.Meter) (*Solver, error) {
+func New(m *qp.Model, iterative bool, meter *work.Meter) (*Solver, error) {
 	st := recognize(m)
 	s := &Solver{layout: newLayout(m, &st), model: m, structure: st}
 	spent := func() bool { meter.Spend(setUpCost * m.Size() / 4); return meter.Exhausted() }
 	if spent() {
 		return nil, sparse.ErrExhausted
 	}
-	unit := units(m)
+	unit := scale.OfProgram(m)
 	if spent() {
 		return nil, sparse.ErrExhausted
 	}
@@ -87,7 +88,7 @@ func New(m *qp.Model, meter *work.Meter) (*Solver, error) {
 		s.gradient = make([]kernel.Lanes, s.vars())
 		s.system.p, s.system.shift = sparse.FromEntries(s.vars(), s.vars(), nil), make([]float64, s.vars())
 	}
-	if err := s.system.analyze(meter); err != nil {
+	if err := s.system.analyze(iterative, meter); err != nil {
 		return nil, err
 	}
 	if s.system.iterative != nil { // heavy rows would slow it
@@ -141,18 +142,18 @@ func (s *Solver) chooseShift(p *sparse.Matrix, meter *work.Meter) float64 {
 	for c := s.start[followers]; c < s.vars(); c++ {
 		s.shift[c] = -max(0, convexity.Dominance(p, c))
 	}
-	scale := make([]float64, s.vars())
+	root := make([]float64, s.vars()) // of the inverse weight
 	for c, j := range s.variable {
 		if p.Len(c) > 0 && s.model.TwoValued(int(j)) {
-			scale[c] = 1 / math.Sqrt(s.weight[c])
+			root[c] = 1 / math.Sqrt(s.weight[c])
 		}
 	}
-	size := -convexity.LowestEigenvalue(p, nil, scale, convexity.RoughSteps, meter)
+	size := -convexity.LowestEigenvalue(p, nil, root, convexity.RoughSteps, meter)
 	if !(size > 0) {
 		return 0
 	}
-	for c := range scale {
-		if scale[c] > 0 {
+	for c := range root {
+		if root[c] > 0 {
 			s.shift[c] = size * s.weight[c]
 		}
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/model/qp/qptest"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/prepare/scale"
 	"github.com/miadmm/admm/internal/solver/interior"
 	"github.com/miadmm/admm/internal/support/leaktest"
 	"github.com/miadmm/admm/internal/support/work"
@@ -34,7 +35,7 @@ func TestRelaxationMatchesTheInteriorPointMethod(t *testing.T) {
 		}
 		factored, iterative := mustNew(t, m), mustNew(t, m)
 		iterative.system.useIterative()
-		copy(iterative.weight, weights(m, &iterative.layout, units(m), inequalityWeight))
+		copy(iterative.weight, weights(m, &iterative.layout, scale.OfProgram(m), inequalityWeight))
 		iterative.allocate()
 		iterative.Update()
 		if slight := factored.gradient != nil; slight != (name == "chain") {
@@ -137,7 +138,7 @@ func TestSearchIsRepeatableAndWithinBounds(t *testing.T) {
 		plan := Plan{Level: rapid.IntRange(0, Levels-1).Draw(t, "level"), Iterations: rapid.IntRange(0, 30).Draw(t, "iterations")}
 		var runs [2][][]float64
 		for k := range runs {
-			s, err := New(m, meter)
+			s, err := New(m, false, meter)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -185,13 +186,13 @@ func TestWorkStaysWithinTheMeter(t *testing.T) {
 	m := qptest.Scattered(seeded(1), 5000)
 	meter := unlimited()
 	limit := meter.Allow(work.Microsecond)
-	if _, err := New(m, meter); !errors.Is(err, sparse.ErrExhausted) {
+	if _, err := New(m, false, meter); !errors.Is(err, sparse.ErrExhausted) {
 		t.Errorf("with no work to spare, got %v", err)
 	}
 	meter.Restore(limit)
 	const budget = 40 * work.Millisecond
 	meter.Allow(budget)
-	s, err := New(m, meter)
+	s, err := New(m, false, meter)
 	if err != nil || s.system.iterative == nil {
 		t.Fatalf("with too little work for a factor, got %v and no iterative solve", err)
 	}
@@ -210,7 +211,7 @@ func TestFactorHasToFitTheDeadline(t *testing.T) {
 		meter := unlimited()
 		meter.Reset(t.Context(), time.Now().Add(left))
 		s := system{p: m.P, at: m.At, weight: slices.Repeat([]float64{1}, m.Vars()+m.Rows())}
-		err := s.analyze(meter)
+		err := s.analyze(false, meter)
 		if factors := s.symbolic != nil; factors != want {
 			t.Errorf("with %v left, the choice of a factor is %v; %v", left, factors, err)
 		}
@@ -245,7 +246,7 @@ func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 1)) }
 
 func mustNew(tb testing.TB, m *qp.Model) *Solver {
 	tb.Helper()
-	s, err := New(m, unlimited())
+	s, err := New(m, false, unlimited())
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -47,8 +47,12 @@ const (
 )
 
 // analyze chooses between factors and the iterative solve.
-func (s *system) analyze(meter *work.Meter) error {
+func (s *system) analyze(iterative bool, meter *work.Meter) error {
 	s.a, s.diagonal = s.at.Transpose(), make([]float64, len(s.weight))
+	if iterative {
+		s.useIterative()
+		return nil
+	}
 	s.kkt = sparse.Saddle(s.p, s.a)
 	outer := meter.Allow(meter.Affordable() / factorShare)
 	symbolic, err := sparse.Analyze(s.kkt, s.p.Rows(), freeEntries+fillLimit*min(s.kkt.Entries(), sparse.MaxEntries/fillLimit), meter)

@@ -10,25 +10,6 @@ import (
 // ADMM runs in the model's own units, with a penalty of ρ times a weight on each
 // coordinate. That is the same iteration as on an equilibrated model.
 
-// units returns a typical step of each variable. That of a pointwise one is its spacing.
-func units(m *qp.Model) []float64 {
-	hints := scale.Hints{Step: make([]float64, m.Vars()), Width: make([]float64, m.Vars()), Limit: make([]float64, m.Rows())}
-	for j, d := range m.Domain {
-		switch width := m.Hi[j] - m.Lo[j]; {
-		case d.Kind == qp.Listed && len(d.Gaps) > 0:
-			hints.Step[j] = (d.Gaps[len(d.Gaps)-1].Hi - d.Gaps[0].Lo) / float64(len(d.Gaps))
-		case d.Pointwise():
-			hints.Step[j] = 1
-		case !math.IsInf(width, 1):
-			hints.Width[j] = width
-		}
-	}
-	for i := range hints.Limit {
-		hints.Limit[i] = scale.Magnitude(m.RowLo[i], m.RowHi[i])
-	}
-	return scale.Units(m.A, hints)
-}
-
 // linearBoost is how much larger ρ should be for a linear cost than for a curved
 // one. Set partitioning rounds to feasible points only at the larger values.
 const linearBoost = 8
@@ -68,16 +49,11 @@ func weights(m *qp.Model, l *layout, unit []float64, equality float64) []float64
 		}
 	}
 	for r, i := range l.row {
-		index, value := m.A.Row(int(i))
-		squares := 0.0
-		for k, j := range index {
-			squares += value[k] * unit[j] * value[k] * unit[j]
-		}
 		w := float64(inequalityWeight)
 		if m.RowLo[i] == m.RowHi[i] {
 			w = equality
 		}
-		weight[l.vars()+r] = w / qp.Clamp(squares, 1e-100, 1e100)
+		weight[l.vars()+r] = w / scale.SquaredNorm(m.A, int(i), unit)
 	}
 	return weight
 }

@@ -14,6 +14,8 @@ type Splitter struct {
 	Annealer *Annealer
 	// Blind puts random points in place of the iterates, to measure what ADMM earns.
 	Blind bool
+	// Iterative skips the search for a factor.
+	Iterative bool
 	// Length is the iterations of each run, or zero to vary them.
 	Length int
 	// Finished is the most iterates of a run that are finished.
@@ -31,7 +33,7 @@ func NewSplitter(w *Workspace) *Splitter { return &Splitter{Finished: kernel.Wid
 // Prepare sets the solver up now, and factors as many of the levels as it can keep. It
 // returns their tactics and the work of an iteration. The error is that the meter ran out.
 func (s *Splitter) Prepare(levels []int) (tactics []Tactic, iteration work.Units, err error) {
-	if s.solver, err = splitting.New(s.w.Model, s.w.Meter); err != nil {
+	if s.solver, err = splitting.New(s.w.Model, false, s.w.Meter); err != nil {
 		return nil, 0, err
 	}
 	for _, level := range levels[:min(len(levels), s.solver.CachedLevels())] {
@@ -80,7 +82,7 @@ func (s split) Run() {
 func (s *Splitter) iterates(level int) [][]float64 {
 	w := s.w
 	if s.solver == nil && !s.Blind {
-		s.solver, _ = splitting.New(w.Model, w.Meter) // its one error is that the meter ran out
+		s.solver, _ = splitting.New(w.Model, s.Iterative, w.Meter) // its one error is that the meter ran out
 	}
 	if s.solver == nil {
 		w.countRun(0)

@@ -43,10 +43,10 @@ func NewShared(form *model.Model, reduction *presolve.Reduction) *Shared {
 	return s
 }
 
-// Large reports whether a run of ADMM, or a polish, is likely to take a second.
-func (s *Shared) Large() bool {
+// IsLarge reports whether a run of ADMM on m, or a polish, is likely to take a second.
+func IsLarge(m *qp.Model) bool {
 	const size = 50_000 // variables and rows
-	return s.Model.Vars()+s.Model.Rows() >= size
+	return m.Vars()+m.Rows() >= size
 }
 
 // A Workspace is what the tactics of one worker have in common.
