@@ -81,14 +81,14 @@ func (g *Model) spacings() []float64 {
 // rowSizes returns the largest typical term of each row. Rows that share a function share a size.
 func (g *Model) rowSizes() []float64 {
 	terms := g.termSizes()
-	hints := scale.Hints{Step: make([]float64, g.N+1), Width: make([]float64, g.N+1), Limit: make([]float64, g.Rows())}
+	hints := scale.Hints{Step: make([]float64, g.N+1), Limit: make([]float64, g.Rows())}
 	hints.Step[g.N] = 1
 	for _, b := range g.F.Blocks {
 		for i := b.Lo; i < b.Hi; i++ {
 			hints.Limit[i] = g.limitOf(b, i)
 		}
 	}
-	units, sizes := scale.Units(terms, hints), make([]float64, g.Rows())
+	units, sizes := scale.Geometric(terms, hints).Column, make([]float64, g.Rows())
 	for i := range sizes {
 		index, value := terms.Row(i)
 		for p, j := range index {

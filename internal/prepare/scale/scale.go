@@ -1,4 +1,5 @@
 // Package scale finds the units in which the terms of a matrix's rows are of like size.
+// ADMM, the active-set method and the interior-point method all take theirs from here.
 package scale
 
 import (
@@ -8,72 +9,114 @@ import (
 	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
-// Hints are what is known of the sizes, apart from the matrix. Zero is unknown.
+// Hints are what is known of the sizes, apart from the matrix. Nil and zero are unknown.
 type Hints struct {
-	Step  []float64 // by column: its unit
-	Width []float64 // by column: a size that its unit does not exceed
-	Limit []float64 // by row: a size that it reaches
+	Step      []float64 // by column: its unit
+	Width     []float64 // by column: a size that its unit does not exceed
+	Curvature []float64 // by column: that of the cost, whose roots scale as the entries of one more row do
+	Limit     []float64 // by row: a size that it reaches
 }
 
-// sweeps of averaging settle the units to within a small factor.
-const sweeps = 4
+// Units are the typical sizes of the variables and of the rows.
+type Units struct{ Column, Row []float64 }
 
-// maxLogUnit keeps squares of units, and their reciprocals, far from overflow.
-const maxLogUnit = 40
+// passes of geometric scaling; later ones change little.
+const passes = 2
 
-// Units returns a typical step of each column: what brings the terms of each row nearest
-// to each other and to its limit, by least squares on their logarithms, after Curtis and Reid.
-func Units(a *sparse.Matrix, hints Hints) []float64 {
-	logUnit, unknown := make([]float64, a.Cols), false
-	for j, step := range hints.Step {
-		if step > 0 {
-			logUnit[j] = math.Log(step)
-		} else {
-			unknown = true
+// Geometric returns the units in which the largest and the smallest entry of each row,
+// and of each column, straddle 1.
+func Geometric(a *sparse.Matrix, hints Hints) Units {
+	u := Units{make([]float64, a.Cols), make([]float64, a.Rows())}
+	unknown := false
+	for j := range u.Column {
+		u.Column[j] = at(hints.Step, j)
+		if u.Column[j] == 0 {
+			u.Column[j], unknown = 1, true
 		}
 	}
-	if unknown {
-		balanceLogs(a, hints, logUnit)
+	u.balanceRows(a, hints)
+	if !unknown {
+		return u
 	}
-	for j, u := range logUnit {
-		logUnit[j] = math.Exp(qp.Clamp(u, -maxLogUnit, maxLogUnit))
+	spans := make([]span, a.Cols)
+	for range passes {
+		u.balanceColumns(a, hints, spans)
+		u.balanceRows(a, hints)
 	}
-	return logUnit
+	return u
 }
 
-func balanceLogs(a *sparse.Matrix, hints Hints, logUnit []float64) {
-	logCoef, voters := make([]float64, a.Entries()), make([]float64, a.Cols)
-	for e, coef := range a.Value {
-		logCoef[e] = math.Log(math.Abs(coef))
-		voters[a.Index[e]]++
+func at(hint []float64, k int) float64 {
+	if hint == nil {
+		return 0
 	}
-	votes := make([]float64, a.Cols)
-	for range sweeps {
-		clear(votes)
-		for i := range a.Rows() {
-			index, _ := a.Row(i)
-			logs, size := logCoef[a.Start[i]:], 0.0
-			for k, j := range index {
-				size += logs[k] + logUnit[j]
-			}
-			size /= float64(len(index))
-			if limit := hints.Limit[i]; limit > 0 {
-				size = (size*float64(len(index)) + math.Log(limit)) / float64(len(index)+1)
-			}
-			for k, j := range index {
-				votes[j] += size - logs[k]
-			}
+	return hint[k]
+}
+
+func (u Units) balanceRows(a *sparse.Matrix, hints Hints) {
+	for i := range u.Row {
+		var s span
+		index, value := a.Row(i)
+		for p, j := range index {
+			s.add(math.Abs(value[p]) * u.Column[j])
 		}
-		for j, vote := range votes {
-			switch width := hints.Width[j]; {
-			case hints.Step[j] > 0:
-			case width > 0:
-				logUnit[j] = min(math.Log(width), (vote+math.Log(width))/(voters[j]+1))
-			case voters[j] > 0:
-				logUnit[j] = vote / voters[j]
-			}
+		s.add(at(hints.Limit, i))
+		u.Row[i] = s.middle()
+	}
+}
+
+func (u Units) balanceColumns(a *sparse.Matrix, hints Hints, spans []span) {
+	clear(spans)
+	for i, size := range u.Row {
+		index, value := a.Row(i)
+		for p, j := range index {
+			spans[j].add(math.Abs(value[p]) / size)
 		}
 	}
+	var roots span
+	for j, curvature := range hints.Curvature {
+		roots.add(math.Sqrt(curvature) * u.Column[j])
+	}
+	rootSize := roots.middle()
+	for j := range spans {
+		if at(hints.Step, j) > 0 {
+			continue
+		}
+		s := &spans[j]
+		s.add(math.Sqrt(at(hints.Curvature, j)) / rootSize)
+		u.Column[j] = 1 / s.middle()
+		if width := at(hints.Width, j); width > 0 && (width < u.Column[j] || s.large == 0) {
+			u.Column[j] = width
+		}
+	}
+}
+
+// A span is the least and the greatest of some sizes, zeros apart.
+type span struct{ small, large float64 }
+
+func (s *span) add(size float64) {
+	if size > s.large {
+		s.large = size
+	}
+	if size > 0 && (size < s.small || s.small == 0) {
+		s.small = size
+	}
+}
+
+// middle returns the geometric mean of the ends, or 1.
+func (s *span) middle() float64 {
+	const widest = 1e6   // a smaller entry than this share of the largest should not pull the rest up
+	const extreme = 1e75 // keeps products of units finite
+	if s.large == 0 {
+		return 1
+	}
+	return qp.Clamp(math.Sqrt(max(s.small, s.large/widest)*s.large), 1/extreme, extreme)
+}
+
+// powerOfTwo returns one near a size. Scaling by it adds no rounding error.
+func powerOfTwo(size float64) float64 {
+	const exponent = 0x7ff << 52
+	return math.Float64frombits(math.Float64bits(size*math.Sqrt2) & exponent)
 }
 
 // Magnitude returns the size of the larger finite limit, or zero.
@@ -87,8 +130,8 @@ func Magnitude(lo, hi float64) float64 {
 	return size
 }
 
-// OfProgram returns a typical step of each variable. That of a pointwise one is its spacing.
-func OfProgram(m *qp.Model) []float64 {
+// Steps returns a typical step of each variable. That of a pointwise one is its spacing.
+func Steps(m *qp.Model) []float64 {
 	hints := Hints{Step: make([]float64, m.Vars()), Width: make([]float64, m.Vars()), Limit: make([]float64, m.Rows())}
 	for j, d := range m.Domain {
 		switch width := m.Hi[j] - m.Lo[j]; {
@@ -103,7 +146,7 @@ func OfProgram(m *qp.Model) []float64 {
 	for i := range hints.Limit {
 		hints.Limit[i] = Magnitude(m.RowLo[i], m.RowHi[i])
 	}
-	return Units(m.A, hints)
+	return Geometric(m.A, hints).Column
 }
 
 // SquaredNorm returns that of row i in the given units, kept far from zero and from overflow.
@@ -114,4 +157,23 @@ func SquaredNorm(a *sparse.Matrix, i int, units []float64) float64 {
 		squares += value[k] * units[j] * value[k] * units[j]
 	}
 	return qp.Clamp(squares, 1e-100, 1e100)
+}
+
+// OfRelaxation returns the units for a convex solve, in powers of two. They depend on
+// neither the bounds nor the limits, which change from solve to solve.
+func OfRelaxation(a, p *sparse.Matrix) Units {
+	var hints Hints
+	if p.Entries() > 0 {
+		hints.Curvature = make([]float64, a.Cols)
+		for j := range hints.Curvature {
+			hints.Curvature[j] = max(0, p.At(j, j))
+		}
+	}
+	u := Geometric(a, hints)
+	for _, sizes := range [...][]float64{u.Column, u.Row} {
+		for k, size := range sizes {
+			sizes[k] = powerOfTwo(size)
+		}
+	}
+	return u
 }

@@ -72,7 +72,7 @@ func New(m *qp.Model, iterative bool, meter *work.Meter) (*Solver, error) {
 	if spent() {
 		return nil, sparse.ErrExhausted
 	}
-	unit := scale.OfProgram(m)
+	unit := scale.Steps(m)
 	if spent() {
 		return nil, sparse.ErrExhausted
 	}

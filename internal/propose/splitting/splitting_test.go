@@ -35,7 +35,7 @@ func TestRelaxationMatchesTheInteriorPointMethod(t *testing.T) {
 		}
 		factored, iterative := mustNew(t, m), mustNew(t, m)
 		iterative.system.useIterative()
-		copy(iterative.weight, weights(m, &iterative.layout, scale.OfProgram(m), inequalityWeight))
+		copy(iterative.weight, weights(m, &iterative.layout, scale.Steps(m), inequalityWeight))
 		iterative.allocate()
 		iterative.Update()
 		if slight := factored.gradient != nil; slight != (name == "chain") {

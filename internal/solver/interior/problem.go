@@ -5,6 +5,7 @@ import (
 
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/prepare/scale"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -61,28 +62,15 @@ func (pr *problem) add(origin int, lo, hi float64) {
 	pr.origin, pr.lo, pr.hi, pr.scale = append(pr.origin, origin), append(pr.lo, lo), append(pr.hi, hi), append(pr.scale, 1)
 }
 
-// ruizSweeps brings the largest entry of each row and column of A within a few percent of 1.
-const ruizSweeps = 8
-
-// equilibrate scales the rows and columns of A by Ruiz's method, and then the cost.
+// equilibrate scales the rows and columns of A, and then the cost.
 func (pr *problem) equilibrate(meter *work.Meter) {
-	n, step := len(pr.q), make([]float64, len(pr.scale))
-	for range ruizSweeps {
-		if meter.Spend(10 * (pr.a.Entries() + len(step))); meter.Exhausted() {
-			return
-		}
-		clear(step)
-		eachEntry(pr.a, func(i, j int, v *float64) {
-			step[n+i], step[j] = max(step[n+i], math.Abs(*v)), max(step[j], math.Abs(*v))
-		})
-		for c, largest := range step {
-			if step[c] = 1; largest > 0 {
-				step[c] = 1 / math.Sqrt(largest)
-			}
-			pr.scale[c] *= step[c]
-		}
-		eachEntry(pr.a, func(i, j int, v *float64) { *v *= step[n+i] * step[j] })
+	n, units := len(pr.q), scale.OfRelaxation(pr.a, pr.p)
+	meter.Spend(20 * (pr.a.Entries() + len(pr.scale)))
+	copy(pr.scale, units.Column)
+	for i, size := range units.Row {
+		pr.scale[n+i] = 1 / size
 	}
+	eachEntry(pr.a, func(i, j int, v *float64) { *v *= pr.scale[n+i] * pr.scale[j] })
 	for c, s := range pr.scale {
 		if c < n {
 			pr.q[c] *= s
