@@ -84,10 +84,13 @@ func (u Units) balanceColumns(a *sparse.Matrix, hints Hints, spans []span) {
 		}
 		s := &spans[j]
 		s.add(math.Sqrt(at(hints.Curvature, j)) / rootSize)
-		u.Column[j] = 1 / s.middle()
-		if width := at(hints.Width, j); width > 0 && (width < u.Column[j] || s.large == 0) {
-			u.Column[j] = width
+		width := at(hints.Width, j)
+		if width == 0 {
+			u.Column[j] = 1 / s.middle()
+			continue
 		}
+		s.add(1 / width)
+		u.Column[j] = min(width, 1/s.middle())
 	}
 }
 
