@@ -101,7 +101,8 @@ func appendTerms(dst *sparse.Matrix, terms []Term, width int, name string) error
 			dst.Append(int32(t.Index), t.Coef)
 		}
 	}
-	if dst.EndRow(); dst.Entries() > maxSize || dst.Rows() > maxSize {
+	dst.EndRow()
+	if dst.Entries() > maxSize || dst.Rows() > maxSize {
 		return fmt.Errorf("g has more than %d rows or coefficients", maxSize)
 	}
 	return nil
@@ -166,7 +167,8 @@ func (g *Map) claim(m int) bool {
 func (g *Map) addMatrices(a, d *sparse.Matrix, b []float64) {
 	var r Row
 	for i := range a.Rows() {
-		if r.X, r.Z = termsOf(r.X, a, i), termsOf(r.Z, d, i); b != nil {
+		r.X, r.Z = termsOf(r.X, a, i), termsOf(r.Z, d, i)
+		if b != nil {
 			r.B = b[i]
 		}
 		g.Add(r)

@@ -65,7 +65,8 @@ func (b uniformBarrier) SumRows(_ int, v []float64) float64 {
 		if !(l > 1/safe && u > 1/safe && l+u < safe) {
 			return math.Inf(1) // the caller then goes row by row
 		}
-		if below, above = below*l, above*u; below < 1/safe || above < 1/safe || below+above > safe {
+		below, above = below*l, above*u
+		if below < 1/safe || above < 1/safe || below+above > safe {
 			logs += w.Below*math.Log(below) + w.Above*math.Log(above)
 			below, above = 1, 1
 		}

@@ -128,7 +128,8 @@ func Blocks(blocks ...Block) Func {
 	return newFunc(func(lo, hi int) (all []term.Block, _ error) {
 		total := 0
 		for k, b := range blocks {
-			if total += b.rows; b.rows < 0 {
+			total += b.rows
+			if b.rows < 0 {
 				return nil, fmt.Errorf("block %d has %d rows", k, b.rows)
 			}
 		}

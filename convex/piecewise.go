@@ -65,10 +65,12 @@ func (p *pinball) Derivatives(i int, v float64) (left, right, second float64) {
 }
 
 func (p *pinball) Prox(i int, v, rho float64) (u, slope float64) {
-	if u = v - p.tau.At(i)/rho; !(u <= 0) {
+	u = v - p.tau.At(i)/rho
+	if !(u <= 0) {
 		return u, 1
 	}
-	if u = v - (p.tau.At(i)-1)/rho; u < 0 {
+	u = v - (p.tau.At(i)-1)/rho
+	if u < 0 {
 		return u, 1
 	}
 	return 0, 0
@@ -105,7 +107,8 @@ func (h *huber) Derivatives(i int, v float64) (left, right, second float64) {
 }
 
 func (h *huber) Prox(i int, v, rho float64) (u, slope float64) {
-	if u = v / (1 + 1/rho); math.Abs(u) <= h.delta.At(i) {
+	u = v / (1 + 1/rho)
+	if math.Abs(u) <= h.delta.At(i) {
 		return u, 1 / (1 + 1/rho)
 	}
 	return v - math.Copysign(h.delta.At(i), v)/rho, 1
@@ -160,7 +163,8 @@ func (p *piecewise) Derivatives(_ int, v float64) (left, right, second float64) 
 
 func (p *piecewise) Prox(_ int, v, rho float64) (u, slope float64) {
 	k := sort.Search(len(p.breaks), func(k int) bool { return v-p.slopes[k+1]/rho <= p.breaks[k] })
-	if u = v - p.slopes[k]/rho; k < len(p.breaks) && u >= p.breaks[k] {
+	u = v - p.slopes[k]/rho
+	if k < len(p.breaks) && u >= p.breaks[k] {
 		return p.breaks[k], 0
 	}
 	return u, 1

@@ -39,7 +39,8 @@ func (e *entire) Prox(i int, v, rho float64) (u, slope float64) {
 	for range steps {
 		first, second := e.slopes(i, u)
 		step := (first + rho*(u-v)) / (second + rho)
-		if u -= step; math.Abs(step) <= settled*min(1, math.Abs(u)) && second <= math.MaxFloat64 {
+		u -= step
+		if math.Abs(step) <= settled*min(1, math.Abs(u)) && second <= math.MaxFloat64 {
 			return u, rho / (second + rho)
 		}
 	}
@@ -59,7 +60,8 @@ func Logistic() Func {
 		return newEntire(func(_ int, v float64) float64 { return max(v, 0) + math.Log1p(math.Exp(-math.Abs(v))) },
 			func(_ int, v float64) (first, second float64) {
 				e := math.Exp(-math.Abs(v))
-				if first = e / (1 + e); v > 0 {
+				first = e / (1 + e)
+				if v > 0 {
 					first = 1 / (1 + e)
 				}
 				return first, e / ((1 + e) * (1 + e))
@@ -137,7 +139,8 @@ func Scalar(value, derivative func(v float64) float64, lower, upper float64) Fun
 		// The second derivative only guides Newton's method, so a difference serves.
 		h := min(1e-7*(1+math.Abs(v)), 1e-3*(v-lower), 1e-3*(upper-v))
 		first = derivative(v)
-		if second = (derivative(v+h) - first) / h; !(second > 0) {
+		second = (derivative(v+h) - first) / h
+		if !(second > 0) {
 			second = 0
 		}
 		return first, second

@@ -146,7 +146,8 @@ func (f *logDet) Prox(dst, v []float64, rho float64) {
 	f.symmetrize(v)
 	f.decompose(lapack.EVCompute)
 	for k, e := range f.eigenvalues { // the positive root of u² − e·u = 1/ρ, without cancellation
-		if f.eigenvalues[k] = (math.Abs(e) + math.Hypot(e, 2/math.Sqrt(rho))) / 2; e < 0 {
+		f.eigenvalues[k] = (math.Abs(e) + math.Hypot(e, 2/math.Sqrt(rho))) / 2
+		if e < 0 {
 			f.eigenvalues[k] = 1 / rho / f.eigenvalues[k]
 		}
 	}

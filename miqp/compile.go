@@ -62,17 +62,23 @@ func (m *Model) compileRows(c *qp.Model) {
 	}
 	c.RowLo, c.RowHi, c.Remainder.Limits = make([]float64, count), make([]float64, count), make([]float64, count)
 	rows := sparse.NewMatrix(len(m.Variables), entries)
+	rows.Start = slices.Grow(rows.Start, count)
 	for i := range m.Constraints {
 		for _, t := range m.Constraints[i].Expr.Terms {
 			rows.Append(int32(t.Var), t.Coef)
 		}
 		rows.EndRow()
 	}
-	c.At = rows.Transpose()
-	for _, e := range c.At.Merge() {
-		c.Remainder.A = append(c.Remainder.A, sparse.Entry{Row: e.Col, Col: e.Row, Value: e.Value})
+	if rows.IsSorted() {
+		c.A, c.Remainder.A = rows, rows.Merge()
+		c.At = c.A.Transpose()
+	} else {
+		c.At = rows.Transpose()
+		for _, e := range c.At.Merge() {
+			c.Remainder.A = append(c.Remainder.A, sparse.Entry{Row: e.Col, Col: e.Row, Value: e.Value})
+		}
+		c.A = c.At.Transpose()
 	}
-	c.A = c.At.Transpose()
 	for i := range m.Constraints {
 		m.Constraints[i].compileLimits(c, i)
 	}

@@ -56,7 +56,8 @@ const entriesPerCheck = 1 << 13
 
 // admit checks and counts one more coefficient.
 func (b *builder) admit(coef float64) error {
-	if b.entries++; b.entries > b.src.limits.entries {
+	b.entries++
+	if b.entries > b.src.limits.entries {
 		return tooLarge(b.src.limits.entries, "coefficients")
 	}
 	if b.entries%entriesPerCheck == 0 {

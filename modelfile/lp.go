@@ -96,7 +96,8 @@ func (p *lpParser) begin(c lpCandidate) error {
 // misplaced is the error for text that fits nowhere. A line of bare words in
 // the first column is most likely a section.
 func (p *lpParser) misplaced(expected string) error {
-	if p.peek(); p.atHeading() {
+	p.peek()
+	if p.atHeading() {
 		return unsupported("unknown section " + quote(trim(p.rest)))
 	}
 	return p.expected(expected)

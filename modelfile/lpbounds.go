@@ -18,7 +18,8 @@ func (p *lpParser) bound() error {
 		if err != nil {
 			return err
 		}
-		if left = p.relation(); left == 0 {
+		left = p.relation()
+		if left == 0 {
 			return p.expected("<=, >= or = in a bound")
 		}
 		left.reversed().limit(value, &lower, &upper)

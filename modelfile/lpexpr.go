@@ -134,7 +134,8 @@ func (p *lpParser) bracket(outerSign float64) error {
 }
 
 func (p *lpParser) acceptTwo() bool {
-	if p.peek(); !startsNumber(p.rest) {
+	p.peek()
+	if !startsNumber(p.rest) {
 		return false
 	}
 	before := p.lpScanner
@@ -206,13 +207,15 @@ func (p *lpParser) row() error {
 	if r == 0 {
 		return p.noRelation(heading)
 	}
-	if p.peek(); !hasVariable && !isLoneValue(p.rest) {
+	p.peek()
+	if !hasVariable && !isLoneValue(p.rest) {
 		first := r
 		first.reversed().limit(asLimit(constant), &c.Lower, &c.Upper)
 		if constant, _, err = p.sum(); err != nil {
 			return err
 		}
-		if r = p.relation(); r != first || r == '=' {
+		r = p.relation()
+		if r != first || r == '=' {
 			return errors.New("a row has its variables on the left, or between two inequalities that point the same way")
 		}
 	}

@@ -88,7 +88,8 @@ func cutWords(text []byte, words string) (after []byte, ok bool) {
 		if len(text) < len(word) || !is(text[:len(word)], word) {
 			return nil, false
 		}
-		if text = text[len(word):]; len(text) > 0 && !isBlank(text[0]) && text[0] != ':' {
+		text = text[len(word):]
+		if len(text) > 0 && !isBlank(text[0]) && text[0] != ':' {
 			return nil, false
 		}
 	}

@@ -120,7 +120,8 @@ func (p *mpsParser) line(line []byte) error {
 		return nil
 	}
 	text := p.withoutComment(line)
-	if p.fields = split(p.fields, text); len(p.fields) == 0 {
+	p.fields = split(p.fields, text)
+	if len(p.fields) == 0 {
 		return nil
 	}
 	flush := !isBlank(line[0])
@@ -263,7 +264,8 @@ func (p *mpsParser) trailer() error {
 	warned := false
 	for p.src.next() {
 		line := p.withoutSequenceNumber(p.src.line)
-		if p.fields = split(p.fields, line); len(p.fields) == 0 || startsWithAny(line, "*$") {
+		p.fields = split(p.fields, line)
+		if len(p.fields) == 0 || startsWithAny(line, "*$") {
 			continue
 		}
 		if section := mpsSectionNamed(p.fields[0]); section != mpsUnknown && section != mpsEnd {

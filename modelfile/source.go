@@ -85,7 +85,8 @@ func (s *source) ahead(i int) (line []byte, ok bool) {
 // nextText advances to the next line that is not blank, and returns it trimmed.
 func (s *source) nextText() (text []byte, ok bool) {
 	for s.next() {
-		if text = trim(s.line); len(text) > 0 {
+		text = trim(s.line)
+		if len(text) > 0 {
 			return text, true
 		}
 	}
@@ -186,7 +187,8 @@ func (m *meteredReader) Read(p []byte) (int, error) {
 		return 0, m.err
 	}
 	n, err := m.r.Read(p[:min(len(p), chunkBytes)])
-	if m.read += int64(n); m.read > m.limit {
+	m.read += int64(n)
+	if m.read > m.limit {
 		n, err = 0, tooLarge(m.limit, "bytes")
 	}
 	if !errors.Is(err, io.EOF) {

@@ -17,7 +17,8 @@ func readGLPKRaw(src *source, p *point) error {
 	var f [][]byte
 	for line := range src.texts {
 		var err error
-		switch f = split(f, line); {
+		f = split(f, line)
+		switch {
 		case is(f[0], "c", "i"):
 		case is(f[0], "s") && len(f) >= sizeFields && is(f[4], "u", "n"): // undefined, or none feasible
 			return errSaysNone

@@ -152,7 +152,8 @@ func (w mpsWriter) rowLimits() {
 	ranged := false
 	for _, c := range w.m.Constraints {
 		row := rowFor(c)
-		if ranged = ranged || row.hasRange; row.rhs != 0 {
+		ranged = ranged || row.hasRange
+		if row.rhs != 0 {
 			w.entry("", rhsSet, c.Name, row.rhs)
 		}
 	}

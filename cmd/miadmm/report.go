@@ -142,7 +142,8 @@ func (r *report) writeNonzeros(w io.Writer) {
 		if v == 0 {
 			continue
 		}
-		if count++; count == 1 {
+		count++
+		if count == 1 {
 			fmt.Fprintln(w, "\nNonzero values:")
 		}
 		if count <= mostShown {

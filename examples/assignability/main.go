@@ -70,7 +70,8 @@ func (s system) descend(ctx context.Context, p admm.Point) (admm.Point, error) {
 func (s system) flip(p admm.Point) {
 	for j := range p.Z {
 		before := s.sigma(p.X, p.Z)
-		if p.Z[j] = 1 - p.Z[j]; s.sigma(p.X, p.Z) >= before {
+		p.Z[j] = 1 - p.Z[j]
+		if s.sigma(p.X, p.Z) >= before {
 			p.Z[j] = 1 - p.Z[j]
 		}
 	}

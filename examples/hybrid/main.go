@@ -41,7 +41,8 @@ type vehicle struct {
 
 func (v *vehicle) drive(step int, power float64) {
 	wasRunning := v.running
-	if v.running = 0; power > minPower/2 {
+	v.running = 0
+	if power > minPower/2 {
 		v.running = 1
 	}
 	v.fuel += idleCost*v.running + startCost*max(0, v.running-wasRunning) + linearCost*power + squareCost*power*power

@@ -17,7 +17,8 @@ func shapes() []*chart.Panel {
 		var curve plotter.XYs
 		least := plotter.XY{Y: f(0)}
 		for _, v := range floats.Span(make([]float64, 115), -0.04, 1.1) {
-			if curve = append(curve, plotter.XY{X: v, Y: f(v)}); f(v) < least.Y {
+			curve = append(curve, plotter.XY{X: v, Y: f(v)})
+			if f(v) < least.Y {
 				least = curve[len(curve)-1]
 			}
 		}

@@ -70,7 +70,8 @@ func (in instance) judge(z []float64) (objective float64) {
 		} else {
 			lo = x
 		}
-		if step = slope / curvature; x-step < lo || x-step > hi {
+		step = slope / curvature
+		if x-step < lo || x-step > hi {
 			step = x - (lo+hi)/2
 		}
 	}

@@ -59,7 +59,8 @@ func progressBar(w io.Writer, total int) func() {
 	const width = 40
 	done := 0
 	return func() {
-		if done++; done*width/total > (done-1)*width/total {
+		done++
+		if done*width/total > (done-1)*width/total {
 			fmt.Fprintf(w, "\r[%-*s] %3d%%", width, strings.Repeat("#", done*width/total), 100*done/total)
 		}
 	}

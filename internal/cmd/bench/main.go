@@ -37,7 +37,8 @@ func main() {
 	flag.DurationVar(&o.limit, "time", 10*time.Second, "the time limit of each run, reading included")
 	flag.Uint64Var(&o.seeds, "seeds", 1, "how many seeds to run, from 0")
 	flag.StringVar(&o.ablate, "ablate", "", "the `stages` to switch off in turn, or all")
-	if flag.Parse(); flag.NArg() != 1 {
+	flag.Parse()
+	if flag.NArg() != 1 {
 		flag.Usage()
 		os.Exit(2)
 	}

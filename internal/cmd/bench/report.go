@@ -33,7 +33,8 @@ func bySolver(r run) string { return r.solver }
 // mean returns the mean gap in percent of the given values, and how many are solutions.
 func mean(runs []run, value func(run) float64) (percent float64, feasible int) {
 	for _, r := range runs {
-		if percent += 100 * r.gap(value(r)) / float64(len(runs)); !math.IsNaN(value(r)) {
+		percent += 100 * r.gap(value(r)) / float64(len(runs))
+		if !math.IsNaN(value(r)) {
 			feasible++
 		}
 	}

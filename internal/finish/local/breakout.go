@@ -40,7 +40,8 @@ func (w *Walker) Breakout(meter *work.Meter) {
 				if !b.rechoose(i) {
 					continue
 				}
-				if moved = true; w.cost < bestCost-w.model.Margin(bestCost) {
+				moved = true
+				if w.cost < bestCost-w.model.Margin(bestCost) {
 					bestCost = w.cost
 					copy(w.best, w.x)
 				}

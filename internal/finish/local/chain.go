@@ -120,7 +120,8 @@ func (w *Walker) mend(i int32, greedy bool) bool {
 					best, least, cheapest = l, strain, price
 				}
 			}
-			if scanned += 2 + w.model.At.Len(int(l.J)); scanned > 2*maxScan {
+			scanned += 2 + w.model.At.Len(int(l.J))
+			if scanned > 2*maxScan {
 				break
 			}
 		}
@@ -142,7 +143,8 @@ func (w *Walker) findCandidates(i int32) []Change {
 	c.candidates = c.candidates[:0]
 	p, seen := w.random.below(len(index)), 0
 	for ; seen < len(index) && len(c.candidates) < maxScan/2; seen++ {
-		if p++; p == len(index) {
+		p++
+		if p == len(index) {
 			p = 0
 		}
 		j := index[p]

@@ -44,13 +44,15 @@ func (l *Landscape) findChoices() {
 		if !l.binary[j] || slices.ContainsFunc(rows, func(i int32) bool { return !l.isChoice[i] }) {
 			continue
 		}
-		switch copy(l.rowsOf[j][:], rows); {
+		copy(l.rowsOf[j][:], rows)
+		switch {
 		case len(rows) == 0:
 			l.role[j] = unbound
 		case len(rows) == 1:
 			l.role[j] = chosen
 		case len(rows) == 2 && m.Rows() <= maxChoices:
-			if l.role[j] = assigned; l.shared == nil {
+			l.role[j] = assigned
+			if l.shared == nil {
 				l.shared = make([]int32, m.Rows()*m.Rows())
 			}
 			l.shared[int(rows[0])*m.Rows()+int(rows[1])] = int32(j) + 1

@@ -33,7 +33,8 @@ func (w *Walker) Repair(meter *work.Meter) bool {
 	closest := shortfall{rows: math.MaxInt}
 	for ; len(r.violated) > 0; r.step++ {
 		w.keepIfClosest(&closest)
-		if w.charge(meter); meter.Exhausted() {
+		w.charge(meter)
+		if meter.Exhausted() {
 			w.Place(w.best)
 			return false
 		}
@@ -108,7 +109,8 @@ func (w *Walker) consider(best *scored, i int32) {
 	}
 	p, tried := w.random.below(len(index)), 0
 	for seen := 0; seen < len(index) && tried < sampledEntries; seen++ {
-		if p++; p == len(index) {
+		p++
+		if p == len(index) {
 			p = 0
 		}
 		j, need := index[p], exact

@@ -93,7 +93,8 @@ func (o *opaque) value(v []float64) float64 {
 
 // Relaxed takes f at the nearest point of its domain, where f(v) is +Inf.
 func (o *opaque) Relaxed(v []float64) (value, violation float64) {
-	if value = o.value(v); !math.IsInf(value, 1) {
+	value = o.value(v)
+	if !math.IsInf(value, 1) {
 		return value, 0
 	}
 	if o.nearest == nil {

@@ -36,7 +36,8 @@ func Root(h func(u float64) (value, slope float64), lo, hi, u, tol float64) floa
 		// A step too small to move u would never cross the root to close the bracket.
 		next := u - math.Copysign(max(math.Abs(step), epsilon*math.Abs(u)), value)
 		if !(lo < next && next < hi) || math.Abs(step) > beforeLast/2 || k >= maxRootSteps/2 {
-			if next = midpoint(lo, hi); next == lo || next == hi {
+			next = midpoint(lo, hi)
+			if next == lo || next == hi {
 				return u
 			}
 		}
@@ -75,7 +76,8 @@ func SolveProx[F Differentiable](f F, i int, v, rho float64) (u, slope float64) 
 	residual := func(u float64) (value, derivative float64) {
 		left, right, second := f.Derivatives(i, u)
 		pull := rho * (v - u)
-		if value = clamp(pull, left, right) - pull; math.Abs(value) <= 2*epsilon*math.Abs(pull) && !math.IsInf(pull, 0) {
+		value = clamp(pull, left, right) - pull
+		if math.Abs(value) <= 2*epsilon*math.Abs(pull) && !math.IsInf(pull, 0) {
 			value = 0
 		}
 		if left < right && value == 0 {

@@ -12,6 +12,8 @@ import (
 	"reflect"
 	"slices"
 	"sort"
+
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // A Function is a convex function known by its value and its prox,
@@ -71,7 +73,7 @@ type Sum struct {
 // Compile checks f and lays it out on p rows. A Function without a [Source]
 // becomes one coupled block.
 func Compile(f Function, p int) (*Sum, error) {
-	if v := reflect.ValueOf(f); f == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+	if fault.IsNil(f) {
 		return nil, errors.New("the function is nil")
 	}
 	source, ok := f.(interface{ builder() Builder })

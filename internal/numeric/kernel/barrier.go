@@ -37,7 +37,8 @@ func (b Barrier) Prox(v, rho float64) (u, slope float64) {
 		bend := far * inverse * inverse
 		quadratic, linear, last := rho+bend, far*inverse-bend*t-pull, t
 		root := math.Sqrt(linear*linear+4*quadratic*near) + math.Abs(linear)
-		if t = root / (2 * quadratic); linear > 0 {
+		t = root / (2 * quadratic)
+		if linear > 0 {
 			t = 2 * near / root
 		}
 		if last-t <= barrierSettled*width {

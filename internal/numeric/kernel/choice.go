@@ -173,7 +173,8 @@ func priceChange(center, slope []Lanes, members []int32, l int, price float64, l
 		default:
 			hi = change
 		}
-		if change += excess / rate; !(lo < change && change < hi) {
+		change += excess / rate
+		if !(lo < change && change < hi) {
 			change = (lo + hi) / 2
 		}
 	}

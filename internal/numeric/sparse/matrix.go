@@ -115,28 +115,57 @@ func (a *Matrix) MulVec(dst, x []float64) {
 
 // Transpose returns a new matrix. Its rows are in order even if those of a are not.
 func (a *Matrix) Transpose() *Matrix {
-	t := &Matrix{
-		Cols:  a.Rows(),
-		Start: make([]int32, a.Cols+2),
-		Index: make([]int32, len(a.Index)),
-		Value: make([]float64, len(a.Index)),
-	}
+	t := newBuckets(a.Cols, a.Rows(), a.Entries())
 	for _, j := range a.Index {
-		t.Start[j+2]++
+		t.count(j)
 	}
-	for j := range a.Cols {
-		t.Start[j+2] += t.Start[j+1]
-	}
+	t.open()
 	for i := range a.Rows() {
 		index, value := a.Row(i)
 		for k, j := range index {
-			p := t.Start[j+1]
-			t.Index[p], t.Value[p] = int32(i), value[k]
-			t.Start[j+1]++
+			t.put(j, int32(i), value[k])
 		}
 	}
-	t.Start = t.Start[:a.Cols+1]
-	return t
+	return t.close()
+}
+
+// buckets fill a matrix by a counting sort: count every entry, open, put every entry, and close.
+type buckets Matrix
+
+func newBuckets(rows, cols, entries int) *buckets {
+	return &buckets{Cols: cols, Start: make([]int32, rows+2), Index: make([]int32, entries), Value: make([]float64, entries)}
+}
+
+func (b *buckets) count(i int32) { b.Start[i+2]++ }
+
+func (b *buckets) open() { accumulate(b.Start) }
+
+func (b *buckets) put(i, j int32, v float64) {
+	p := b.Start[i+1]
+	b.Index[p], b.Value[p] = j, v
+	b.Start[i+1]++
+}
+
+func (b *buckets) close() *Matrix {
+	b.Start = b.Start[:len(b.Start)-1]
+	return (*Matrix)(b)
+}
+
+// accumulate replaces counts by their running sums.
+func accumulate(counts []int32) {
+	for k := 1; k < len(counts); k++ {
+		counts[k] += counts[k-1]
+	}
+}
+
+// IsSorted reports whether the columns of each row are in order, though some may repeat.
+func (a *Matrix) IsSorted() bool {
+	for i := range a.Rows() {
+		if index, _ := a.Row(i); !slices.IsSorted(index) {
+			return false
+		}
+	}
+	return true
 }
 
 // An Entry is one element of a matrix.
@@ -155,25 +184,19 @@ func FromEntries(rows, cols int, entries []Entry) *Matrix {
 
 // Gather is FromEntries without the Merge: a column may repeat within a row.
 func Gather(rows, cols int, entries []Entry) *Matrix {
-	a := &Matrix{Cols: cols, Start: make([]int32, rows+2), Index: make([]int32, len(entries)), Value: make([]float64, len(entries))}
+	a := newBuckets(rows, cols, len(entries))
 	for _, e := range entries {
-		a.Start[e.Row+2]++
+		a.count(e.Row)
 	}
-	for i := range rows {
-		a.Start[i+2] += a.Start[i+1]
-	}
+	a.open()
 	for _, e := range entries {
-		p := a.Start[e.Row+1]
-		a.Index[p], a.Value[p] = e.Col, e.Value
-		a.Start[e.Row+1]++
+		a.put(e.Row, e.Col, e.Value)
 	}
-	a.Start = a.Start[:rows+1]
-	for i := range rows {
-		if index, _ := a.Row(i); !slices.IsSorted(index) {
-			return a.Transpose().Transpose()
-		}
+	gathered := a.close()
+	if !gathered.IsSorted() {
+		return gathered.Transpose().Transpose()
 	}
-	return a
+	return gathered
 }
 
 // PlusTranspose returns a + aᵀ, for a square matrix with no entry above its diagonal.

@@ -90,7 +90,8 @@ func newQuotientGraph(a *Matrix, meter *work.Meter) (g *quotientGraph, dense []i
 	}
 	pool := make([]int32, room)
 	for i, d := range degree {
-		if meter.Spend(visitCost * (8 + a.Len(i))); meter.Exhausted() {
+		meter.Spend(visitCost * (8 + a.Len(i)))
+		if meter.Exhausted() {
 			return nil, nil
 		}
 		if d > threshold {

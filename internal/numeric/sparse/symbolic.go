@@ -46,7 +46,8 @@ func Analyze(a *Matrix, positive, limit int, meter *work.Meter) (*Symbolic, erro
 	if a.Entries()/2-a.Rows() > limit {
 		return nil, ErrTooLarge
 	}
-	if meter.Spend(a.Entries()); meter.Exhausted() {
+	meter.Spend(a.Entries())
+	if meter.Exhausted() {
 		return nil, ErrExhausted
 	}
 	order, err := minimumDegree(a, limit, meter)
@@ -83,9 +84,7 @@ func (s *Symbolic) permute(a *Matrix) {
 			start[max(s.position[i], s.position[j])+2]++
 		}
 	}
-	for k := range n {
-		start[k+2] += start[k+1]
-	}
+	accumulate(start)
 	s.upper = pattern{start: start[:n+1], index: make([]int32, start[n+1])}
 	s.source = make([]int32, start[n+1])
 	for i := range n {
@@ -211,13 +210,11 @@ func Saddle(p, a *Matrix) *Matrix {
 	for i := range p.Rows() {
 		index, value := p.Row(i)
 		end, _ := slices.BinarySearch(index, int32(i+1))
-		k.Index, k.Value = append(k.Index, index[:end]...), append(k.Value, value[:end]...)
-		k.EndRow()
+		k.AppendRow(index[:end], value[:end])
 	}
 	for i := range a.Rows() {
 		index, value := a.Row(i)
-		k.Index, k.Value = append(k.Index, index...), append(k.Value, value...)
-		k.EndRow()
+		k.AppendRow(index, value)
 	}
 	return k
 }

@@ -91,7 +91,8 @@ func newCholesky(m *qp.Model, meter *work.Meter) (*cholesky, error) {
 	c := &cholesky{hessian: &hessian{p: m.P, meter: meter}, model: m, size: make([]float64, m.Vars()), proved: make([]bool, m.Vars())}
 	n := 0.0
 	for j := range c.size {
-		switch c.size[j] = m.P.At(j, j); {
+		c.size[j] = m.P.At(j, j)
+		switch {
 		case m.P.Len(j) == 0:
 			c.size[j], c.proved[j] = 1, true
 			continue

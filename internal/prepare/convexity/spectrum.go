@@ -35,7 +35,8 @@ func LowestEigenvalue(p *sparse.Matrix, d, s []float64, steps int, meter *work.M
 		floats.Scale(1/norm, v)
 		floats.MulTo(scaled, s, v)
 		for j := range previous {
-			if previous[j] *= -norm; s[j] != 0 {
+			previous[j] *= -norm
+			if s[j] != 0 {
 				previous[j] += s[j] * p.Dot(j, scaled)
 			}
 			if d != nil {
@@ -45,7 +46,8 @@ func LowestEigenvalue(p *sparse.Matrix, d, s []float64, steps int, meter *work.M
 		alpha := kernel.Dot(previous, v)
 		kernel.Axpy(previous, -alpha, v)
 		v, previous = previous, v
-		if norm = floats.Norm(v, 2); !(norm > 1e-10*math.Abs(alpha)) {
+		norm = floats.Norm(v, 2)
+		if !(norm > 1e-10*math.Abs(alpha)) {
 			norm = 0 // the space is spanned
 		}
 		diagonal, beside = append(diagonal, alpha), append(beside, norm)

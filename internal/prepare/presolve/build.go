@@ -114,7 +114,8 @@ func (b *builder) findSlack(j int) {
 func (b *builder) buildVariables() {
 	small := b.Model
 	for j, fate := range b.fate {
-		if b.target[j] = -1; fate != eliminated {
+		b.target[j] = -1
+		if fate != eliminated {
 			b.target[j], b.factor[j], b.kept = int32(len(b.kept)), 1, append(b.kept, j)
 		}
 	}
@@ -183,7 +184,8 @@ func (b *builder) keptEntries(a *sparse.Matrix) (count int) {
 func (b *builder) substitute(dst, src *sparse.Matrix, i int, scale float64) (rest float64) {
 	index, value := src.Row(i)
 	for k, j := range index {
-		if rest += value[k] * b.values[j]; b.target[j] >= 0 {
+		rest += value[k] * b.values[j]
+		if b.target[j] >= 0 {
 			dst.Append(b.target[j], scale*value[k]*b.factor[j])
 		}
 	}
@@ -207,7 +209,8 @@ func (b *builder) buildRows() {
 		a.EndRow()
 		small.RowLo, small.RowHi = append(small.RowLo, lo), append(small.RowHi, hi)
 	}
-	if small.A, small.At = a, a.Transpose(); len(b.aliases) > 0 {
+	small.A, small.At = a, a.Transpose()
+	if len(b.aliases) > 0 {
 		small.At.Merge()
 		small.A = small.At.Transpose()
 	}

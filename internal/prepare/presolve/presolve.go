@@ -43,7 +43,8 @@ func Reduce(m *qp.Model, box *propagate.Box, meter *work.Meter) *Reduction {
 		if pass == maxPasses {
 			break
 		}
-		if p.fixDominated(); box.Mark() == mark {
+		p.fixDominated()
+		if box.Mark() == mark {
 			break
 		}
 	}

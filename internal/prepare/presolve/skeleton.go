@@ -26,7 +26,8 @@ func Skeleton(m *qp.Model) *qp.Model {
 				lo, hi = lo-high, hi-low
 			}
 		}
-		if lo, hi = needed(lo, hi, least, most, m.RowTolerance(i)); s.A.Entries() == start || math.IsInf(lo, 0) && math.IsInf(hi, 0) {
+		lo, hi = needed(lo, hi, least, most, m.RowTolerance(i))
+		if s.A.Entries() == start || math.IsInf(lo, 0) && math.IsInf(hi, 0) {
 			s.A.Index, s.A.Value = s.A.Index[:start], s.A.Value[:start]
 			continue
 		}

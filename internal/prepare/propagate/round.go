@@ -96,7 +96,8 @@ func (r *Rounder) rank(guide []float64, rng *rand.Rand) {
 // try settles variable j near v, unless propagation finds a conflict.
 func (r *Rounder) try(j int, v float64, meter *work.Meter) bool {
 	mark := r.box.Mark()
-	if r.box.Choose(j, v); r.box.Propagate(false, meter) {
+	r.box.Choose(j, v)
+	if r.box.Propagate(false, meter) {
 		return true
 	}
 	r.box.Undo(mark)

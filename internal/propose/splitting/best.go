@@ -70,7 +70,8 @@ func (s *Solver) judge() {
 	s.merit()
 	for l, merit := range s.best.now {
 		if merit < s.best.merit[l] || math.IsInf(s.best.merit[l], 1) {
-			if s.best.merit[l] = merit; !exact.Finite(merit) {
+			s.best.merit[l] = merit
+			if !exact.Finite(merit) {
 				s.best.merit[l] = math.MaxFloat64 // a lane that has diverged comes last
 			}
 			for c := range s.best.z {

@@ -78,7 +78,8 @@ func (c *conjugate) solve(rhs []kernel.Lanes, meter *work.Meter) {
 	kernel.Difference(c.residual, top, c.product)
 	c.fit = kernel.Lanes{}
 	for range conjugateSteps {
-		if meter.Spend(c.stepWork()); meter.Stopped() {
+		meter.Spend(c.stepWork())
+		if meter.Stopped() {
 			return
 		}
 		c.turn()
@@ -97,7 +98,8 @@ func (c *conjugate) turn() {
 	kernel.ScaleRows(c.spare, c.inverse)
 	previous := c.fit
 	kernel.DotLanes(&c.fit, c.spare, c.residual)
-	if c.step = ratio(&c.fit, &previous); c.step != (kernel.Lanes{}) {
+	c.step = ratio(&c.fit, &previous)
+	if c.step != (kernel.Lanes{}) {
 		kernel.Accumulate(c.spare, c.direction, &c.step)
 	}
 	c.direction, c.spare = c.spare, c.direction

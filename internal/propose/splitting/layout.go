@@ -85,8 +85,7 @@ func (l *layout) transposed(a *sparse.Matrix, rows []int32) *sparse.Matrix {
 	picked.Start = slices.Grow(picked.Start, len(rows))
 	for _, i := range rows {
 		index, value := a.Row(int(i))
-		picked.Index, picked.Value = append(picked.Index, index...), append(picked.Value, value...)
-		picked.EndRow()
+		picked.AppendRow(index, value)
 	}
 	for e, j := range picked.Index {
 		picked.Index[e] = l.position[j]

@@ -35,7 +35,8 @@ func (s *Solver) relax(iterations int, meter *work.Meter) {
 		s.relaxed.z[c], s.relaxed.y[c] = s.z[c][0], s.rho*s.mu[c][0]
 		total += s.relaxed.z[c] + s.relaxed.y[c]
 	}
-	if s.relaxed.iterations += iterations; !exact.Finite(total) {
+	s.relaxed.iterations += iterations
+	if !exact.Finite(total) {
 		clear(s.relaxed.z)
 		clear(s.relaxed.y)
 	}

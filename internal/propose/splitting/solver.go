@@ -129,7 +129,8 @@ func (s *Solver) slight() bool {
 		for k, other := range index {
 			size += math.Abs(value[k]) / math.Sqrt(s.weight[c]*s.weight[other])
 		}
-		if coupled = coupled || len(index) > 1; size > s.baseRho {
+		coupled = coupled || len(index) > 1
+		if size > s.baseRho {
 			return false
 		}
 	}

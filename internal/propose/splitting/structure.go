@@ -46,7 +46,8 @@ func (s *structure) findLinks(m *qp.Model) {
 			if !ok {
 				continue
 			}
-			if tries++; s.tryLink(m, x, z) || tries == linkTries {
+			tries++
+			if s.tryLink(m, x, z) || tries == linkTries {
 				break
 			}
 		}

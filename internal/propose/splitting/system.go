@@ -93,7 +93,8 @@ func (s *system) prepare(rho float64, meter *work.Meter) bool {
 		s.kkt.Value[e] = v / rho
 	}
 	err := s.factorize(f.LDL, meter)
-	if f.rho = 0; err == nil {
+	f.rho = 0
+	if err == nil {
 		f.rho = rho
 	}
 	return err == nil
@@ -130,7 +131,8 @@ func (s *system) setDiagonal(rho float64) {
 func (s *system) factorize(f *sparse.LDL, meter *work.Meter) error {
 	const tries, damping = 8, 0.25
 	for try := 1; ; try++ {
-		if f.Rescue = 0; try == tries {
+		f.Rescue = 0
+		if try == tries {
 			f.Rescue = 1e100 // what still fails is rounding, and this freezes that coordinate
 		}
 		err := f.Factor(s.kkt, s.diagonal, meter)

@@ -90,7 +90,8 @@ func (t *Tree) pick() int32 {
 	lowest := t.lowest()
 	limit := math.Inf(1)
 	if t.options.Dive == NoDive {
-		if t.sinceJump++; t.sinceJump >= jumpEvery {
+		t.sinceJump++
+		if t.sinceJump >= jumpEvery {
 			t.sinceJump = 0
 			return lowest
 		}

@@ -24,12 +24,12 @@ func (s *Solver) Estimate() float64 {
 func (s *Solver) Bound(lo, hi []float64) float64 {
 	s.loadMultipliers()
 	plain := s.lagrangian(optimality, lo, hi)
-	bound := exact.AddDown(plain.value, -plain.doubt)
-	if math.IsInf(plain.value, 0) || !(plain.doubt <= s.model.Margin(plain.value)/10) {
+	bound := exact.AddDown(plain.value, -plain.errorBound)
+	if math.IsInf(plain.value, 0) || !(plain.errorBound <= s.model.Margin(plain.value)/10) {
 		s.refine(optimality)
 		bound = s.refinedLagrangian(optimality, lo, hi)
 	}
-	bound = exact.AddDown(bound, -s.sag(lo, hi))
+	bound = exact.AddDown(bound, -s.concavityLoss(lo, hi))
 	if math.IsNaN(bound) {
 		return math.Inf(-1)
 	}
@@ -43,32 +43,32 @@ func (s *Solver) Reduced() []float64 { return s.reduced }
 func (s *Solver) loadMultipliers() {
 	for i := range s.y {
 		s.y[i] = 0
-		if y := s.dual(s.n + i); math.Abs(y) > 1e-3*s.dualSlop {
+		if y := s.dual(s.n + i); math.Abs(y) > 1e-3*s.dualTolerance {
 			s.y[i] = y * s.scale.primal[s.n+i] / s.scale.cost
 		}
 	}
 }
 
-// sag returns how far a cost that is not quite convex can fall below its tangent,
+// concavityLoss returns how far a cost that is not quite convex can fall below its tangent,
 // where the reduced costs do not make up for it. It takes that from them.
-func (s *Solver) sag(lo, hi []float64) float64 {
+func (s *Solver) concavityLoss(lo, hi []float64) float64 {
 	const roundedUp = 1 + 1e-6
-	sag := 0.0
+	concavityLoss := 0.0
 	for j, concavity := range s.model.Concavity {
 		if concavity == 0 {
 			continue
 		}
-		x, blur := s.tangent[j], exact.Epsilon*math.Abs(s.tangent[j])
-		distance := max(x-lo[j], hi[j]-x) + blur
+		x, roundoff := s.tangent[j], exact.Epsilon*math.Abs(s.tangent[j])
+		distance := max(x-lo[j], hi[j]-x) + roundoff
 		if steepest := roundedUp * concavity * distance; math.Abs(s.reduced[j]) > steepest {
-			distance = math.Abs(favoured(s.reduced[j], lo[j], hi[j])-x) + blur
+			distance = math.Abs(minimizer(s.reduced[j], lo[j], hi[j])-x) + roundoff
 			s.reduced[j] -= math.Copysign(steepest, s.reduced[j])
 		} else {
 			s.reduced[j] = 0
 		}
-		sag += concavity * distance * distance / 2
+		concavityLoss += concavity * distance * distance / 2
 	}
-	return roundedUp * sag
+	return roundedUp * concavityLoss
 }
 
 // ProvesInfeasible reports whether the multipliers behind an Infeasible status
@@ -85,7 +85,7 @@ func (s *Solver) ProvesInfeasible(lo, hi []float64) bool {
 	}
 	plain := s.lagrangian(infeasibility, lo, hi)
 	margin += qp.DataRounding * plain.size
-	if plain.value-plain.doubt > margin {
+	if plain.value-plain.errorBound > margin {
 		return true
 	}
 	s.refine(infeasibility)

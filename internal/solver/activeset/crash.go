@@ -2,16 +2,16 @@ package activeset
 
 import "math"
 
-// crash looses each free variable that an equality defines from others, as the
+// crash makes basic each free variable that an equality defines from others, as the
 // states of a plant are defined by its inputs, and holds that equality. The system
 // is then triangular, and those rows hold from the start. Reaching them one pivot at
 // a time leads through systems that an unstable plant makes all but singular.
 func (s *Solver) crash() {
 	m := s.model
 	isOpen := func(j int32) bool {
-		return s.place[j] == parked && math.IsInf(m.Lo[j], -1) && math.IsInf(m.Hi[j], 1)
+		return s.place[j] == temporary && math.IsInf(m.Lo[j], -1) && math.IsInf(m.Hi[j], 1)
 	}
-	open, queue := s.h.lu.rowCount[:m.Rows()], s.h.lu.queue[:0] // the factor is about to be replaced
+	open, queue := s.inverse.lu.rowCount[:m.Rows()], s.inverse.lu.queue[:0] // the factor is about to be replaced
 	clear(open)
 	for j := range int32(s.n) {
 		if isOpen(j) {
@@ -32,8 +32,8 @@ func (s *Solver) crash() {
 		if j < 0 {
 			continue
 		}
-		s.place[j], s.in[j] = loose, true
-		s.place[s.n+i], s.in[s.n+i] = atLower, true
+		s.place[j], s.inKKT[j] = inactive, true
+		s.place[s.n+i], s.inKKT[s.n+i] = atLower, true
 		rows, _ := m.At.Row(int(j))
 		for _, other := range rows {
 			open[other]--
@@ -48,7 +48,7 @@ func (s *Solver) crash() {
 // makes a sound pivot, and otherwise -1.
 func (s *Solver) definedBy(i int, isOpen func(j int32) bool) int32 {
 	const smallestPivot = 1e-3 // of a scaled row, whose entries straddle 1
-	index, value := s.k.Row(s.n + i)
+	index, value := s.kkt.Row(s.n + i)
 	for p, j := range index {
 		if isOpen(j) && math.Abs(value[p]) >= smallestPivot && s.model.RowLo[i] == s.model.RowHi[i] {
 			return j

@@ -6,10 +6,10 @@ import "math"
 // activities). For an index in the system, r is given and t is solved for; for
 // any other, t is given and r follows.
 
-// A direction is the effect of a change in independent values.
+// A direction is the effect of a change in nonbasic values.
 type direction struct {
 	t    list    // the change in t
-	rate list    // the change in each dependent value
+	rate list    // the change in each basic value
 	self float64 // the rate of the index that moves: its curvature, never negative
 }
 
@@ -23,11 +23,11 @@ func (s *Solver) sign(k int32) float64 {
 	return -1
 }
 
-// direct sets d to the effect of raising the independent value of k by one.
-func (s *Solver) direct(d *direction, k int32) {
+// computeDirection sets d to the effect of raising the nonbasic value of k by one.
+func (s *Solver) computeDirection(d *direction, k int32) {
 	d.t.reset()
-	s.nudge(d, k, 1)
-	s.respond(d)
+	s.addChange(d, k, 1)
+	s.solveDirection(d)
 	d.self = d.rateOf(k)
 	if s.linear() || d.self < s.precision.curvature*s.curvatureScale(&d.t) {
 		d.self = 0
@@ -58,61 +58,61 @@ func (d *direction) rateOf(k int32) float64 {
 	return 0
 }
 
-// nudge records a change in the independent value of k, for respond.
-func (s *Solver) nudge(d *direction, k int32, amount float64) {
-	if s.in[k] {
+// addChange records a change in the nonbasic value of k, for solveDirection.
+func (s *Solver) addChange(d *direction, k int32, amount float64) {
+	if s.inKKT[k] {
 		s.sum.add(k, amount)
 		return
 	}
 	amount *= s.sign(k)
 	d.t.push(k, amount)
-	index, value := s.k.Row(int(k))
+	index, value := s.kkt.Row(int(k))
 	s.sum.addScaled(-amount, index, value)
 	s.meter.Spend(3 * len(index))
 }
 
-// respond completes d from the changes that nudge recorded.
-func (s *Solver) respond(d *direction) {
+// solveDirection completes d from the changes that addChange recorded.
+func (s *Solver) solveDirection(d *direction) {
 	s.rhs.reset()
-	spent := 100 + s.sum.drain(&s.rhs, s.in, true)
-	s.h.apply(&s.sum, &s.rhs, s.meter)
-	spent += s.sum.drain(&d.t, s.in, true)
+	spent := 100 + s.sum.drain(&s.rhs, s.inKKT, true)
+	s.inverse.apply(&s.sum, &s.rhs, s.meter)
+	spent += s.sum.drain(&d.t, s.inKKT, true)
 
 	d.rate.reset()
 	for p, k := range d.t.index {
-		if s.in[k] {
+		if s.inKKT[k] {
 			d.rate.push(k, s.sign(k)*d.t.value[p])
 		}
-		index, value := s.k.Row(int(k))
+		index, value := s.kkt.Row(int(k))
 		s.sum.addScaled(d.t.value[p], index, value)
 		spent += 15 + len(index)
 	}
-	spent += s.sum.drain(&d.rate, s.in, false)
+	spent += s.sum.drain(&d.rate, s.inKKT, false)
 	s.meter.Spend(spent + 6*len(d.rate.index))
 }
 
-// advance moves the dependent values the given distance along d.
+// advance moves the basic values the given distance along d.
 func (s *Solver) advance(d *direction, distance float64) {
 	if distance == 0 {
 		return
 	}
 	for p, k := range d.rate.index {
-		s.dep[k] += distance * d.rate.value[p]
+		s.basic[k] += distance * d.rate.value[p]
 		if !s.blocks(k) {
-			s.watch(k)
+			s.listIfViolated(k)
 		}
 	}
 }
 
-// refresh computes the dependent values from the independent ones. It corrects
+// computeBasics computes the basic values from the nonbasic ones. It corrects
 // the values at hand, so it also serves as iterative refinement.
-func (s *Solver) refresh() {
+func (s *Solver) computeBasics() {
 	const passes = 3
 	copy(s.r, s.cost)
-	for k, in := range s.in {
-		v := s.ind[k]
+	for k, in := range s.inKKT {
+		v := s.nonbasic[k]
 		if in {
-			v = s.dep[k]
+			v = s.basic[k]
 		}
 		s.t[k] = 0
 		s.addToT(int32(k), s.sign(int32(k))*v)
@@ -120,37 +120,38 @@ func (s *Solver) refresh() {
 	correction := &s.second.t
 	for range passes {
 		s.rhs.reset()
-		for k, in := range s.in {
-			if residual := s.ind[k] - s.r[k]; in && math.Abs(residual) > s.dualSlop/100 {
+		for k, in := range s.inKKT {
+			if residual := s.nonbasic[k] - s.r[k]; in && math.Abs(residual) > s.dualTolerance/100 {
 				s.rhs.push(int32(k), residual)
 			}
 		}
-		s.meter.Spend(2 * len(s.in))
+		s.meter.Spend(2 * len(s.inKKT))
 		if len(s.rhs.index) == 0 {
 			break
 		}
 		correction.reset()
-		s.h.apply(&s.sum, &s.rhs, s.meter)
-		s.sum.drain(correction, s.in, true)
+		s.inverse.apply(&s.sum, &s.rhs, s.meter)
+		s.sum.drain(correction, s.inKKT, true)
 		for p, k := range correction.index {
 			s.addToT(k, correction.value[p])
 		}
 	}
-	for k, in := range s.in {
-		if s.dep[k] = s.r[k]; in {
-			s.dep[k] = s.sign(int32(k)) * s.t[k]
+	for k, in := range s.inKKT {
+		s.basic[k] = s.r[k]
+		if in {
+			s.basic[k] = s.sign(int32(k)) * s.t[k]
 		}
 	}
-	s.meter.Spend(5 * len(s.in))
+	s.meter.Spend(5 * len(s.inKKT))
 	if s.precision.refines {
-		s.refineDependents()
+		s.refineBasics()
 	}
 }
 
 func (s *Solver) addToT(k int32, v float64) {
 	if math.Abs(v) > negligible {
 		s.t[k] += v
-		s.k.AddRow(s.r, v, int(k))
-		s.meter.Spend(5 + s.k.Len(int(k)))
+		s.kkt.AddRow(s.r, v, int(k))
+		s.meter.Spend(5 + s.kkt.Len(int(k)))
 	}
 }

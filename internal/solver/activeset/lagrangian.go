@@ -14,28 +14,28 @@ import (
 // at every point x′, and each term is least at one of its limits. Without the
 // cost, a positive sum shows that there is no such point.
 
-// A reckoning is a sum in plain arithmetic.
-type reckoning struct {
-	value float64
-	doubt float64 // the true sum is at least value − doubt
-	size  float64 // of the products behind it
+// A plainSum is a sum in plain arithmetic.
+type plainSum struct {
+	value      float64
+	errorBound float64 // the true sum is at least value − doubt
+	size       float64 // of the products behind it
 }
 
 // lagrangian minimizes that sum from lo to hi, at s.x and s.y, and sets s.reduced.
-func (s *Solver) lagrangian(of purpose, lo, hi []float64) reckoning {
+func (s *Solver) lagrangian(of purpose, lo, hi []float64) plainSum {
 	m := s.model
 	s.meter.Spend(3 * m.Size())
 	s.tangent = s.x
-	var r reckoning
+	var r plainSum
 	var sum exact.Sum
 	add := func(term float64) {
 		if term != 0 {
 			sum.Add(term)
-			r.doubt += 2 * exact.Epsilon * math.Abs(term)
+			r.errorBound += 2 * exact.Epsilon * math.Abs(term)
 		}
 	}
 	for i, y := range s.y {
-		term := y * favoured(y, m.RowLo[i], m.RowHi[i])
+		term := y * minimizer(y, m.RowLo[i], m.RowHi[i])
 		if math.IsInf(term, 0) {
 			s.y[i], term = 0, 0
 		}
@@ -50,22 +50,22 @@ func (s *Solver) lagrangian(of purpose, lo, hi []float64) reckoning {
 			d, size = d+m.Q[j]+px, size+math.Abs(m.Q[j])+pxSize
 			roundings += float64(m.P.Len(j))
 			add(-x * px / 2)
-			r.doubt += roundings * exact.Epsilon * pxSize * math.Abs(x)
+			r.errorBound += roundings * exact.Epsilon * pxSize * math.Abs(x)
 		}
 		s.reduced[j] = 0
 		if size == 0 {
 			continue
 		}
-		at, blur := favoured(d, lo[j], hi[j]), roundings*exact.Epsilon*size
-		if math.Abs(d) > blur {
-			s.reduced[j] = d - math.Copysign(blur, d)
-			r.doubt += blur * math.Abs(at)
+		at, roundoff := minimizer(d, lo[j], hi[j]), roundings*exact.Epsilon*size
+		if math.Abs(d) > roundoff {
+			s.reduced[j] = d - math.Copysign(roundoff, d)
+			r.errorBound += roundoff * math.Abs(at)
 		} else {
-			r.doubt += 3 * blur * max(math.Abs(lo[j]), math.Abs(hi[j]))
+			r.errorBound += 3 * roundoff * max(math.Abs(lo[j]), math.Abs(hi[j]))
 		}
 		const unsolved = 1e-11 // of its terms: what a solve may leave of a reduced cost that should be zero
 		if math.Abs(at-x)*s.scale.primal[j] > maxFlip && math.Abs(d) <= unsolved*size {
-			r.doubt += math.Abs(d) * (math.Abs(at) + math.Abs(x))
+			r.errorBound += math.Abs(d) * (math.Abs(at) + math.Abs(x))
 			at = x
 		}
 		add(d * at)
@@ -77,14 +77,15 @@ func (s *Solver) lagrangian(of purpose, lo, hi []float64) reckoning {
 		sum.Add(m.Constant)
 		sum.Add(m.Remainder.Constant)
 	}
-	if r.value, _ = sum.Interval(); math.IsNaN(r.value) {
+	r.value, _ = sum.Interval()
+	if math.IsNaN(r.value) {
 		r.value = math.Inf(-1)
 	}
 	return r
 }
 
-// favoured returns the point of [lo, hi] that minimizes slope·v, or 0 if all do.
-func favoured(slope, lo, hi float64) float64 {
+// minimizer returns the point of [lo, hi] that minimizes slope·v, or 0 if all do.
+func minimizer(slope, lo, hi float64) float64 {
 	switch {
 	case slope > 0:
 		return lo
@@ -104,7 +105,8 @@ func (s *Solver) refinedLagrangian(of purpose, lo, hi []float64) float64 {
 		d := f.reducedCost(j)
 		vanishes := d.Size()*s.scale.cost/s.scale.primal[j] <= f.zero()
 		s.reduced[j] = addLeast(&sum, &d, lo[j], hi[j], vanishes)
-		if s.tangent[j] = s.x[j]; m.P.Len(j) > 0 {
+		s.tangent[j] = s.x[j]
+		if m.P.Len(j) > 0 {
 			s.tangent[j] = f.t[j].Value()
 			square.AddProductOf(&f.t[j], &f.curve[j])
 		}

@@ -132,7 +132,8 @@ func (f *lu) queueSingletons(in []bool) {
 	index, _ := f.k.Row(int(f.row[last]))
 	for _, j := range index {
 		if f.columnCount[j] > 0 {
-			if f.columnCount[j]--; f.columnCount[j] == 1 {
+			f.columnCount[j]--
+			if f.columnCount[j] == 1 {
 				f.queue = append(f.queue, j)
 			}
 		}

@@ -6,41 +6,41 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// A side is one half of the optimality conditions.
-type side bool
+// A feasibility is one half of the optimality conditions.
+type feasibility bool
 
-const primalValues, dualValues side = false, true
+const primalFeasibility, dualFeasibility feasibility = false, true
 
 const (
-	// stallAfter steps of zero length, the limits are spread apart.
+	// stallAfter steps of zero length, the limits are perturbed.
 	stallAfter = 25
-	// spread is large enough to break ties and small enough to be undone in few pivots.
-	spread = 1e-6
+	// perturbation is large enough to break ties and small enough to be undone in few pivots.
+	perturbation = 1e-6
 )
 
-// A phase mends the dependent values of one side. Those of the other side block
+// A phase restores the basic values of one side. Those of the other side block
 // its steps; any that start outside their limits are kept from getting worse.
 type phase struct {
-	mends  side
-	stalls int // steps of zero length
+	restores feasibility
+	stalls   int // steps of zero length
 }
 
-// blocks reports whether the dependent value of k limits the steps of this phase.
-func (s *Solver) blocks(k int32) bool { return side(s.place[k] == loose) == s.phase.mends }
+// blocks reports whether the basic value of k limits the steps of this phase.
+func (s *Solver) blocks(k int32) bool { return feasibility(s.place[k] == inactive) == s.phase.restores }
 
-// limits returns the true limits of the dependent value of k, and their tolerance.
+// limits returns the true limits of the basic value of k, and their tolerance.
 func (s *Solver) limits(k int32) (lo, hi, tolerance float64) {
 	switch p := s.place[k]; {
-	case p == loose:
-		return s.lo[k], s.hi[k], s.slop[k]
+	case p == inactive:
+		return s.lo[k], s.hi[k], s.primalTolerance[k]
 	case s.lo[k] == s.hi[k]:
-		return math.Inf(-1), math.Inf(1), s.dualSlop
+		return math.Inf(-1), math.Inf(1), s.dualTolerance
 	case p == atLower:
-		return 0, math.Inf(1), s.dualSlop
+		return 0, math.Inf(1), s.dualTolerance
 	case p == atUpper:
-		return math.Inf(-1), 0, s.dualSlop
+		return math.Inf(-1), 0, s.dualTolerance
 	}
-	return 0, 0, s.dualSlop
+	return 0, 0, s.dualTolerance
 }
 
 // setLimits sets the limits of k for this phase.
@@ -49,39 +49,39 @@ func (s *Solver) setLimits(k int32) {
 	if s.blocks(k) {
 		tolerance = 0
 	}
-	s.floor[k], s.top[k] = lo-tolerance, hi+tolerance
-	s.admit(k, s.dep[k])
+	s.basicLo[k], s.basicHi[k] = lo-tolerance, hi+tolerance
+	s.shiftOrList(k, s.basic[k])
 }
 
-// admit widens the limits of a blocker to include v, and watches any other index.
-func (s *Solver) admit(k int32, v float64) {
+// shiftOrList widens the limits of a blocker to include v, and lists any other index for pricing.
+func (s *Solver) shiftOrList(k int32, v float64) {
 	switch {
 	case !s.blocks(k):
-		s.watch(k)
-	case v < s.floor[k]:
-		s.floor[k] = v
-	case v > s.top[k]:
-		s.top[k] = v
+		s.listIfViolated(k)
+	case v < s.basicLo[k]:
+		s.basicLo[k] = v
+	case v > s.basicHi[k]:
+		s.basicHi[k] = v
 	}
 }
 
-// spreadLimits moves the limits of the blockers apart by differing amounts.
-func (s *Solver) spreadLimits(amount float64) {
+// perturbLimits moves the limits of the blockers apart by differing amounts.
+func (s *Solver) perturbLimits(amount float64) {
 	for k := range int32(len(s.place)) {
 		if s.blocks(k) {
 			relax := amount * (1 + float64(uint32(k)*2654435761>>16)/(1<<16)) // a fixed scatter in [1, 2)
-			s.floor[k], s.top[k] = s.floor[k]-relax, s.top[k]+relax
+			s.basicLo[k], s.basicHi[k] = s.basicLo[k]-relax, s.basicHi[k]+relax
 		}
 	}
 	s.meter.Spend(4 * len(s.place))
 }
 
-// violated reports whether a dependent value of one side is outside its limits.
-func (s *Solver) violated(which side) bool {
+// violated reports whether a basic value of one side is outside its limits.
+func (s *Solver) violated(which feasibility) bool {
 	s.meter.Spend(2 * len(s.place))
 	for k, p := range s.place {
-		if side(p != loose) == which {
-			if lo, hi, tolerance := s.limits(int32(k)); !(s.dep[k] >= lo-tolerance && s.dep[k] <= hi+tolerance) {
+		if feasibility(p != inactive) == which {
+			if lo, hi, tolerance := s.limits(int32(k)); !(s.basic[k] >= lo-tolerance && s.basic[k] <= hi+tolerance) {
 				return true
 			}
 		}
@@ -89,13 +89,13 @@ func (s *Solver) violated(which side) bool {
 	return false
 }
 
-// run carries out one phase. Optimal means that its side is mended, and Failed
+// run carries out one phase. Optimal means that its side is restored, and Failed
 // that the solve should begin a new round.
-func (s *Solver) run(mends side, round int, cutoff float64) Status {
-	if !s.violated(mends) {
+func (s *Solver) run(restores feasibility, round int, cutoff float64) Status {
+	if !s.violated(restores) {
 		return Optimal
 	}
-	s.phase = phase{mends: mends}
+	s.phase = phase{restores: restores}
 	s.pricing.begin()
 	for k := range int32(len(s.place)) {
 		s.setLimits(k)
@@ -107,30 +107,31 @@ func (s *Solver) run(mends side, round int, cutoff float64) Status {
 		if s.meter.Exhausted() {
 			return Stopped
 		}
-		if !s.factored || s.h.stale() {
-			if !s.recompute() {
-				return s.recover()
+		if !s.factored || s.inverse.stale() {
+			if !s.refactor() {
+				return s.restart()
 			}
-			for k, v := range s.dep {
-				s.admit(int32(k), v)
+			for k, v := range s.basic {
+				s.shiftOrList(int32(k), v)
 			}
 		}
 		if s.phase.stalls >= stallAfter {
-			s.phase.stalls = -len(s.place) // spreading again soon would undo the progress made
-			s.spreadLimits(spread / float64(1+10*round*round))
+			s.phase.stalls = -len(s.place) // perturbing again soon would undo the progress made
+			s.perturbLimits(perturbation / float64(1+10*round*round))
 		}
-		if mends == primalValues && cutoff < math.MaxFloat64 && s.meter.Spent() > nextCheck {
-			if s.unscale(); s.Estimate() >= cutoff {
+		if restores == primalFeasibility && cutoff < math.MaxFloat64 && s.meter.Spent() > nextCheck {
+			s.unscale()
+			if s.Estimate() >= cutoff {
 				return Cutoff
 			}
 			nextCheck = s.meter.Spent() + checkEvery
 		}
-		k := s.choose()
+		k := s.price()
 		if k < 0 {
 			return Optimal
 		}
-		if !s.drive(k) {
-			if mends == primalValues {
+		if !s.iterate(k) {
+			if restores == primalFeasibility {
 				return Infeasible
 			}
 			return Unbounded

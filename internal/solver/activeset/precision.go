@@ -13,7 +13,7 @@ type precision struct {
 	rate      float64 // the least that may block a step, and so become a pivot
 	pivot     float64 // the least in a factor
 	curvature float64 // the least, relative to the products that make it up
-	refines   bool    // whether dependent values are computed to their last digit
+	refines   bool    // whether basic values are computed to their last digit
 }
 
 var (

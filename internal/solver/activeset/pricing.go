@@ -2,21 +2,21 @@ package activeset
 
 import "github.com/miadmm/admm/internal/model/qp"
 
-// pricing picks the violated index to mend next: the one with the largest
+// pricing picks the violated index to restore next: the one with the largest
 // violation relative to an estimate of the length of its direction.
 type pricing struct {
-	weight  []float64 // estimated squared lengths
-	watched []int32   // a superset of the violated indices
-	listed  []bool
+	weight     []float64 // estimated squared lengths
+	candidates []int32   // a superset of the violated indices
+	listed     []bool
 
-	// The products of the mended index's direction with all others.
+	// The products of the restored index's direction with all others.
 	overlap  direction
 	products []float64
 }
 
 func newPricing(size int) pricing {
 	return pricing{
-		weight: make([]float64, size), watched: make([]int32, 0, size), listed: make([]bool, size),
+		weight: make([]float64, size), candidates: make([]int32, 0, size), listed: make([]bool, size),
 		overlap: newDirection(size), products: make([]float64, size),
 	}
 }
@@ -28,28 +28,28 @@ func (p *pricing) reset() {
 }
 
 func (p *pricing) begin() {
-	for _, k := range p.watched {
+	for _, k := range p.candidates {
 		p.listed[k] = false
 	}
-	p.watched = p.watched[:0]
+	p.candidates = p.candidates[:0]
 }
 
-func (s *Solver) watch(k int32) {
-	if p := &s.pricing; (s.dep[k] < s.floor[k] || s.dep[k] > s.top[k]) && !p.listed[k] {
+func (s *Solver) listIfViolated(k int32) {
+	if p := &s.pricing; (s.basic[k] < s.basicLo[k] || s.basic[k] > s.basicHi[k]) && !p.listed[k] {
 		p.listed[k] = true
-		p.watched = append(p.watched, k)
+		p.candidates = append(p.candidates, k)
 	}
 }
 
-// choose returns the index to mend, or -1 if there is none.
-func (s *Solver) choose() int32 {
+// price returns the index to restore, or -1 if there is none.
+func (s *Solver) price() int32 {
 	p := &s.pricing
 	best, bestScore := int32(-1), -1.0
-	kept := p.watched[:0]
-	for _, k := range p.watched {
-		violation := s.floor[k] - s.dep[k]
+	kept := p.candidates[:0]
+	for _, k := range p.candidates {
+		violation := s.basicLo[k] - s.basic[k]
 		if violation <= 0 {
-			violation = s.dep[k] - s.top[k]
+			violation = s.basic[k] - s.basicHi[k]
 		}
 		if violation <= 0 || s.blocks(k) {
 			p.listed[k] = false
@@ -60,23 +60,23 @@ func (s *Solver) choose() int32 {
 			best, bestScore = k, violation*violation/p.weight[k]
 		}
 	}
-	s.meter.Spend(4 * len(p.watched))
-	p.watched = kept
+	s.meter.Spend(4 * len(p.candidates))
+	p.candidates = kept
 	return best
 }
 
-// reweigh updates the weights for an exchange of the mended index, with direction
-// d, and the blocker l, with direction e, in which the mended index has rate alpha.
+// updateWeights updates the weights for an exchange of the restored index, with direction
+// d, and the blocker l, with direction e, in which the restored index has rate alpha.
 // In the dual phase of a linear program this is Forrest and Goldfarb's steepest edge.
 // Elsewhere its extra solve does not pay, and Harris's Devex rule serves.
-func (s *Solver) reweigh(l int32, d, e *direction, alpha float64) {
+func (s *Solver) updateWeights(l int32, d, e *direction, alpha float64) {
 	const least, most = 1e-4, 1e12
-	steepest := s.phase.mends == primalValues && s.linear()
+	steepest := s.phase.restores == primalFeasibility && s.linear()
 	length := 0.0
 	for p, i := range d.t.index {
-		if side(int(i) < s.n) == s.phase.mends {
+		if feasibility(int(i) < s.n) == s.phase.restores {
 			length += d.t.value[p] * d.t.value[p]
-			if steepest && s.in[i] {
+			if steepest && s.inKKT[i] {
 				s.sum.add(i, d.t.value[p])
 			}
 		}
@@ -85,7 +85,7 @@ func (s *Solver) reweigh(l int32, d, e *direction, alpha float64) {
 	overlap.t.reset()
 	overlap.rate.reset()
 	if steepest {
-		s.respond(overlap)
+		s.solveDirection(overlap)
 	}
 	products, weight := s.pricing.products, s.pricing.weight
 	for p, i := range overlap.rate.index {

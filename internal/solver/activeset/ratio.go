@@ -2,22 +2,22 @@ package activeset
 
 import "math"
 
-// A blocker is a dependent value that reaches a limit after a step.
+// A blocker is a basic value that reaches a limit after a step.
 type blocker struct {
 	index      int32 // -1 if the step is taken in full
 	step, rate float64
 	reach      float64 // the step at which it passes the limit by its tolerance
 }
 
-// block finds what ends a step of at most full along sign·d. Among blockers that
+// ratioTest finds what ends a step of at most full along sign·d. Among blockers that
 // tie within their tolerance it takes the largest rate, as Harris proposed.
 //
 // In the dual phase of a linear program, a step may pass blockers that can be
 // flipped to their other limit, while the violation, gap, is not used up. Those
 // are returned as well.
-func (s *Solver) block(d *direction, sign, full, gap float64) (best blocker, flips []blocker) {
+func (s *Solver) ratioTest(d *direction, sign, full, gap float64) (best blocker, flips []blocker) {
 	all := s.collectBlockers(d, sign, full)
-	mayFlip := s.phase.mends == primalValues && s.linear()
+	mayFlip := s.phase.restores == primalFeasibility && s.linear()
 	for passed := 0; passed < len(all); {
 		rest := all[passed:]
 		reach := math.Inf(1)
@@ -60,16 +60,16 @@ func (s *Solver) collectBlockers(d *direction, sign, full float64) []blocker {
 		if !s.blocks(k) {
 			continue
 		}
-		speed, slack := sign*d.rate.value[p], s.top[k]-s.dep[k]
+		speed, slack := sign*d.rate.value[p], s.basicHi[k]-s.basic[k]
 		if speed < 0 {
-			speed, slack = -speed, s.dep[k]-s.floor[k]
+			speed, slack = -speed, s.basic[k]-s.basicLo[k]
 		}
 		if speed < s.precision.rate || slack >= full*speed {
 			continue
 		}
-		tolerance := s.dualSlop / 2
-		if s.place[k] == loose {
-			tolerance = s.slop[k] / 2
+		tolerance := s.dualTolerance / 2
+		if s.place[k] == inactive {
+			tolerance = s.primalTolerance[k] / 2
 		}
 		if slack < 0 {
 			slack, tolerance = 0, max(0, tolerance+slack)

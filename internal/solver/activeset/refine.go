@@ -7,7 +7,7 @@ import (
 	"github.com/miadmm/admm/internal/numeric/exact"
 )
 
-// No float64 multipliers make the reduced cost of a loose variable exactly zero, and
+// No float64 multipliers make the reduced cost of an inactive variable exactly zero, and
 // if that variable has no limit, any other value spoils a bound. So the KKT system
 // is solved to three times the precision, by iterative refinement.
 
@@ -61,9 +61,9 @@ func (s *Solver) Refine() {
 	}
 }
 
-// refineDependents corrects the dependent values. Beside a big M, the small terms of
+// refineBasics corrects the basic values. Beside a big M, the small terms of
 // a row are otherwise lost to rounding.
-func (s *Solver) refineDependents() {
+func (s *Solver) refineBasics() {
 	f := s.refine(accuracy)
 	if !s.converged() {
 		return
@@ -71,15 +71,15 @@ func (s *Solver) refineDependents() {
 	for k, p := range s.place {
 		unit := s.scale.primal[k]
 		switch isRow := k >= s.n; {
-		case p == loose && isRow:
-			s.dep[k] = f.r[k].Value() * unit
-		case p == loose:
-			s.dep[k] = f.t[k].Value() * unit
+		case p == inactive && isRow:
+			s.basic[k] = f.r[k].Value() * unit
+		case p == inactive:
+			s.basic[k] = f.t[k].Value() * unit
 		case isRow:
-			s.dep[k] = f.t[k].Value() * s.scale.cost / unit
+			s.basic[k] = f.t[k].Value() * s.scale.cost / unit
 		default:
 			d := f.reducedCost(k)
-			s.dep[k] = d.Value() * s.scale.cost / unit
+			s.basic[k] = d.Value() * s.scale.cost / unit
 		}
 	}
 }
@@ -133,7 +133,7 @@ func (s *Solver) beginRefining(p purpose) {
 		f.r[e.Col].Add(e.Value)
 	}
 	for k := s.n; k < size; k++ {
-		if s.in[k] || p == accuracy {
+		if s.inKKT[k] || p == accuracy {
 			f.step[k] = s.dual(k) * s.scale.primal[k] / s.scale.cost
 		}
 	}
@@ -175,7 +175,7 @@ func (s *Solver) takeStep(p purpose) {
 		clear(dx)
 	case optimality, accuracy:
 	}
-	spread := func(dst []exact.Sum, v float64, index []int32, value []float64) {
+	scatterExactly := func(dst []exact.Sum, v float64, index []int32, value []float64) {
 		for k, i := range index {
 			dst[i].AddProduct(value[k], v)
 		}
@@ -185,18 +185,18 @@ func (s *Solver) takeStep(p purpose) {
 		if v != 0 {
 			f.t[j].Add(v)
 			index, value := m.P.Row(j)
-			spread(f.curve, v, index, value)
+			scatterExactly(f.curve, v, index, value)
 		}
 		if v != 0 && needsRows {
 			index, value := m.At.Row(j)
-			spread(f.r[s.n:], v, index, value)
+			scatterExactly(f.r[s.n:], v, index, value)
 		}
 	}
 	for i, v := range dy {
 		if v != 0 {
 			f.t[s.n+i].Add(v)
 			index, value := m.A.Row(i)
-			spread(f.r, -v, index, value)
+			scatterExactly(f.r, -v, index, value)
 		}
 	}
 	for _, e := range m.Remainder.P {
@@ -215,7 +215,7 @@ func (s *Solver) takeStep(p purpose) {
 func (s *Solver) residual(p purpose) float64 {
 	f, largest := &s.refined, 0.0
 	s.rhs.reset()
-	for k, in := range s.in {
+	for k, in := range s.inKKT {
 		isRow := k >= s.n
 		if !in || isRow && (p == optimality || p == infeasibility) {
 			continue
@@ -226,9 +226,9 @@ func (s *Solver) residual(p purpose) float64 {
 		}
 		switch {
 		case p == accuracy:
-			r.Add(-s.ind[k] / unit)
-		case (p == infeasibility || p == unboundedness) && int32(k) == s.driven.index:
-			r.Add(-s.driven.sign / unit)
+			r.Add(-s.nonbasic[k] / unit)
+		case (p == infeasibility || p == unboundedness) && int32(k) == s.ray.index:
+			r.Add(-s.ray.sign / unit)
 		}
 		if v := -r.Value() * unit; v != 0 {
 			s.rhs.push(int32(k), v)
@@ -246,7 +246,7 @@ func (s *Solver) findCorrection(largest float64) {
 	}
 	correction := &s.second.t
 	correction.reset()
-	s.h.apply(&s.sum, &s.rhs, s.meter)
-	s.sum.drain(correction, s.in, true)
+	s.inverse.apply(&s.sum, &s.rhs, s.meter)
+	s.sum.drain(correction, s.inKKT, true)
 	s.addToStep(correction, largest)
 }

@@ -42,7 +42,8 @@ func (f *lu) solve(dst *accumulator, b *list) int {
 		}
 	}
 	for at--; f.sum.dense() && at >= 0; at-- {
-		if spent++; f.sum.value[at] != 0 {
+		spent++
+		if f.sum.value[at] != 0 {
 			spent += f.backward(dst, at)
 		}
 	}

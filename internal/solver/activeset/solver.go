@@ -3,12 +3,12 @@
 //
 // Every variable and every row is an index with a primal value (x_j, or the
 // row's activity) and a dual value (the reduced cost, or the multiplier). An
-// index is either held, with its primal at a limit, or loose, with its dual at
-// zero. That value is independent; the other depends on it through the KKT
-// system. The point is optimal when every dependent value is within its limits.
+// index is either active, with its primal at a limit, or inactive, with its dual at
+// zero. That value is nonbasic, and the other, basic one follows from the KKT
+// system. The point is optimal when every basic value is within its limits.
 //
 // A dual phase brings the primal values within their limits, and a primal phase
-// the dual values. The two are mirror images, so one routine, drive, serves
+// the dual values. The two are mirror images, so one routine, iterate, serves
 // both. On a linear program they are the dual and the primal simplex method.
 package activeset
 
@@ -45,10 +45,10 @@ const maxRounds = 10
 type place uint8
 
 const (
-	loose place = iota
+	inactive place = iota
 	atLower
 	atUpper
-	parked // held at zero for want of a limit
+	temporary // a temporary bound at zero, for want of a limit
 )
 
 // A Solver holds one model and its current active set. Once its storage has
@@ -57,28 +57,28 @@ type Solver struct {
 	model *qp.Model
 	n     int
 	scale scaling
-	k     *sparse.Matrix // [P Aᵀ; A 0], scaled like all that follows
+	kkt   *sparse.Matrix // [P Aᵀ; A 0], scaled like all that follows
 	cost  []float64
 
-	precision  *precision
-	lo, hi     []float64 // the limits of each primal value
-	slop       []float64 // the tolerance on each primal value
-	dualSlop   float64   // and on every dual value
-	place      []place
-	in         []bool    // loose variables and held rows: the indices of the KKT system
-	ind, dep   []float64 // the independent and the dependent value
-	floor, top []float64 // the limits of the dependent value in the current phase
-	h          inverse
-	factored   bool
+	precision        *precision
+	lo, hi           []float64 // the limits of each primal value
+	primalTolerance  []float64 // the tolerance on each primal value
+	dualTolerance    float64   // and on every dual value
+	place            []place
+	inKKT            []bool    // inactive variables and active rows: the indices of the KKT system
+	nonbasic, basic  []float64 // the two values of each index
+	basicLo, basicHi []float64 // the limits of the basic value in the current phase
+	inverse          inverse
+	factored         bool
 
 	phase         phase
 	pricing       pricing
 	first, second direction
-	driven        driven
+	ray           ray
 	blockers      []blocker
 	rhs           list
 	sum           accumulator
-	t, r          []float64 // scratch for refresh
+	t, r          []float64 // scratch for computeBasics
 
 	x, y, reduced []float64 // in the model's units
 	tangent       []float64 // the point behind reduced
@@ -95,31 +95,31 @@ func New(m *qp.Model) *Solver {
 }
 
 // Twin returns another solver for the same model, with an active set of its own.
-func (s *Solver) Twin() *Solver { return newSolver(s.model, s.scale, s.k) }
+func (s *Solver) Twin() *Solver { return newSolver(s.model, s.scale, s.kkt) }
 
-func newSolver(m *qp.Model, scale scaling, k *sparse.Matrix) *Solver {
+func newSolver(m *qp.Model, scale scaling, kkt *sparse.Matrix) *Solver {
 	n, size := m.Vars(), m.Vars()+m.Rows()
 	floats := func() []float64 { return make([]float64, size) }
 	s := &Solver{
-		model: m, n: n, scale: scale, k: k, cost: floats(),
-		lo: floats(), hi: floats(), slop: floats(), ind: floats(), dep: floats(), floor: floats(), top: floats(),
-		t: floats(), r: floats(), place: make([]place, size), in: make([]bool, size),
+		model: m, n: n, scale: scale, kkt: kkt, cost: floats(),
+		lo: floats(), hi: floats(), primalTolerance: floats(), nonbasic: floats(), basic: floats(), basicLo: floats(), basicHi: floats(),
+		t: floats(), r: floats(), place: make([]place, size), inKKT: make([]bool, size),
 		pricing: newPricing(size), first: newDirection(size), second: newDirection(size),
 		blockers: make([]blocker, 0, size), rhs: newList(size), sum: newAccumulator(size),
 		x: make([]float64, n), y: make([]float64, m.Rows()), reduced: make([]float64, n),
 	}
-	s.h = newInverse(s.k)
+	s.inverse = newInverse(s.kkt)
 	s.Reset()
 	s.crash()
 	return s
 }
 
-// Reset forgets the active set: every variable is held and every row is loose.
+// Reset forgets the active set: every bound is active, and no row.
 func (s *Solver) Reset() {
 	for k := range s.place {
-		s.place[k], s.in[k], s.ind[k], s.dep[k] = loose, false, 0, 0
+		s.place[k], s.inKKT[k], s.nonbasic[k], s.basic[k] = inactive, false, 0, 0
 		if k < s.n {
-			s.place[k] = parked
+			s.place[k] = temporary
 		}
 	}
 	s.pricing.reset()
@@ -133,9 +133,9 @@ func (s *Solver) Guess(x, lo, hi []float64) {
 	s.Reset()
 	for k := range s.place {
 		if i := k - s.n; i >= 0 && s.model.RowLo[i] == s.model.RowHi[i] {
-			s.place[k], s.in[k] = atLower, true
+			s.place[k], s.inKKT[k] = atLower, true
 		} else if i < 0 && lo[k] < x[k] && x[k] < hi[k] {
-			s.place[k], s.in[k] = loose, true
+			s.place[k], s.inKKT[k] = inactive, true
 		} else if i < 0 && x[k] >= hi[k] {
 			s.place[k] = atUpper
 		}
@@ -151,8 +151,8 @@ func (s *Solver) Save(dst *ActiveSet) { dst.place = append(dst.place[:0], s.plac
 // Load restores an active set saved by a solver of the same model.
 func (s *Solver) Load(src *ActiveSet) {
 	for k, p := range src.place {
-		if (p == loose) != (s.place[k] == loose) {
-			s.flipRoles(int32(k))
+		if (p == inactive) != (s.place[k] == inactive) {
+			s.swapRoles(int32(k))
 			s.pricing.weight[k], s.factored = 1, false
 		}
 		s.place[k] = p
@@ -188,11 +188,12 @@ func (s *Solver) Sharpen() Status {
 }
 
 func (s *Solver) solve(precision *precision, cutoff float64) Status {
-	s.precision, s.dualSlop, s.h.lu.singularPivot = precision, precision.dual, precision.pivot
+	s.precision, s.dualTolerance, s.inverse.lu.singularPivot = precision, precision.dual, precision.pivot
 	s.loadLimits()
 	status := Failed
 	for round := range maxRounds {
-		if status = s.round(round, cutoff); status != Failed {
+		status = s.round(round, cutoff)
+		if status != Failed {
 			break
 		}
 	}
@@ -202,39 +203,40 @@ func (s *Solver) solve(precision *precision, cutoff float64) Status {
 
 // round runs whichever phase is needed. It returns Failed if another round is.
 func (s *Solver) round(round int, cutoff float64) Status {
-	s.settle()
-	if !s.recompute() {
-		return s.recover()
+	s.placeNonbasics()
+	if !s.refactor() {
+		return s.restart()
 	}
 	if s.flipToDualFeasible() {
-		s.refresh()
+		s.computeBasics()
 	}
-	for _, mends := range [...]side{primalValues, dualValues} {
-		if status := s.run(mends, round, cutoff); status != Optimal {
+	for _, restores := range [...]feasibility{primalFeasibility, dualFeasibility} {
+		if status := s.run(restores, round, cutoff); status != Optimal {
 			return status
 		}
 	}
-	s.settle()
-	s.refresh()
-	if s.violated(primalValues) || round < maxRounds/2 && s.violated(dualValues) {
+	s.placeNonbasics()
+	s.computeBasics()
+	if s.violated(primalFeasibility) || round < maxRounds/2 && s.violated(dualFeasibility) {
 		return Failed
 	}
 	return Optimal
 }
 
-// recompute brings the dependent values up to date, factoring first if need be.
-func (s *Solver) recompute() bool {
-	if !s.factored || s.h.stale() {
-		if s.factored = s.h.factor(s.in, s.meter); !s.factored {
+// refactor brings the basic values up to date, factoring first if need be.
+func (s *Solver) refactor() bool {
+	if !s.factored || s.inverse.stale() {
+		s.factored = s.inverse.factor(s.inKKT, s.meter)
+		if !s.factored {
 			return false
 		}
 	}
-	s.refresh()
+	s.computeBasics()
 	return true
 }
 
-// recover follows a factorization that did not finish.
-func (s *Solver) recover() Status {
+// restart follows a factorization that did not finish.
+func (s *Solver) restart() Status {
 	if s.meter.Stopped() {
 		return Stopped
 	}
@@ -251,7 +253,7 @@ func (s *Solver) loadLimits() {
 		s.lo[s.n+i], s.hi[s.n+i] = m.RowLo[i]*scale, m.RowHi[i]*scale
 	}
 	for k, tolerance := range s.scale.tolerance {
-		s.slop[k] = tolerance*s.precision.primal + limitRounding*finiteSize(s.lo[k], s.hi[k])
+		s.primalTolerance[k] = tolerance*s.precision.primal + limitRounding*finiteSize(s.lo[k], s.hi[k])
 	}
 	s.meter.Spend(4 * len(s.lo))
 }
@@ -266,45 +268,45 @@ func (s *Solver) unscale() {
 }
 
 func (s *Solver) primal(k int) float64 {
-	if s.place[k] == loose {
-		return s.dep[k]
+	if s.place[k] == inactive {
+		return s.basic[k]
 	}
-	return s.ind[k]
+	return s.nonbasic[k]
 }
 
 func (s *Solver) dual(k int) float64 {
-	if s.place[k] == loose {
-		return s.ind[k]
+	if s.place[k] == inactive {
+		return s.nonbasic[k]
 	}
-	return s.dep[k]
+	return s.basic[k]
 }
 
-// settle puts every independent value where it belongs. Pivots leave them a
+// placeNonbasics puts every nonbasic value where it belongs. Pivots leave them a
 // little off, and so do new bounds.
-func (s *Solver) settle() {
+func (s *Solver) placeNonbasics() {
 	for k, p := range s.place {
 		lo, hi := s.lo[k], s.hi[k]
 		switch {
-		case p == loose:
-			s.ind[k] = 0
-		case lo > -math.MaxFloat64 && (p == atLower || hi > math.MaxFloat64 || p == parked && -lo <= hi):
-			s.place[k], s.ind[k] = atLower, lo
+		case p == inactive:
+			s.nonbasic[k] = 0
+		case lo > -math.MaxFloat64 && (p == atLower || hi > math.MaxFloat64 || p == temporary && -lo <= hi):
+			s.place[k], s.nonbasic[k] = atLower, lo
 		case hi < math.MaxFloat64:
-			s.place[k], s.ind[k] = atUpper, hi
+			s.place[k], s.nonbasic[k] = atUpper, hi
 		default:
-			s.place[k], s.ind[k] = parked, 0
+			s.place[k], s.nonbasic[k] = temporary, 0
 		}
 	}
 	s.meter.Spend(2 * len(s.place))
 }
 
-// flipToDualFeasible moves held values whose dual has the wrong sign to their other
+// flipToDualFeasible moves active values whose dual has the wrong sign to their other
 // limit, and reports whether any moved. Where the cost has curvature that would
 // change the duals in turn, so there only fixed values, which stay put, are flipped.
 func (s *Solver) flipToDualFeasible() bool {
 	moved := false
 	for k, p := range s.place {
-		wrong := p == atLower && s.dep[k] < -s.dualSlop || p == atUpper && s.dep[k] > s.dualSlop
+		wrong := p == atLower && s.basic[k] < -s.dualTolerance || p == atUpper && s.basic[k] > s.dualTolerance
 		if width := s.hi[k] - s.lo[k]; wrong && (width == 0 || width < maxFlip && s.linear()) {
 			moved = s.flip(int32(k)) != 0 || moved
 		}
@@ -315,15 +317,15 @@ func (s *Solver) flipToDualFeasible() bool {
 // maxFlip is the widest range that is flipped across; a wider one costs accuracy.
 const maxFlip = 1e6
 
-// flip moves held index k to its other limit, and returns the change.
+// flip moves active index k to its other limit, and returns the change.
 func (s *Solver) flip(k int32) float64 {
-	before := s.ind[k]
+	before := s.nonbasic[k]
 	if s.place[k] == atLower {
-		s.place[k], s.ind[k] = atUpper, s.hi[k]
+		s.place[k], s.nonbasic[k] = atUpper, s.hi[k]
 	} else {
-		s.place[k], s.ind[k] = atLower, s.lo[k]
+		s.place[k], s.nonbasic[k] = atLower, s.lo[k]
 	}
-	return s.ind[k] - before
+	return s.nonbasic[k] - before
 }
 
 func (s *Solver) linear() bool { return s.model.P.Entries() == 0 }

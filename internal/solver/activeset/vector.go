@@ -43,7 +43,8 @@ func (a *accumulator) add(i int32, v float64) {
 }
 
 func (a *accumulator) addScaled(alpha float64, index []int32, value []float64) {
-	if a.additions += len(index); a.dense() {
+	a.additions += len(index)
+	if a.dense() {
 		scatter(a.value, alpha, index, value)
 		return
 	}

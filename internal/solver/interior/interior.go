@@ -34,7 +34,8 @@ func Solve(m *qp.Model, lo, hi []float64, meter *work.Meter) (x, y []float64, ok
 		}
 	}
 	pr := newProblem(m, lo, hi, point)
-	if pr.equilibrate(meter); meter.Exhausted() {
+	pr.equilibrate(meter)
+	if meter.Exhausted() {
 		return nil, nil, false
 	}
 	s, err := newState(pr, meter)
@@ -47,11 +48,13 @@ func Solve(m *qp.Model, lo, hi []float64, meter *work.Meter) (x, y []float64, ok
 			point[j] = qp.Clamp(s.v[c]*pr.scale[c], lo[j], hi[j])
 		}
 		if e := max(s.measure(), m.RowsViolation(qp.FineRounding, point)); e < best {
-			if best, bestStep = e, step; e <= acceptable {
+			best, bestStep = e, step
+			if e <= acceptable {
 				x, y, wait = slices.Clone(point), s.multipliers(m.Rows()), lingering
 			}
 		}
-		if meter.Spend(2 * m.Size()); best > target && !s.step() {
+		meter.Spend(2 * m.Size())
+		if best > target && !s.step() {
 			break
 		}
 	}
@@ -103,7 +106,8 @@ func newState(pr *problem, meter *work.Meter) (*state, error) {
 			}
 		}
 	}
-	if meter.Spend(100 * size); meter.Exhausted() {
+	meter.Spend(100 * size)
+	if meter.Exhausted() {
 		return nil, sparse.ErrExhausted
 	}
 	return s, s.start()

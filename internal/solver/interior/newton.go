@@ -145,7 +145,8 @@ func (s *state) solve() {
 	for c := n; c < len(s.dv); c++ {
 		// An active row's step comes from its multiplier, an idle one's from the
 		// variables: either way rounding is not magnified.
-		if s.dv[c] = -s.diagonal[c] * (s.pull[c] + s.solution[c]); s.diagonal[c] < -1 {
+		s.dv[c] = -s.diagonal[c] * (s.pull[c] + s.solution[c])
+		if s.diagonal[c] < -1 {
 			s.dv[c] = s.a.Dot(c-n, s.solution) + s.excess[c-n]
 		}
 	}
@@ -155,7 +156,8 @@ func (s *state) solve() {
 func (s *state) residual(dst, u []float64) float64 {
 	n := len(s.q)
 	for c := range dst {
-		if dst[c] = s.rhs[c] - s.diagonal[c]*u[c]; c < n {
+		dst[c] = s.rhs[c] - s.diagonal[c]*u[c]
+		if c < n {
 			dst[c] -= s.p.Dot(c, u)
 		} else {
 			dst[c] -= s.a.Dot(c-n, u)

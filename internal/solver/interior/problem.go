@@ -27,7 +27,8 @@ func newProblem(m *qp.Model, lo, hi, fixed []float64) *problem {
 	pr := &problem{q: room(), lo: room(), hi: room(), scale: room(), origin: make([]int, 0, m.Vars()+m.Rows())}
 	position := make([]int32, m.Vars())
 	for j := range position {
-		if position[j] = -1; lo[j] < hi[j] {
+		position[j] = -1
+		if lo[j] < hi[j] {
 			position[j] = int32(len(pr.origin))
 			pr.add(j, lo[j], hi[j])
 			pr.q = append(pr.q, m.Q[j]+m.P.Dot(j, fixed))

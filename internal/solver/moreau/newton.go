@@ -66,7 +66,8 @@ func (s *Solver) solveByNewton() error {
 		if err := cmp.Or(checkNaN(floats.Sum(n.gradient)+floats.Sum(s.V)), s.env.Err()); err != nil {
 			return err
 		}
-		if s.findStep(); s.env.Err() != nil {
+		s.findStep()
+		if s.env.Err() != nil {
 			return s.env.Err()
 		}
 		s.m.MulVec(n.along, n.step)
@@ -152,7 +153,8 @@ func (s *Solver) findStep() {
 	for _, b := range s.f.Blocks {
 		for i := b.Lo; i < b.Hi; i++ {
 			rho := s.rhoAt(i)
-			if n.weight[i] = min(s.rho, s.Damping) * s.weight(i); b.Separable != nil {
+			n.weight[i] = min(s.rho, s.Damping) * s.weight(i)
+			if b.Separable != nil {
 				n.weight[i] = max(rho*(1-s.slope[i]), n.floor*s.weight(i))
 			}
 		}

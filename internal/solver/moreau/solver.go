@@ -175,7 +175,8 @@ func (s *Solver) Minimize() (converged bool, err error) {
 		}
 		next := min(rho*penaltyGrowth, maxPenalty*s.Damping)
 		residual := s.updateMultipliers(rho / next)
-		if stalls++; residual < 0.9*last {
+		stalls++
+		if residual < 0.9*last {
 			stalls = 0
 		} else if rho < 1e4*s.Damping {
 			stalls = 0 // a weak penalty may leave a feasible problem unmoved

@@ -56,7 +56,8 @@ type series interface {
 
 func (p *Panel) add(label string, s series) {
 	p.series++
-	if p.Add(s); label != "" {
+	p.Add(s)
+	if label != "" {
 		p.Legend.Add(label, s)
 	}
 }
@@ -64,7 +65,8 @@ func (p *Panel) add(label string, s series) {
 // Line adds a line through the points.
 func (p *Panel) Line(label string, points plotter.XYs) *Panel {
 	line, err := plotter.NewLine(points)
-	if p.err = cmp.Or(p.err, err); err == nil {
+	p.err = cmp.Or(p.err, err)
+	if err == nil {
 		line.Color, line.Width = palette[p.series%len(palette)], 1.3
 		p.add(label, line)
 	}
@@ -74,7 +76,8 @@ func (p *Panel) Line(label string, points plotter.XYs) *Panel {
 // Dots adds a mark at each point.
 func (p *Panel) Dots(label string, points plotter.XYs) *Panel {
 	dots, err := plotter.NewScatter(points)
-	if p.err = cmp.Or(p.err, err); err == nil {
+	p.err = cmp.Or(p.err, err)
+	if err == nil {
 		shapes := []draw.GlyphDrawer{draw.CircleGlyph{}, draw.CrossGlyph{}, draw.PyramidGlyph{}}
 		dots.Color, dots.Shape, dots.Radius = palette[p.series%len(palette)], shapes[p.series%len(shapes)], 3
 		p.add(label, dots)

@@ -4,6 +4,7 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"runtime/debug"
 )
 
@@ -45,3 +46,9 @@ func Blame(what string) {
 
 // Raise ends the call with an error whose source is known, which [Catch] returns as it is.
 func Raise(err error) { panic(blamed{err}) }
+
+// IsNil reports whether a caller's interface value is nil, or holds a nil pointer of any type.
+func IsNil[Interface comparable](value Interface) bool {
+	v := reflect.ValueOf(value)
+	return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil()
+}

@@ -43,7 +43,8 @@ func Draw(t *rapid.T, shape Shape) (*qp.Model, []float64) {
 	for range n {
 		lo, width, domain := whole(-2, 1), whole(0, 2), qp.Domain{}
 		if shape.Discrete {
-			switch domain.Kind = qp.Integer; whole(0, 3) {
+			domain.Kind = qp.Integer
+			switch whole(0, 3) {
 			case 0:
 				domain, width = qp.Domain{Kind: qp.Listed, Gaps: []qp.Gap{{Lo: lo, Hi: lo + 0.5}, {Lo: lo + 0.5, Hi: lo + 2}}}, 2
 			case 1, 2:
