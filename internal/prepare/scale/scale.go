@@ -20,30 +20,95 @@ type Hints struct {
 // Units are the typical sizes of the variables and of the rows.
 type Units struct{ Column, Row []float64 }
 
-// passes of geometric scaling; later ones change little.
-const passes = 2
+// sweeps of averaging settle the units to within a small factor.
+const sweeps = 4
 
-// Geometric returns the units in which the largest and the smallest entry of each row,
-// and of each column, straddle 1.
+// extreme is the largest exponent of a unit. It keeps products of units finite.
+const extreme = 250
+
+// A balance holds the logarithms of the units, and of what they are found from.
+type balance struct {
+	a           *sparse.Matrix
+	hints       Hints
+	entries     []float32
+	column, row []float64
+	votes       []mean // by column
+}
+
+// Geometric returns the units in which the entries of each row, and of each column, have
+// a geometric mean of 1: least squares on their logarithms, after Curtis and Reid.
 func Geometric(a *sparse.Matrix, hints Hints) Units {
-	u := Units{make([]float64, a.Cols), make([]float64, a.Rows())}
-	unknown := false
-	for j := range u.Column {
-		u.Column[j] = at(hints.Step, j)
-		if u.Column[j] == 0 {
-			u.Column[j], unknown = 1, true
+	b := balance{a, hints, make([]float32, a.Entries()), make([]float64, a.Cols), make([]float64, a.Rows()), make([]mean, a.Cols)}
+	for e, coef := range a.Value {
+		b.entries[e] = float32(log2(coef))
+	}
+	unknown := hints.Step == nil
+	for j, step := range hints.Step {
+		if step > 0 {
+			b.column[j] = log2(step)
+		} else {
+			unknown = true
 		}
 	}
-	u.balanceRows(a, hints)
-	if !unknown {
-		return u
+	for sweep := 0; sweep < sweeps && unknown; sweep++ {
+		b.balanceRows()
+		b.balanceColumns()
 	}
-	spans := make([]span, a.Cols)
-	for range passes {
-		u.balanceColumns(a, hints, spans)
-		u.balanceRows(a, hints)
+	b.balanceRows()
+	for _, logs := range [...][]float64{b.column, b.row} {
+		for k, log := range logs {
+			logs[k] = exp2(qp.Clamp(log, -extreme, extreme))
+		}
 	}
-	return u
+	return Units{b.column, b.row}
+}
+
+// balanceRows finds the size of each row, and its votes on the units of its columns.
+func (b *balance) balanceRows() {
+	const widest = 20 // an entry so many binary digits under the largest does not pull the rest up
+	clear(b.votes)
+	for i := range b.row {
+		index, _ := b.a.Row(i)
+		entries, largest := b.entries[b.a.Start[i]:], math.Inf(-1)
+		for k, j := range index {
+			if term := float64(entries[k]) + b.column[j]; term > largest {
+				largest = term
+			}
+		}
+		var size mean
+		for k, j := range index {
+			size.add(qp.Clamp(float64(entries[k])+b.column[j], largest-widest, largest))
+		}
+		if limit := at(b.hints.Limit, i); limit > 0 {
+			size.add(log2(limit))
+		}
+		b.row[i] = size.value()
+		for k, j := range index {
+			b.votes[j].add(b.row[i] - float64(entries[k]))
+		}
+	}
+}
+
+func (b *balance) balanceColumns() {
+	var roots mean
+	for j, curvature := range b.hints.Curvature {
+		if curvature > 0 {
+			roots.add(log2(curvature)/2 + b.column[j])
+		}
+	}
+	for j, votes := range b.votes {
+		if curvature := at(b.hints.Curvature, j); curvature > 0 {
+			votes.add(roots.value() - log2(curvature)/2)
+		}
+		switch width := at(b.hints.Width, j); {
+		case at(b.hints.Step, j) > 0:
+		case width > 0:
+			votes.add(log2(width))
+			b.column[j] = min(log2(width), votes.value())
+		default:
+			b.column[j] = votes.value()
+		}
+	}
 }
 
 func at(hint []float64, k int) float64 {
@@ -53,67 +118,27 @@ func at(hint []float64, k int) float64 {
 	return hint[k]
 }
 
-func (u Units) balanceRows(a *sparse.Matrix, hints Hints) {
-	for i := range u.Row {
-		var s span
-		index, value := a.Row(i)
-		for p, j := range index {
-			s.add(math.Abs(value[p]) * u.Column[j])
-		}
-		s.add(at(hints.Limit, i))
-		u.Row[i] = s.middle()
+type mean struct{ sum, count float64 }
+
+func (m *mean) add(v float64) { m.sum, m.count = m.sum+v, m.count+1 }
+
+func (m *mean) value() float64 {
+	if m.count == 0 {
+		return 0
 	}
+	return m.sum / m.count
 }
 
-func (u Units) balanceColumns(a *sparse.Matrix, hints Hints, spans []span) {
-	clear(spans)
-	for i, size := range u.Row {
-		index, value := a.Row(i)
-		for p, j := range index {
-			spans[j].add(math.Abs(value[p]) / size)
-		}
-	}
-	var roots span
-	for j, curvature := range hints.Curvature {
-		roots.add(math.Sqrt(curvature) * u.Column[j])
-	}
-	rootSize := roots.middle()
-	for j := range spans {
-		if at(hints.Step, j) > 0 {
-			continue
-		}
-		s := &spans[j]
-		s.add(math.Sqrt(at(hints.Curvature, j)) / rootSize)
-		width := at(hints.Width, j)
-		if width == 0 {
-			u.Column[j] = 1 / s.middle()
-			continue
-		}
-		s.add(1 / width)
-		u.Column[j] = min(width, 1/s.middle())
-	}
+// log2 reads the logarithm of |v| from its bits, to within 0.09. math.Log would be most of the cost of scaling.
+func log2(v float64) float64 {
+	const bias, one = 1023, 1 << 52
+	return float64(int64(math.Float64bits(math.Abs(v))))/one - bias
 }
 
-// A span is the least and the greatest of some sizes, zeros apart.
-type span struct{ small, large float64 }
-
-func (s *span) add(size float64) {
-	if size > s.large {
-		s.large = size
-	}
-	if size > 0 && (size < s.small || s.small == 0) {
-		s.small = size
-	}
-}
-
-// middle returns the geometric mean of the ends, or 1.
-func (s *span) middle() float64 {
-	const widest = 1e6   // a smaller entry than this share of the largest should not pull the rest up
-	const extreme = 1e75 // keeps products of units finite
-	if s.large == 0 {
-		return 1
-	}
-	return qp.Clamp(math.Sqrt(max(s.small, s.large/widest)*s.large), 1/extreme, extreme)
+// exp2 is the inverse of log2.
+func exp2(log float64) float64 {
+	const bias, one = 1023, 1 << 52
+	return math.Float64frombits(uint64(int64((log + bias) * one)))
 }
 
 // powerOfTwo returns one near a size. Scaling by it adds no rounding error.
