@@ -61,7 +61,7 @@ func (s *search) runInLockstep(ctx context.Context) {
 	s.parallel(func(id int) { workers[id] = s.newWorker(ctx, id, false) })
 	var now, improved, proposed work.Units
 	for ctx.Err() == nil {
-		now += work.Millisecond + now/16
+		now += s.firstRound(workers[0].space.First) + now/16
 		s.parallel(func(id int) { workers[id].runUntil(now) })
 		before := s.board.best
 		for _, w := range workers {
@@ -77,6 +77,16 @@ func (s *search) runInLockstep(ctx context.Context) {
 			return
 		}
 	}
+}
+
+// firstRound returns its length, given that of a first turn. A restart cannot be cut to
+// fit, so where there is nothing else, a round is about a cycle of them.
+func (s *search) firstRound(turn work.Units) work.Units {
+	const turns, longest = 40, 100 * work.Millisecond
+	if s.form.Terms {
+		return min(turns*turn, longest)
+	}
+	return work.Millisecond
 }
 
 // isOver reports whether to stop after a round, given when the best solution last

@@ -23,6 +23,9 @@ const concavityGrowth, mostConcavity = 30, 0.1
 // that lack a limit, on which any concavity rules out a bound. The error wraps
 // sparse.ErrExhausted.
 func Concavity(m *qp.Model, meter *work.Meter) ([]float64, error) {
+	if isDiagonal(m.P) && !slices.ContainsFunc(m.Remainder.P, func(e sparse.Entry) bool { return e.Row != e.Col }) {
+		return nil, nil
+	}
 	deficit, slight := gershgorin(m)
 	meter.Spend(6*m.P.Entries() + 10*m.Vars())
 	if slight {

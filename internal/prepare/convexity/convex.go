@@ -74,6 +74,9 @@ func newHessian(m *qp.Model, meter *work.Meter) *hessian {
 // Check returns nil if [Shift] would find a shift or need none, and
 // otherwise its error. It takes one pass over P if only binaries are in it.
 func Check(m *qp.Model, meter *work.Meter) error {
+	if isDiagonal(m.P) {
+		return nil
+	}
 	_, err := newHessian(m, meter).checkRigid()
 	return err
 }
@@ -82,6 +85,9 @@ func Check(m *qp.Model, meter *work.Meter) error {
 // semidefinite, or nil if P already is. The shift is zero but for variables
 // with at most two values. The error wraps ErrNonconvex or ErrUnverified.
 func Shift(m *qp.Model, meter *work.Meter) ([]float64, error) {
+	if isDiagonal(m.P) {
+		return nil, nil
+	}
 	h := newHessian(m, meter)
 	if h.plainlyConvex() {
 		return nil, nil
@@ -108,6 +114,16 @@ func Shift(m *qp.Model, meter *work.Meter) ([]float64, error) {
 		return dominant, nil
 	}
 	return shift, err
+}
+
+// isDiagonal reports whether p has only positive entries on its diagonal, as most costs do.
+func isDiagonal(p *sparse.Matrix) bool {
+	for j := range p.Rows() {
+		if index, value := p.Row(j); len(index) > 1 || len(index) == 1 && (int(index[0]) != j || !(value[0] > 0)) {
+			return false
+		}
+	}
+	return true
 }
 
 // plainlyConvex tries the common case first, where that is quick: a P that needs no shift.

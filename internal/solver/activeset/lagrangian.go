@@ -97,7 +97,7 @@ func minimizer(slope, lo, hi float64) float64 {
 
 // refinedLagrangian is lagrangian at the refined x and y, rounded down.
 func (s *Solver) refinedLagrangian(of purpose, lo, hi []float64) float64 {
-	m, f := s.model, &s.refined
+	m, f := s.model, s.refined
 	s.meter.Spend(40 * len(f.t))
 	s.tangent = f.step[:s.n]
 	var sum, square exact.Sum

@@ -8,16 +8,11 @@ type pricing struct {
 	weight     []float64 // estimated squared lengths
 	candidates []int32   // a superset of the violated indices
 	listed     []bool
-
-	// The products of the restored index's direction with all others.
-	overlap  direction
-	products []float64
 }
 
 func newPricing(size int) pricing {
 	return pricing{
 		weight: make([]float64, size), candidates: make([]int32, 0, size), listed: make([]bool, size),
-		overlap: newDirection(size), products: make([]float64, size),
 	}
 }
 
@@ -81,13 +76,13 @@ func (s *Solver) updateWeights(l int32, d, e *direction, alpha float64) {
 			}
 		}
 	}
-	overlap := &s.pricing.overlap
+	overlap := &s.overlap
 	overlap.t.reset()
 	overlap.rate.reset()
 	if steepest {
 		s.solveDirection(overlap)
 	}
-	products, weight := s.pricing.products, s.pricing.weight
+	products, weight := s.products, s.pricing.weight
 	for p, i := range overlap.rate.index {
 		products[i] = overlap.rate.value[p]
 	}

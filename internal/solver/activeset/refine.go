@@ -108,12 +108,12 @@ func (s *Solver) refine(p purpose) *refined {
 		s.takeStep(p)
 		last = residual
 	}
-	return &s.refined
+	return s.refined
 }
 
 // beginRefining starts from zero, with a step to the solver's own solution.
 func (s *Solver) beginRefining(p purpose) {
-	f, m, size := &s.refined, s.model, len(s.place)
+	f, m, size := s.refined, s.model, len(s.place)
 	if f.t == nil {
 		*f = refined{t: make([]exact.Sum, size), r: make([]exact.Sum, size), curve: make([]exact.Sum, s.n), step: make([]float64, size)}
 	}
@@ -165,7 +165,7 @@ func (s *Solver) addToStep(t *list, times float64) {
 
 // takeStep adds to the solution the part of the step that the purpose needs, and clears it.
 func (s *Solver) takeStep(p purpose) {
-	f, m := &s.refined, s.model
+	f, m := s.refined, s.model
 	dx, dy := f.step[:s.n], f.step[s.n:]
 	needsRows := p == accuracy || p == unboundedness
 	switch p {
@@ -213,7 +213,7 @@ func (s *Solver) takeStep(p purpose) {
 // residual sets s.rhs to what the solution leaves of the KKT system, in the solver's
 // units, and returns its largest entry.
 func (s *Solver) residual(p purpose) float64 {
-	f, largest := &s.refined, 0.0
+	f, largest := s.refined, 0.0
 	s.rhs.reset()
 	for k, in := range s.inKKT {
 		isRow := k >= s.n

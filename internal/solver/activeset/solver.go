@@ -71,41 +71,55 @@ type Solver struct {
 	inverse          inverse
 	factored         bool
 
-	phase         phase
-	pricing       pricing
-	first, second direction
-	ray           ray
-	blockers      []blocker
-	rhs           list
-	sum           accumulator
-	t, r          []float64 // scratch for computeBasics
+	phase   phase
+	pricing pricing
+	ray     ray
+	scratch
 
 	x, y, reduced []float64 // in the model's units
 	tangent       []float64 // the point behind reduced
-	refined       refined
 	bounds        [2][]float64
 	meter         *work.Meter
+}
+
+// scratch holds nothing from one use of a solver to the next.
+type scratch struct {
+	first, second direction
+	overlap       direction // the products of the restored index's direction with all others
+	products      []float64 // the same, by index
+	blockers      []blocker
+	rhs           list
+	sum           accumulator
+	t, r          []float64 // for computeBasics
+	refined       *refined
+}
+
+func newScratch(size int) scratch {
+	return scratch{
+		first: newDirection(size), second: newDirection(size), overlap: newDirection(size), products: make([]float64, size),
+		blockers: make([]blocker, 0, size), rhs: newList(size), sum: newAccumulator(size),
+		t: make([]float64, size), r: make([]float64, size), refined: new(refined),
+	}
 }
 
 // New returns a solver for the relaxation of m, whose P must be positive
 // semidefinite. Changes to m.Q, m.RowLo and m.RowHi take effect at the next Solve.
 func New(m *qp.Model) *Solver {
 	scale := newScaling(m)
-	return newSolver(m, scale, scale.kkt(m))
+	return newSolver(m, scale, scale.kkt(m), newScratch(m.Vars()+m.Rows()))
 }
 
-// Twin returns another solver for the same model, with an active set of its own.
-func (s *Solver) Twin() *Solver { return newSolver(s.model, s.scale, s.kkt) }
+// Twin returns another solver for the same model, with an active set of its own. They share
+// work space, so the results of one are used before the other is.
+func (s *Solver) Twin() *Solver { return newSolver(s.model, s.scale, s.kkt, s.scratch) }
 
-func newSolver(m *qp.Model, scale scaling, kkt *sparse.Matrix) *Solver {
+func newSolver(m *qp.Model, scale scaling, kkt *sparse.Matrix, scratch scratch) *Solver {
 	n, size := m.Vars(), m.Vars()+m.Rows()
 	floats := func() []float64 { return make([]float64, size) }
 	s := &Solver{
 		model: m, n: n, scale: scale, kkt: kkt, cost: floats(),
 		lo: floats(), hi: floats(), primalTolerance: floats(), nonbasic: floats(), basic: floats(), basicLo: floats(), basicHi: floats(),
-		t: floats(), r: floats(), place: make([]place, size), inKKT: make([]bool, size),
-		pricing: newPricing(size), first: newDirection(size), second: newDirection(size),
-		blockers: make([]blocker, 0, size), rhs: newList(size), sum: newAccumulator(size),
+		place: make([]place, size), inKKT: make([]bool, size), pricing: newPricing(size), scratch: scratch,
 		x: make([]float64, n), y: make([]float64, m.Rows()), reduced: make([]float64, n),
 	}
 	s.inverse = newInverse(s.kkt)
