@@ -42,7 +42,7 @@ func (w *warm) Polish(x []float64, cutoff float64) []float64 {
 		return nil
 	case status == activeset.Optimal && m.Cost(w.solver.X()) >= cutoff:
 		return nil
-	case status == activeset.Optimal:
+	case status == activeset.Optimal && !w.solver.IsWellConditioned():
 		w.solver.Refine()
 	}
 	return w.solver.X()

@@ -1,6 +1,9 @@
 package activeset
 
 import (
+	"math"
+	"slices"
+
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -52,6 +55,12 @@ func (h *inverse) factor(in []bool, meter *work.Meter) bool {
 }
 
 func (h *inverse) fresh() bool { return len(h.terms) == 0 }
+
+// pivotsExceed reports whether those of the factor and of its updates all do.
+func (h *inverse) pivotsExceed(least float64) bool {
+	return !slices.ContainsFunc(h.lu.diagonal, func(pivot float64) bool { return math.Abs(pivot) < least }) &&
+		!slices.ContainsFunc(h.terms, func(t term) bool { return (math.Abs(t.self)+math.Abs(t.cross))*least > 1 })
+}
 
 // stale reports whether the updates have cost more than a new factorization would.
 func (h *inverse) stale() bool {

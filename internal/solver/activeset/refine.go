@@ -61,6 +61,18 @@ func (s *Solver) Refine() {
 	}
 }
 
+// IsWellConditioned reports whether the last solve had no small pivot and no large value, in
+// the solver's units or the model's. Refine would then change only the last digits of X.
+func (s *Solver) IsWellConditioned() bool {
+	const moderate = 1e4
+	for k, unit := range s.scale.primal {
+		if size := math.Abs(s.primal(k)); size > moderate || size > moderate*unit || math.Abs(s.dual(k)) > moderate {
+			return false
+		}
+	}
+	return s.inverse.pivotsExceed(1 / moderate)
+}
+
 // refineBasics corrects the basic values. Beside a big M, the small terms of
 // a row are otherwise lost to rounding.
 func (s *Solver) refineBasics() {
