@@ -1,10 +1,19 @@
 version: "2"
 linters:
   default: standard
-  enable: [errorlint, misspell, revive, unconvert]
+  enable: [depguard, errorlint, misspell, revive, unconvert]
   exclusions:
     presets: [std-error-handling] # printing to a terminal, and closing a file that was only read
   settings:
+    depguard:
+      rules:
+        downwards: # imports run from the root down
+          files: ["**/internal/**", "!**/internal/cmd/**", "!$test"]
+          deny:
+            - pkg: github.com/miadmm/admm$
+            - pkg: github.com/miadmm/admm/convex
+            - pkg: github.com/miadmm/admm/miqp
+            - pkg: github.com/miadmm/admm/modelfile
     revive:
       rules:
         - name: exported

@@ -280,3 +280,11 @@ func TestResolverAllowsAStartTheWholeToleranceAfterAFailedSolve(t *testing.T) {
 		t.Errorf("got %+v, %v; want the start", got, err)
 	}
 }
+
+func TestResolverSetUpStopsWithItsContext(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := miqp.NewResolverContext(ctx, &newHybrid(20).model, nil); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}

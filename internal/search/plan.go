@@ -33,12 +33,13 @@ func (s *search) plan(w *tactic.Workspace) schedule {
 		plan.add(stageADMM, 4, tactic.NewRestart(w, s.Method, true))
 		if w.Model != nil {
 			plan.add(stageRepair, 1, tactic.NewRepair(w))
+			s.planProof(&plan, w, 0.2)
 		}
 		return plan
 	case s.form.Composite != nil && s.form.Composite.Alternates():
 		// A restart is then far cheaper than anything on the program, and often finds the optimum.
-		const weight, headStart = 12, 30 * work.Millisecond
-		plan.add(stageADMM, weight, tactic.NewRestart(w, s.Method, true)).lead(headStart)
+		const weight = 12
+		plan.add(stageADMM, weight, tactic.NewRestart(w, s.Method, true)).lead(cycleWork(w.First))
 	case !s.splits():
 		plan.add(stageADMM, 1, tactic.NewRestart(w, s.Method, false))
 	}
@@ -104,8 +105,21 @@ func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
 	for _, order := range tactic.Orderings(w) {
 		plan.add("neighbourhood", relaxing, tactic.NewNeighbourhood(brancher, order))
 	}
+	s.planProof(plan, w, max(relaxing, 0.2))
+}
+
+// planProof gives the proof to the last worker.
+func (s *search) planProof(plan *schedule, w *tactic.Workspace, weight float64) {
+	if s.fewChoices {
+		weight = 100 // the proof is then the quickest way to the optimum too
+	}
 	if w.ID == s.team-1 {
-		weight := max(relaxing, 0.2)
 		plan.add(stageProof, weight, s.prover.In(w)).unsolved = weight
 	}
+}
+
+// cycleWork returns about that of a cycle of restarts, within reason, given that of a first turn.
+func cycleWork(turn work.Units) work.Units {
+	const turns, longest = 40, 100 * work.Millisecond
+	return min(turns*turn, longest)
 }

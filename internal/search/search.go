@@ -52,13 +52,14 @@ type Outcome struct {
 // A search holds what its workers share. Only the board changes once they start.
 type search struct {
 	Options
-	form      *model.Model
-	shared    *tactic.Shared
-	prover    *tactic.Prover
-	board     *board
-	crew      *crew.Crew // if the threads share each run
-	scattered bool       // the program is large, and has no small factor that could be found in time
-	team      int        // the number of workers
+	form       *model.Model
+	shared     *tactic.Shared
+	prover     *tactic.Prover
+	board      *board
+	crew       *crew.Crew // if the threads share each run
+	fewChoices bool       // trying them all is cheap, so the caller can expect a proof
+	scattered  bool       // the program is large, and has no small factor that could be found in time
+	team       int        // the number of workers
 }
 
 // Run searches a form until ctx ends, until the result is proved or, if ctx has no
@@ -77,12 +78,13 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 		judge.Evaluator.Crew = s.crew
 	}
 	judge.Scratch.Matcher.Ctx = ctx
+	s.fewChoices = form.Composite != nil && enumerate.IsCheap(form.Composite)
 
 	s.offerFirstPoints(record)
 	switch {
 	case form.Program != nil && form.Program.Crossed():
 		s.board.postProof(check.Proof{Bound: math.Inf(1)})
-	case form.Terms && enumerate.IsCheap(form.Composite):
+	case form.Terms && s.fewChoices:
 		record.Stage = stageProof
 		s.board.postProof(enumerate.Run(record, &moreau.Env{Meter: meter, Crew: s.crew}, enumerationProofs))
 	default:
@@ -98,7 +100,7 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	return Outcome{s.board.best, s.board.proof, s.board.iterations}, s.board.err
 }
 
-// enumerationProofs is the work that is spent on proofs once every choice has been tried.
+// enumerationProofs is the work that is spent on proving a model with few choices.
 const enumerationProofs = work.Second
 
 func (s *search) uses(stage string) bool { return !slices.Contains(s.Without, stage) }
@@ -117,7 +119,7 @@ func (s *search) offerFirstPoints(record *check.Record) {
 
 // beginProof checks that a quadratic cost is convex, and tries to solve a small program outright.
 func (s *search) beginProof(record *check.Record, meter *work.Meter) error {
-	if s.form.Terms {
+	if s.form.Program == nil {
 		return nil
 	}
 	if s.form.Composite == nil { // f is convex as it is built
@@ -138,7 +140,7 @@ const outrightBudget = 300 * work.Microsecond
 
 func (s *search) tryOutright(record *check.Record, meter *work.Meter) {
 	const fewestPasses = 300 // over the model, for the budget to be worth spending
-	if !s.uses(stageProof) || work.Units(fewestPasses*s.form.Size()) > outrightBudget {
+	if !s.uses(stageProof) || s.form.Terms || work.Units(fewestPasses*s.form.Size()) > outrightBudget {
 		return
 	}
 	defer meter.Restore(meter.Allow(outrightBudget))

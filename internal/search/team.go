@@ -59,9 +59,13 @@ func (s *search) runFreely(ctx context.Context) {
 func (s *search) runInLockstep(ctx context.Context) {
 	workers := make([]*worker, s.team)
 	s.parallel(func(id int) { workers[id] = s.newWorker(ctx, id, false) })
+	round := work.Millisecond
+	if s.form.Terms {
+		round = cycleWork(workers[0].space.First) // a restart cannot be cut to fit
+	}
 	var now, improved, proposed work.Units
 	for ctx.Err() == nil {
-		now += s.firstRound(workers[0].space.First) + now/16
+		now += round + now/16
 		s.parallel(func(id int) { workers[id].runUntil(now) })
 		before := s.board.best
 		for _, w := range workers {
@@ -79,22 +83,14 @@ func (s *search) runInLockstep(ctx context.Context) {
 	}
 }
 
-// firstRound returns its length, given that of a first turn. A restart cannot be cut to
-// fit, so where there is nothing else, a round is about a cycle of them.
-func (s *search) firstRound(turn work.Units) work.Units {
-	const turns, longest = 40, 100 * work.Millisecond
-	if s.form.Terms {
-		return min(turns*turn, longest)
-	}
-	return work.Millisecond
-}
-
 // isOver reports whether to stop after a round, given when the best solution last
 // improved, and when ADMM last had some quota left.
 func (s *search) isOver(now, improved, proposed work.Units) bool {
 	switch {
 	case s.budget > 0:
 		return now >= s.budget
+	case s.fewChoices && !s.board.proof.Final && now < enumerationProofs:
+		return false
 	case s.Quota != tactic.Unlimited:
 		return now-proposed > afterQuota
 	}

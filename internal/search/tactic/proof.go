@@ -13,7 +13,8 @@ import (
 )
 
 // A Prover runs branch and bound on the form's own program, never on a presolved one,
-// and prunes only on certificates.
+// and prunes only on certificates. Of a form with terms, it can prove only that the linear
+// constraints conflict.
 type Prover struct {
 	model   *qp.Model
 	relaxed *qp.Model // the same solutions at the same costs, in a form whose relaxation gives bounds
@@ -64,7 +65,9 @@ type proof struct {
 	w *Workspace
 }
 
-func (p proof) Ready() bool { return !p.w.Record.Proof.Final }
+func (p proof) Ready() bool {
+	return !p.w.Record.Proof.Final && !(p.w.Form.Terms && p.w.Record.Solved())
+}
 
 // Run has a budget that suits the model before presolve.
 func (p proof) Run() {
@@ -82,7 +85,8 @@ func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 		p.plant(p.relaxed, p.model.Grain(), meter)
 	}
 	proof, incumbent := &record.Proof, record.Best.Cutoff()
-	if proof.Ray {
+	costless := proof.Ray || record.Form.Terms
+	if costless {
 		incumbent = math.Inf(1) // the tree is looking for any solution, at no cost
 	}
 	for !proof.Ray || !record.Solved() {
@@ -101,7 +105,7 @@ func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 		}
 		return
 	}
-	if bound := p.tree.Bound(); !proof.Ray || math.IsInf(bound, 1) {
+	if bound := p.tree.Bound(); !costless || math.IsInf(bound, 1) {
 		proof.Bound = max(proof.Bound, bound)
 	}
 	proof.Final = p.tree.Done()

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/miadmm/admm/internal/support/fault"
+	"github.com/miadmm/admm/internal/support/leaktest"
 )
 
 type jobFunc func(lo, hi int)
@@ -60,4 +61,30 @@ func TestThreadsAreCapped(t *testing.T) {
 			t.Errorf("%d threads for a limit of %d; want %d", got, allowed, want)
 		}
 	}
+}
+
+func TestRelayPassesPanicsBothWays(t *testing.T) {
+	leaktest.Check(t)
+	reached := false
+	err := Attempt(func() {
+		Relay(func(call func(func())) {
+			call(func() { reached = true })
+			call(func() { fault.Raise(fault.ErrNaN) })
+			t.Error("the body went on")
+		})
+	})
+	if !reached || !errors.Is(err, fault.ErrNaN) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestRelayLetsTheBodyEndIfItsCallerExits(t *testing.T) {
+	leaktest.Check(t)
+	ended := make(chan struct{})
+	go Relay(func(call func(func())) {
+		call(runtime.Goexit)
+		call(func() {})
+		close(ended)
+	})
+	<-ended
 }

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"runtime/metrics"
+	"slices"
 	"testing"
 	"time"
 
@@ -72,5 +73,35 @@ func BenchmarkLarge(b *testing.B) {
 				b.ReportMetric(result.Violation, "violation")
 			})
 		}
+	}
+}
+
+// solveTo solves m until a stage finds a solution.
+func solveTo(t *testing.T, m *miqp.Model, stage string, threads int) *miqp.Result {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("the model is large")
+	}
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	r := solve(ctx, t, m, &miqp.Settings{Threads: threads, Progress: func(p miqp.Progress) {
+		if p.Stage == stage {
+			stop()
+		}
+	}})
+	if ctx.Err() == nil || !r.Status.HasSolution() || !satisfies(m, r.X) {
+		t.Fatalf("%v with the violation %v, and no solution from %s", r.Status, r.Violation, stage)
+	}
+	return r
+}
+
+// A small model of the same kind, searched whole, shows what each variable should cost.
+func TestLargeBandedModelIsSwept(t *testing.T) {
+	const n, small = 25_000, 1000
+	m := largeModel(n, 10, true)
+	one, three := solveTo(t, m, "sweep", 1), solveTo(t, m, "sweep", 3)
+	want := solveTo(t, largeModel(small, 10, true), "admm", 1).Objective * n / small
+	if !slices.Equal(one.X, three.X) || one.Objective > 1.25*want {
+		t.Errorf("%v on one thread and %v on three; want about %v", one.Objective, three.Objective, want)
 	}
 }
