@@ -8,6 +8,9 @@ import (
 
 	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/model/composite"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/model/qp/qptest"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 func mustProduct(t *testing.T, sets ...Set) composite.Product {
@@ -27,9 +30,43 @@ func TestProjectionTiesGoToTheLowerValue(t *testing.T) {
 	}
 }
 
+// groups has an example of each, with its number of choices.
+var groups = []struct {
+	set   Set
+	count float64
+}{
+	{Exactly(2, 5), 10},
+	{Exactly(1, 3).Times(2), 9},
+	{AtMost(2, 5), 16},
+	{Sparse(3, 6, 1.5), 20},
+	{Assignment(4), 24},
+}
+
+func TestRowsOfAGroupAllowJustItsChoices(t *testing.T) {
+	for k, group := range groups {
+		z, b := mustProduct(t, group.set), qp.NewBuilder()
+		z.Declare(b)
+		m := b.Model(work.NewMeter(t.Context()))
+		if !m.Pointwise() {
+			continue // its solutions cannot be listed
+		}
+		solutions, choice := qptest.Solutions(m), make([]float64, z.Len())
+		for range z.All(choice) {
+			solutions = slices.DeleteFunc(solutions, func(x []float64) bool { return slices.Equal(x[:len(choice)], choice) })
+			if m.Vars() == len(choice) && m.Violation(choice) > 0 {
+				t.Errorf("group %d: its rows forbid %v", k, choice)
+			}
+		}
+		if len(solutions) > 0 {
+			t.Errorf("group %d: its rows allow %v", k, solutions[0])
+		}
+	}
+}
+
 func TestGroupsAgainstEnumeration(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	for count, set := range map[float64]Set{10: Exactly(2, 5), 16: AtMost(2, 5), 24: Assignment(4), 20: Sparse(3, 6, 1.5), 9: Exactly(1, 3).Times(2)} {
+	for _, group := range groups {
+		set, count := group.set, group.count
 		z := mustProduct(t, set)
 		y, weight, got, choice := make([]float64, z.Len()), make([]float64, z.Len()), make([]float64, z.Len()), make([]float64, z.Len())
 		distance := func(v []float64, free bool) (sum float64) {

@@ -142,7 +142,7 @@ func (p *planned) drawRow(direct bool) (plainRow, func(unit float64)) {
 func (p *planned) addLimit(row plainRow, add func(unit float64), lo, hi float64) {
 	unit := 1.0
 	if p.raw {
-		unit = math.Ldexp(1, p.rng.IntN(41)-20) // which keeps a limit that is met exactly so
+		unit = math.Ldexp(1, p.rng.IntN(36)-15) // it rounds nothing, and a miss of ¼ stays past the tolerance
 	}
 	add(unit)
 	p.blocks, p.limits = append(p.blocks, convex.Interval(unit*lo, unit*hi).On(1)), append(p.limits, limit{row, lo, hi})

@@ -8,6 +8,7 @@ import (
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
+	"github.com/miadmm/admm/internal/model/term"
 )
 
 // In these models f sees probe + x·along + (a step for each of nine binaries), with
@@ -21,8 +22,9 @@ const xLimit, xTarget = 0.3, 0.2
 
 func pull(j int) float64 { return 0.45 + 0.02*float64(j) }
 
-// model repeats f on a second set of rows, so that each row has just one binary.
-func model(f convex.Func) admm.Model {
+// model repeats f on a second set of rows, so that each row has just one binary. Its
+// other rows are squared, by the function given.
+func model(f, square convex.Func) admm.Model {
 	g := admm.NewMap(1)
 	for j := range 8 {
 		g.Add(admm.Row{X: admm.Dense(along[j%4]), Z: []admm.Term{{Index: j, Coef: steps[j]}}, B: probe[j%4]})
@@ -32,7 +34,7 @@ func model(f convex.Func) admm.Model {
 		g.Add(admm.Row{Z: []admm.Term{{Index: j, Coef: 1}}, B: -pull(j)})
 	}
 	return admm.Model{
-		F: convex.Blocks(f.On(4), f.On(4), convex.Interval(-xLimit, xLimit).On(1), convex.Square().On(10)),
+		F: convex.Blocks(f.On(4), f.On(4), convex.Interval(-xLimit, xLimit).On(1), square.On(10)),
 		G: g, Z: []admm.Set{admm.Binary().Times(9)},
 	}
 }
@@ -71,19 +73,29 @@ func TestEveryFunctionInBothMethods(t *testing.T) {
 	each(t, func(t *testing.T, e entry) {
 		want := enumerate(e.f)
 		for name, method := range map[string]func(admm.Model) (admm.Problem, error){"direct": admm.Direct, "round-off": admm.RoundOff} {
-			p, err := method(model(e.f))
-			if err != nil {
-				t.Fatal(err)
-			}
-			r, err := admm.Solve(t.Context(), p, &admm.Settings{Restarts: 20})
-			if err != nil {
-				t.Fatal(err)
-			}
-			if !r.Status.HasSolution() || r.Bound > want+1e-9 || math.Abs(r.Objective-want) > 1e-5 {
-				t.Errorf("%s: %v at %v with violation %v; enumeration gives %v", name, r.Status, r.Objective, r.Violation, want)
+			// A square of the caller's own keeps f from being lowered, so that its prox is used.
+			opaque := convex.Scalar(square, func(v float64) float64 { return 2 * v }, -inf, inf)
+			wantSolution(t, name, method, model(e.f, opaque), admm.Feasible, want)
+			if sum, err := term.Compile(e.f, len(probe)); err == nil && sum.Lowers() {
+				wantSolution(t, name+", lowered", method, model(e.f, convex.Square()), admm.Optimal, want)
 			}
 		}
 	})
+}
+
+func wantSolution(t *testing.T, name string, method func(admm.Model) (admm.Problem, error), m admm.Model, status admm.Status, want float64) {
+	t.Helper()
+	p, err := method(m)
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := admm.Solve(t.Context(), p, &admm.Settings{Restarts: 20})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r.Status != status || math.Abs(r.Objective-want) > 1e-5 || r.Bound > want+1e-9 {
+		t.Errorf("%s: %v at %v with the bound %v; enumeration gives %v", name, r.Status, r.Objective, r.Bound, want)
+	}
 }
 
 func square(v float64) float64 { return v * v }

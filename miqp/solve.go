@@ -4,9 +4,10 @@
 // Add variables and constraints to a [Model], and call [Solve]. To solve one model
 // many times with changing data, as a controller does, use a [Resolver].
 //
-// The solver is a heuristic: round-off ADMM proposes points, and rounding, repair
-// and local search make good solutions of them. It promises neither the optimum
-// nor a feasible point, but what it reports has been checked against the model.
+// The search, which package admm shares, is a heuristic: round-off ADMM proposes points,
+// and rounding, repair and local search make good solutions of them. It promises
+// neither the optimum nor a feasible point, but what it reports has been checked against
+// the model.
 //
 // The cost must be convex when minimizing, and concave when maximizing, except in
 // binary variables, where any quadratic is accepted.

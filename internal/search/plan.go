@@ -1,8 +1,11 @@
 package search
 
 import (
+	"context"
 	"slices"
 
+	"github.com/miadmm/admm/internal/model"
+	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/propose/splitting"
 	"github.com/miadmm/admm/internal/search/tactic"
 	"github.com/miadmm/admm/internal/support/work"
@@ -21,7 +24,11 @@ const (
 
 // Stages returns the names of those that Options.Without can switch off.
 func Stages() []string {
-	return []string{stageSweep, stagePresolve, stageADMM, stageRepair, "dive", stageAnneal, "breakout", "exchange", "neighbourhood", stageProof}
+	form := &model.Model{Program: qp.NewBuilder().Model(work.NewMeter(context.Background()))}
+	s := &search{form: form, team: 1}
+	s.presolve(work.NewMeter(context.Background()))
+	stages := append(s.newWorker(context.Background(), 0, false).schedule.stages, stageSweep, stagePresolve)
+	return slices.DeleteFunc(stages, func(stage string) bool { return stage == stageStart })
 }
 
 // plan lists a worker's tactics, in the order of their first turns. The weights were
@@ -85,22 +92,15 @@ func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
 
 	plan.add(stageRepair, 1, tactic.NewRepair(w))
 	addADMM(levels[:first])
-	if w.ID == 0 {
-		plan.add(stageStart, 1, tactic.NewAdopt(w, s.Start))
-	}
+	plan.add(stageStart, only(w.ID == 0, 1), tactic.NewAdopt(w, s.Start))
 	addADMM(levels[first:early])
 	plan.add("dive", relaxing/2, tactic.NewDive(w)).untilSolved(3 * relaxing) // it finds what rounding cannot
 	plan.add("neighbourhood", relaxing/2, tactic.NewComplete(brancher))
-	if w.Pointwise {
-		if w.Landscape.Independent() {
-			plan.add("breakout", annealing, tactic.NewBreakout(w))
-		}
-		for _, heat := range tactic.Heats {
-			plan.add(stageAnneal, annealing, annealer.At(heat))
-		}
-	} else {
-		plan.add("exchange", 2.5, tactic.NewExchange(w))
+	plan.add("breakout", only(w.Pointwise && w.Landscape.Independent(), annealing), tactic.NewBreakout(w))
+	for _, heat := range tactic.Heats {
+		plan.add(stageAnneal, only(w.Pointwise, annealing), annealer.At(heat))
 	}
+	plan.add("exchange", only(!w.Pointwise, 2.5), tactic.NewExchange(w))
 	addADMM(levels[early:])
 	for _, order := range tactic.Orderings(w) {
 		plan.add("neighbourhood", relaxing, tactic.NewNeighbourhood(brancher, order))
@@ -113,9 +113,15 @@ func (s *search) planProof(plan *schedule, w *tactic.Workspace, weight float64) 
 	if s.fewChoices {
 		weight = 100 // the proof is then the quickest way to the optimum too
 	}
-	if w.ID == s.team-1 {
-		plan.add(stageProof, weight, s.prover.In(w)).unsolved = weight
+	plan.add(stageProof, only(w.ID == s.team-1, weight), s.prover.In(w)).unsolved = weight
+}
+
+// only returns the weight of a tactic that may not apply.
+func only(applies bool, weight float64) float64 {
+	if !applies {
+		return 0
 	}
+	return weight
 }
 
 // cycleWork returns about that of a cycle of restarts, within reason, given that of a first turn.

@@ -12,6 +12,7 @@ import (
 // Those that have recently done some good get more.
 type schedule struct {
 	without []string
+	stages  []string // of all tactics, listed or not
 	entries []*entry
 }
 
@@ -27,11 +28,14 @@ type entry struct {
 // leastUnsolved is the weight that any way to a first solution deserves.
 const leastUnsolved = 0.5
 
-// add lists a tactic, unless its stage is switched off. ADMM is replaced instead.
+// add lists a tactic, unless it has no weight or its stage is switched off. ADMM is replaced instead.
 func (s *schedule) add(stage string, weight float64, t tactic.Tactic) *entry {
 	e := &entry{Tactic: t, stage: stage, weight: weight}
 	e.untilSolved(weight)
-	if stage == stageADMM || !slices.Contains(s.without, stage) {
+	if !slices.Contains(s.stages, stage) {
+		s.stages = append(s.stages, stage)
+	}
+	if weight > 0 && (stage == stageADMM || !slices.Contains(s.without, stage)) {
 		s.entries = append(s.entries, e)
 	}
 	return e

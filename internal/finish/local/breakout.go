@@ -8,7 +8,7 @@ import (
 )
 
 // forgetEvery local minima, the extra weights shrink to the share kept. On weighted
-// constraint problems 20 to 200 did equally well, and 10 forgot too fast.
+// constraint problems 20 to 200 serve alike, and 10 forgets too fast.
 const forgetEvery, keptWeight = 50, 0.7
 
 // Independent reports whether the model is a set of choices that interact only

@@ -125,15 +125,16 @@ func (g *Model) IsLong() bool {
 	return g.Rows() >= long && g.N == 1 && g.F.IsSeparable() && !g.Sets.Grouped()
 }
 
-// Alternates reports whether z enters only losses, one coordinate to a row. The best z
-// for an x is then found coordinate by coordinate, and no z is infeasible.
+// Alternates reports whether f is a sum of losses and of bounds on x, and a row has one
+// coordinate of z at most. The best z for an x, and the best x for a z, are then both cheap.
 func (g *Model) Alternates() bool {
 	for _, b := range g.F.Blocks {
 		for i := b.Lo; i < b.Hi; i++ {
-			if count := g.D.Len(i); count > 1 || count == 1 && (b.Coupled != nil || b.Constrains(i)) {
+			isBound := g.D.Len(i) == 0 && g.A.Len(i) <= 1
+			if b.Coupled != nil || g.D.Len(i) > 1 || b.Constrains(i) && !isBound {
 				return false
 			}
 		}
 	}
-	return true
+	return g.D.Entries() > 0
 }

@@ -14,7 +14,7 @@ const (
 	judgeFrom  = 0.5 // of the continuation
 )
 
-// In units of ρ. These ranked the lanes best on dense and benchmark models.
+// In units of ρ. These rank the lanes best on dense and benchmark models.
 const (
 	rowPenalty      = 0.1
 	fractionPenalty = 1.5

@@ -17,7 +17,7 @@ import (
 // is the best guess.
 const Levels = 5
 
-// finalHardness ends the continuation. It rounded better on the convex suite than 0.4 or 0.6.
+// finalHardness ends the continuation. It rounds better on the convex suite than 0.4 or 0.6.
 const finalHardness = 0.9
 
 // firstNoise is in units of a binary's range. The best amount varies this much

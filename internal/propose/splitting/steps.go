@@ -5,7 +5,7 @@ import (
 	"github.com/miadmm/admm/internal/numeric/kernel"
 )
 
-// relaxation is the over-relaxation α, which rounded better on the benchmark suites than the 1.6 of convex solvers.
+// relaxation is the over-relaxation α, which rounds better on the benchmark suites than the 1.6 of convex solvers.
 const relaxation = 1.3
 
 // steps are the three steps of (3). The coordinates that the loop sees are the

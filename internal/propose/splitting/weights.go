@@ -35,7 +35,7 @@ func typicalRho(m *qp.Model, unit []float64) float64 {
 // A constraint that is always active is best weighted heavily, and one that never is, lightly.
 const (
 	equalityWeight   = 1000
-	inequalityWeight = 4 // rounded better on the benchmark suites than 1 or ¼
+	inequalityWeight = 4 // rounds better on the benchmark suites than 1 or ¼
 	freeWeight       = 1e-3
 )
 
