@@ -143,7 +143,7 @@ func (l *lowering) addCost(b term.Block, i int, v qp.Expr) bool {
 }
 
 func (l *lowering) addCoupled(b term.Block, costs bool) {
-	if !costs && !(b.Lowers() && b.Constrains(b.Lo)) {
+	if linear := b.Lowers() && b.Constrains(b.Lo); !costs && !linear {
 		return
 	}
 	v := make([]qp.Expr, b.Hi-b.Lo)

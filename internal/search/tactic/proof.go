@@ -66,7 +66,8 @@ type proof struct {
 }
 
 func (p proof) Ready() bool {
-	return !p.w.Record.Proof.Final && !(p.w.Form.Terms && p.w.Record.Solved())
+	moot := p.w.Form.Terms && p.w.Record.Solved()
+	return !p.w.Record.Proof.Final && !moot
 }
 
 // Run has a budget that suits the model before presolve.

@@ -6,18 +6,20 @@ import "github.com/miadmm/admm/internal/support/fault"
 // one at a time, passes to call, which waits for it. Panics go to whoever is waiting.
 func Relay(body func(call func(func()))) {
 	calls, replies, done := make(chan func()), make(chan error), make(chan error, 1)
-	go func() {
-		done <- Attempt(func() {
-			body(func(f func()) {
-				select {
-				case calls <- f:
-				case <-replies: // closed
-				}
-				raise(<-replies)
-			})
-		})
-	}()
-	defer close(replies) // if f ends this goroutine, body must not wait for it
+	exited := make(chan struct{})
+	defer close(exited) // if a function ends this goroutine, body must not wait for it
+	call := func(f func()) {
+		select {
+		case calls <- f:
+		case <-exited:
+		}
+		select {
+		case err := <-replies:
+			raise(err)
+		case <-exited:
+		}
+	}
+	go func() { done <- Attempt(func() { body(call) }) }()
 	for {
 		select {
 		case f := <-calls:
