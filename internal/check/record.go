@@ -12,7 +12,7 @@ import (
 
 // A Record is what one goroutine knows of a search. Every point goes through it.
 type Record struct {
-	*Judge        // needed but for SubmitScored
+	*Judge        // may be nil if all points come through SubmitScored
 	Best   *Point // nil until the first point
 	Pool   Pool
 	Proof  Proof

@@ -101,6 +101,11 @@ func (h *inverse) update2(u, v *list, suu, suv, svv float64) {
 }
 
 func (h *inverse) push(v *list, t term) {
+	if needed := len(h.next) + len(v.index); needed > cap(h.next) {
+		// Doubling, where append would add a quarter, lets a resolver stop allocating sooner.
+		h.next, h.owner = slices.Grow(h.next, needed), slices.Grow(h.owner, needed)
+		h.vectors.index, h.vectors.value = slices.Grow(h.vectors.index, needed), slices.Grow(h.vectors.value, needed)
+	}
 	for p, i := range v.index {
 		h.next, h.owner = append(h.next, h.head[i]), append(h.owner, int32(len(h.terms)))
 		h.head[i] = int32(len(h.vectors.index))
