@@ -1,6 +1,7 @@
 package admm
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -59,6 +60,22 @@ func TestRowsOfAGroupAllowJustItsChoices(t *testing.T) {
 		}
 		if len(solutions) > 0 {
 			t.Errorf("group %d: its rows allow %v", k, solutions[0])
+		}
+	}
+}
+
+func TestGroupsAreSolvedWhenLowered(t *testing.T) {
+	for k, group := range groups {
+		rng, g := rand.New(rand.NewPCG(2, 2)), NewMap(1)
+		for j := range mustProduct(t, group.set).Len() {
+			g.Add(Row{X: Dense(1), Z: []Term{{j, 1}}, B: rng.NormFloat64()})
+		}
+		model := Model{F: convex.Square(), G: g, Z: []Set{group.set}}
+		want, err1 := Exhaustive(t.Context(), model)
+		p, err2 := Direct(model)
+		got, err3 := Solve(t.Context(), p, nil)
+		if err := errors.Join(err1, err2, err3); err != nil || got.Status != Optimal || math.Abs(got.Objective-want.Objective) > 1e-6 {
+			t.Errorf("group %d: got %+v, %v; want %+v", k, got, err, want)
 		}
 	}
 }

@@ -32,6 +32,7 @@ func (f *vector) on(rows int) *vector {
 	return &own
 }
 
+// checking returns f on any number of rows, once its parameter has been checked.
 func (f vector) checking(p param) Func {
 	return coupled(func(rows int) (term.Vector, error) { return f.on(rows), p.check() })
 }

@@ -31,86 +31,86 @@ func Stages() []string {
 	return slices.DeleteFunc(stages, func(stage string) bool { return stage == stageStart })
 }
 
-// plan lists a worker's tactics, in the order of their first turns. The weights were
-// tuned on the suites of docs/benchmarks.md, and depend only on the model's structure.
+// plan lists a worker's tactics, in the order of their first turns. A weight is a share of
+// the time, and 1 is usual. They were tuned on the suites of docs/benchmarks.md, and depend
+// only on the model's structure.
 func (s *search) plan(w *tactic.Workspace) schedule {
 	plan := schedule{without: s.Without}
-	switch {
+	s.planComposite(&plan, w)
+	if !s.form.Terms {
+		s.planProgram(&plan, w)
+	}
+	return plan
+}
+
+// planComposite adds the tactics that work on the caller's own f and g.
+func (s *search) planComposite(plan *schedule, w *tactic.Workspace) {
+	switch g := s.form.Composite; {
 	case s.form.Terms:
 		plan.add(stageADMM, 4, tactic.NewRestart(w, s.Method, true))
-		if w.Model != nil {
-			plan.add(stageRepair, 1, tactic.NewRepair(w))
-			s.planProof(&plan, w, 0.2)
-		}
-		return plan
-	case s.form.Composite != nil && s.form.Composite.Alternates():
+	case g != nil && g.Alternates():
 		// A restart is then far cheaper than anything on the program, and often finds the optimum.
-		const weight = 12
-		plan.add(stageADMM, weight, tactic.NewRestart(w, s.Method, true)).lead(cycleWork(w.First))
+		plan.add(stageADMM, 12, tactic.NewRestart(w, s.Method, true)).lead(cycleWork(w.First))
 	case !s.splits():
 		plan.add(stageADMM, 1, tactic.NewRestart(w, s.Method, false))
 	}
-	s.planProgram(&plan, w)
-	return plan
+	constrained := s.form.Terms && w.Model != nil
+	plan.add(stageRepair, only(constrained, 1), tactic.NewRepair(w))
+	s.planProof(plan, w, only(constrained, 0.2))
 }
+
+// planProgram adds the tactics for a model that is all in its quadratic program.
+func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
+	annealer, brancher := tactic.NewAnnealer(w), tactic.NewBrancher(w)
+	relaxing, annealing, early := 1.0, 0.15, splitting.Levels
+	if anneals(w) {
+		// Annealing then also goes before the later levels of ρ, whose factors can take a second.
+		relaxing, annealing, early = 0.05, 1.5, 2
+	}
+	levels, perLevel := s.levelsOfRho(w, annealer), only(s.splits(), 1.0/splitting.Levels)
+
+	plan.add(stageRepair, 1, tactic.NewRepair(w))
+	plan.add(stageADMM, perLevel, levels[0])
+	plan.add(stageStart, only(w.ID == 0, 1), tactic.NewAdopt(w, s.Start))
+	plan.addEach(stageADMM, perLevel, levels[1:early])
+	plan.add("dive", relaxing/2, tactic.NewDive(w)).untilSolved(3 * relaxing) // it finds what rounding cannot
+	plan.add("neighbourhood", relaxing/2, tactic.NewComplete(brancher))
+	plan.add("breakout", only(w.Pointwise && w.Landscape.Independent(), annealing), tactic.NewBreakout(w))
+	plan.addEach(stageAnneal, only(w.Pointwise, annealing), annealer.AtEachHeat())
+	plan.add("exchange", only(!w.Pointwise, 2.5), tactic.NewExchange(w))
+	plan.addEach(stageADMM, perLevel, levels[early:])
+	plan.addEach("neighbourhood", relaxing, tactic.NewNeighbourhoods(brancher))
+	s.planProof(plan, w, max(relaxing, 0.2))
+}
+
+// anneals reports whether the cost is quadratic in discrete variables alone. Relaxations
+// say little about that, and annealing is at its best.
+func anneals(w *tactic.Workspace) bool { return w.Pointwise && w.Model.P.Entries() > 0 }
 
 // splits reports whether the vector form of ADMM is the method that the caller chose.
 func (s *search) splits() bool { return s.form.Composite == nil || s.Method.Splits }
 
-// planProgram adds the tactics for a quadratic program.
-func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
-	// Relaxations say little about a cost that is quadratic in discrete variables
-	// alone, and annealing is at its best there. It then goes before the later levels
-	// of ρ, whose factors can take a second.
-	relaxing, annealing, early := 1.0, 0.15, splitting.Levels
-	annealer, splitter, brancher := tactic.NewAnnealer(w), tactic.NewSplitter(w), tactic.NewBrancher(w)
-	if w.Pointwise && w.Model.P.Entries() > 0 {
-		relaxing, annealing, early = 0.05, 1.5, 2
-		if s.uses(stageAnneal) {
-			splitter.Annealer = annealer
-		}
-	}
+// levelsOfRho returns the tactics of that form. The likeliest levels go first, and
+// neighbouring workers begin with different ones.
+func (s *search) levelsOfRho(w *tactic.Workspace, annealer *tactic.Annealer) (levels []tactic.Tactic) {
+	splitter := tactic.NewSplitter(w)
 	splitter.Blind, splitter.Iterative = !s.uses(stageADMM), s.scattered
+	if anneals(w) && s.uses(stageAnneal) {
+		splitter.Annealer = annealer
+	}
 	if s.budget > 0 {
-		// One long run is the most that a short search can be sure of.
-		const share, length, finished = 6, 200, 1
-		w.First, splitter.Length, splitter.Finished = s.budget/share, length, finished
+		splitter.Length, splitter.Finished = windowRun, 1
 	}
-
-	// The likeliest levels go first, and neighbouring workers begin with different ones.
-	levels := [...][]int{{2, 3, 1, 4, 0}, {3, 2, 4, 0, 1}}[w.ID%2]
-	levels = slices.Concat(levels[s.firstLevel:], levels[:s.firstLevel])
-	first := 1
-	if !s.splits() {
-		levels, first, early = nil, 0, 0
+	order := [...][splitting.Levels]int{{2, 3, 1, 4, 0}, {3, 2, 4, 0, 1}}[w.ID%2]
+	for k := range order {
+		levels = append(levels, splitter.At(order[(s.firstLevel+k)%len(order)]))
 	}
-	addADMM := func(levels []int) {
-		for _, level := range levels {
-			plan.add(stageADMM, 1.0/splitting.Levels, splitter.At(level))
-		}
-	}
-
-	plan.add(stageRepair, 1, tactic.NewRepair(w))
-	addADMM(levels[:first])
-	plan.add(stageStart, only(w.ID == 0, 1), tactic.NewAdopt(w, s.Start))
-	addADMM(levels[first:early])
-	plan.add("dive", relaxing/2, tactic.NewDive(w)).untilSolved(3 * relaxing) // it finds what rounding cannot
-	plan.add("neighbourhood", relaxing/2, tactic.NewComplete(brancher))
-	plan.add("breakout", only(w.Pointwise && w.Landscape.Independent(), annealing), tactic.NewBreakout(w))
-	for _, heat := range tactic.Heats {
-		plan.add(stageAnneal, only(w.Pointwise, annealing), annealer.At(heat))
-	}
-	plan.add("exchange", only(!w.Pointwise, 2.5), tactic.NewExchange(w))
-	addADMM(levels[early:])
-	for _, order := range tactic.Orderings(w) {
-		plan.add("neighbourhood", relaxing, tactic.NewNeighbourhood(brancher, order))
-	}
-	s.planProof(plan, w, max(relaxing, 0.2))
+	return levels
 }
 
 // planProof gives the proof to the last worker.
 func (s *search) planProof(plan *schedule, w *tactic.Workspace, weight float64) {
-	if s.fewChoices {
+	if s.fewChoices && weight > 0 {
 		weight = 100 // the proof is then the quickest way to the optimum too
 	}
 	plan.add(stageProof, only(w.ID == s.team-1, weight), s.prover.In(w)).unsolved = weight

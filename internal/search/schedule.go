@@ -41,6 +41,12 @@ func (s *schedule) add(stage string, weight float64, t tactic.Tactic) *entry {
 	return e
 }
 
+func (s *schedule) addEach(stage string, weight float64, tactics []tactic.Tactic) {
+	for _, t := range tactics {
+		s.add(stage, weight, t)
+	}
+}
+
 func (e *entry) untilSolved(weight float64) { e.unsolved = max(leastUnsolved, weight) }
 
 // lead lets a tactic have so much time before the others begin.

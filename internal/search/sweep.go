@@ -27,6 +27,8 @@ const (
 	mostAcross = 0.2
 	// A window gets so many passes over it in the first sweep, and more by a factor in each of the next.
 	firstPasses, passGrowth = 1000, 1.2
+	// One long run of ADMM is the most that its search can be sure of, so that has few slices.
+	windowRun, windowSlices = 200, 6
 	// Sweeps give way to a search of the whole once a few in a row gain under this share of
 	// the cost, if there is time for that search to make so many passes.
 	poorSweeps, smallGain, wholePasses = 2, 1e-3, 20_000

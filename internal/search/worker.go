@@ -28,6 +28,9 @@ func (s *search) newWorker(ctx context.Context, id int, timed bool) *worker {
 	w := &worker{board: s.board, timed: timed}
 	space := tactic.NewWorkspace(s.shared, work.NewMeter(ctx), rand.New(rand.NewPCG(s.Seed, uint64(id))), w.send)
 	space.ID, space.Quota = id, s.Quota.Share(id, s.team)
+	if s.budget > 0 {
+		space.First = s.budget / windowSlices
+	}
 	if space.Env != nil {
 		space.Env.Crew, space.Record.Evaluator.Crew = s.crew, s.crew
 		space.Record.Scratch.Matcher.Ctx = ctx
@@ -82,7 +85,7 @@ func (w *worker) step() bool {
 		used = float64(time.Since(began))
 		w.flush()
 	}
-	next.charge(turn{used, float64(space.Slice()), progressed(record, best, bound), space.HasSolution()})
+	next.charge(turn{used, float64(space.Slice()), progressed(record, best, bound), !space.NeedsSolution()})
 	return true
 }
 

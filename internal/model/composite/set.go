@@ -26,7 +26,8 @@ type Group interface {
 	Move(z []float64, rng *rand.Rand)
 	// Choices returns how many there are to enumerate.
 	Choices() float64
-	// MayExtend reports whether one of those begins with the given values.
+	// MayExtend reports whether one of those begins with the given values. It
+	// has already accepted each shorter beginning.
 	MayExtend(begun []float64) bool
 	// Constrain writes the rule as linear rows.
 	Constrain(b qp.Builder, z []qp.Expr)

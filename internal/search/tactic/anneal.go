@@ -6,9 +6,9 @@ import (
 	"github.com/miadmm/admm/internal/finish/local"
 )
 
-// Heats are the starting temperatures of annealing, as multiples of the one at which
+// heats are the starting temperatures of annealing, as multiples of the one at which
 // runs freeze: from reworking a solution to forgetting it.
-var Heats = [...]float64{1.5, 3, 8}
+var heats = [...]float64{1.5, 3, 8}
 
 // An Annealer is simulated annealing on a model with no continuous variable. It learns
 // the temperature scale from its own runs.
@@ -20,8 +20,13 @@ type Annealer struct {
 // NewAnnealer returns one that has yet to learn.
 func NewAnnealer(w *Workspace) *Annealer { return &Annealer{w: w} }
 
-// At returns the tactic that anneals solutions from a heat.
-func (a *Annealer) At(heat float64) Tactic { return anneal{a, heat} }
+// AtEachHeat returns the tactics that anneal solutions.
+func (a *Annealer) AtEachHeat() (tactics []Tactic) {
+	for _, heat := range heats {
+		tactics = append(tactics, anneal{a, heat})
+	}
+	return tactics
+}
 
 type anneal struct {
 	*Annealer

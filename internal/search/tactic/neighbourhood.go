@@ -3,16 +3,19 @@ package tactic
 type neighbourhood struct {
 	w        *Workspace
 	brancher *Brancher
-	order    Ordering
+	order    ordering
 	extent   extent
 }
 
-// NewNeighbourhood returns a tactic that frees the first variables of an order, holds the
-// rest of that order at a solution's values, and searches what is left.
-func NewNeighbourhood(b *Brancher, order Ordering) Tactic {
+// NewNeighbourhoods returns a tactic for each ordering. It frees the first variables of
+// its order, holds the rest of that order at a solution's values, and searches what is left.
+func NewNeighbourhoods(b *Brancher) (tactics []Tactic) {
 	const firstFree = 60
 	share := min(0.3, firstFree/float64(len(b.w.Discrete)+1))
-	return &neighbourhood{w: b.w, brancher: b, order: order, extent: extent{share: share}}
+	for _, order := range orderings(b.w) {
+		tactics = append(tactics, &neighbourhood{w: b.w, brancher: b, order: order, extent: extent{share: share}})
+	}
+	return tactics
 }
 
 func (n *neighbourhood) Ready() bool { return n.w.HasSolution() && len(n.w.Discrete) > 0 }

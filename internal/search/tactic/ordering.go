@@ -8,9 +8,9 @@ import (
 	"github.com/miadmm/admm/internal/numeric/heap"
 )
 
-// An Ordering lists variables, those best freed together first, for a
+// An ordering lists variables, those best freed together first, for a
 // neighbourhood of solution x. Any that it leaves out are free in any case.
-type Ordering func(x []float64) []int
+type ordering func(x []float64) []int
 
 // An orderer is the scratch space of the orderings.
 type orderer struct {
@@ -21,14 +21,14 @@ type orderer struct {
 	seen  []bool // variables, then rows
 }
 
-// Orderings returns those that suit the model.
-func Orderings(w *Workspace) []Ordering {
+// orderings returns those that suit the model.
+func orderings(w *Workspace) []ordering {
 	o := &orderer{w: w}
-	orderings := []Ordering{o.connected, o.disputed, o.unrelaxed, o.inUse}
+	all := []ordering{o.connected, o.disputed, o.unrelaxed, o.inUse}
 	if !w.Pointwise {
-		orderings = append(orderings, o.region)
+		all = append(all, o.region)
 	}
-	return orderings
+	return all
 }
 
 // sorted orders the discrete variables by falling key.

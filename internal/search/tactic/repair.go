@@ -13,7 +13,7 @@ func NewRepair(w *Workspace) Tactic { return &repair{w: w} }
 // Ready lets one worker begin on a large model without waiting for ADMM.
 func (r *repair) Ready() bool {
 	w := r.w
-	return !w.HasSolution() && (w.Guide != nil || w.ID == 0 && IsLarge(w.Model))
+	return w.NeedsSolution() && (w.Guide != nil || w.ID == 0 && IsLarge(w.Model))
 }
 
 func (r *repair) Run() {

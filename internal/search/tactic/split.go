@@ -75,7 +75,7 @@ func (s split) Run() {
 		}
 	}
 	if best.Feasible && s.Annealer != nil {
-		s.Annealer.from(s.best, Heats[0])
+		s.Annealer.from(s.best, heats[0])
 	}
 }
 

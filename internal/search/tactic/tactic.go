@@ -15,11 +15,14 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// A Tactic submits points, or adds to the proof, in its workspace's record.
+// A Tactic adds to its workspace's record. It passes a point of the reduced program to
+// Record.Submit, or to Finisher.Finish if that still needs rounding, repair or a polish.
 type Tactic interface {
 	// Ready reports whether a turn could do any good now.
 	Ready() bool
-	// Run takes one turn, of a few slices at most.
+	// Run takes one turn, of a few slices at most:
+	//
+	//	defer w.Restore(w.Allow(2 * w.Slice()))
 	Run()
 }
 
@@ -27,7 +30,7 @@ type Tactic interface {
 type Shared struct {
 	Form      *model.Model
 	Reduction *presolve.Reduction
-	Model     *qp.Model // the reduced program, which every tactic but the proof works on
+	Model     *qp.Model // the reduced program, which most tactics work on; nil if the form has none
 	Discrete  []int
 	Pointwise bool
 	Landscape *local.Landscape
@@ -82,9 +85,16 @@ func NewWorkspace(s *Shared, meter *work.Meter, rng *rand.Rand, share func(*chec
 	return w
 }
 
-// HasSolution reports whether there is one that the tactics can work on.
-func (w *Workspace) HasSolution() bool {
-	return len(w.Record.Pool) > 0 || w.Form.Terms && w.Record.Solved()
+// HasSolution reports whether the pool has one. Pool[0].Reduced is then the best point of
+// the reduced program. A form with terms pools nothing.
+func (w *Workspace) HasSolution() bool { return len(w.Record.Pool) > 0 }
+
+// NeedsSolution reports whether the tactics still lack one to work on.
+func (w *Workspace) NeedsSolution() bool {
+	if w.Form.Terms {
+		return !w.Record.Solved()
+	}
+	return !w.HasSolution()
 }
 
 // pick returns a solution from the pool.
