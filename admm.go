@@ -84,9 +84,10 @@ func Solve(ctx context.Context, p Problem, settings *Settings) (_ *Result, err e
 		ctx, cancel = context.WithDeadline(ctx, began.Add(s.TimeLimit))
 		defer cancel()
 	}
-	own, ok := p.(method)
+	fork := forkOf(p) // which is ours if p only embeds one of ours
+	own, ok := fork.(method)
 	if !ok {
-		return solveForeign(ctx, foreign{p}, &s, began)
+		return solveForeign(ctx, foreign{fork}, &s, began)
 	}
 	if err := s.validate(own.model().N, own.model().M); err != nil {
 		return nil, err

@@ -150,7 +150,8 @@ func TestProgressComesOnTheCallersGoroutine(t *testing.T) {
 		if goroutine() != caller || p.Stage == "" {
 			t.Errorf("%+v came on %s", p, goroutine())
 		}
-		if seen = append(seen, -p.Objective); len(seen) == 3 {
+		seen = append(seen, -p.Objective)
+		if p.Stage != "start" { // a worker found it
 			cancel()
 		}
 	}})

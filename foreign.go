@@ -12,7 +12,7 @@ type foreign struct{ own Problem }
 
 // solveForeign is Solve for a user's own Problem.
 func solveForeign(ctx context.Context, p foreign, s *Settings, began time.Time) (*Result, error) {
-	d := newDriver(p.Fork())
+	d := newDriver(p)
 	d.announce = s.announcer(&began)
 	d.problem.Reset(0, Point{})
 	n, m := len(d.problem.Point().X), len(d.problem.Point().Z)
@@ -57,9 +57,11 @@ func (p foreign) UpdateDual(lo, hi int) {
 }
 
 // Fork implements Problem.
-func (p foreign) Fork() Problem {
+func (p foreign) Fork() Problem { return foreign{forkOf(p.own)} }
+
+func forkOf(p Problem) Problem {
 	defer fault.Blame("Problem.Fork")
-	return foreign{p.own.Fork()}
+	return p.Fork()
 }
 
 // Reset implements Problem.

@@ -34,7 +34,7 @@ func (g *layout) model() *layout { return g }
 // not be left to a time limit, so it is taken now unless the search will have no use for it.
 func ready(ctx context.Context, p method) (_ Problem, err error) {
 	defer fault.Catch(&err)
-	if g := p.model(); ctx.Err() == nil && (!p.isRoundOff() || !g.F.Lowers() || g.Alternates()) {
+	if g := p.model(); ctx.Err() == nil && (!p.isRoundOff() || !g.F.Lowers() || g.SuitsProx()) {
 		g.Units()
 	}
 	if err := ctx.Err(); err != nil {
@@ -45,7 +45,9 @@ func ready(ctx context.Context, p method) (_ Problem, err error) {
 
 // solveByMethod lowers the model, and hands it to the search with its method.
 func solveByMethod(ctx context.Context, p method, s *Settings, began time.Time) (*Result, error) {
-	form, options := lower.Lower(p.model().Model, work.NewMeter(ctx)), s.forSearch(p, &began)
+	options, meter := s.forSearch(p, &began), work.NewMeter(ctx)
+	meter.Allow(options.Quota.Work(p.model().Size()))
+	form := lower.Lower(p.model().Model, meter)
 	var outcome search.Outcome
 	var err error
 	if _, timed := ctx.Deadline(); !timed || s.Progress == nil || options.Threads == 1 {

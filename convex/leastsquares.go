@@ -122,7 +122,7 @@ func (f *leastSquares) Lowering() func(qp.Builder, []qp.Expr) {
 			for j, coef := range f.root.RawRowView(k) {
 				residual.Add(coef, v[j])
 			}
-			b.AddSquare(1, residual)
+			b.AddSquare(1, residual.Denoised(noise(len(v)))) // or a solver would follow the rounding of R
 		}
 	}
 }

@@ -119,10 +119,15 @@ func Simplex(total float64) Func {
 		}
 	})
 	f.lower = func(b qp.Builder, v []qp.Expr) {
+		var sum qp.Expr
 		for _, x := range v {
+			if len(x) != 1 || x[0].Coef != 1 {
+				x = b.Define(x) // in one row, decimals that should cancel would leave a tiny coefficient
+			}
 			b.Confine(x, 0, math.Inf(1))
+			sum.Add(1, x)
 		}
-		b.Confine(slices.Concat(v...), total, total)
+		b.Confine(sum, total, total)
 	}
 	return f.checking(newParam("the total", total, positive))
 }

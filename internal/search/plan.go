@@ -48,7 +48,7 @@ func (s *search) planComposite(plan *schedule, w *tactic.Workspace) {
 	switch g := s.form.Composite; {
 	case s.form.Terms:
 		plan.add(stageADMM, 4, tactic.NewRestart(w, s.Method, true))
-	case g != nil && g.Alternates():
+	case g != nil && g.SuitsProx():
 		// A restart is then far cheaper than anything on the program, and often finds the optimum.
 		plan.add(stageADMM, 12, tactic.NewRestart(w, s.Method, true)).lead(cycleWork(w.First))
 	case !s.splits():

@@ -81,27 +81,37 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	s.fewChoices = form.Composite != nil && enumerate.IsCheap(form.Composite)
 
 	s.offerFirstPoints(record)
-	switch {
-	case form.Program != nil && form.Program.Crossed():
-		s.board.postProof(check.Proof{Bound: math.Inf(1)})
-	case form.Terms && s.fewChoices:
-		record.Stage = stageProof
-		s.board.postProof(enumerate.Run(record, &moreau.Env{Meter: meter, Crew: s.crew}, enumerationProofs))
-	default:
-		if err := s.beginProof(record, meter); err != nil {
-			return Outcome{}, err
-		}
+	if form.Program != nil && form.Program.Crossed() {
+		return Outcome{Best: s.board.best, Proof: check.Proof{Bound: math.Inf(1)}}, s.board.err
+	}
+	if err := s.beginProof(record, meter); err != nil {
+		return Outcome{}, err
+	}
+	if !s.tryEveryChoice(record, meter) {
 		s.sweep(record, meter)
 		if ctx.Err() == nil && s.presolve(meter) {
 			s.runWorkers(ctx)
 		}
-		s.reduceViolation(ctx, record)
 	}
+	s.reduceViolation(ctx, record)
 	return Outcome{s.board.best, s.board.proof, s.board.iterations}, s.board.err
 }
 
 // enumerationProofs is the work that is spent on proving a model with few choices.
 const enumerationProofs = work.Second
+
+// tryEveryChoice does so if they are few, and the program is no quicker way to them. It
+// reports whether that leaves nothing to search for.
+func (s *search) tryEveryChoice(record *check.Record, meter *work.Meter) bool {
+	if !s.fewChoices || !s.form.Terms && !s.form.Composite.SuitsProx() || meter.Context().Err() != nil {
+		return false
+	}
+	record.Stage = stageProof
+	proof := enumerate.Run(record, &moreau.Env{Meter: meter, Crew: s.crew}, enumerationProofs)
+	proof.Final = s.form.Terms || record.Solved()
+	s.board.postProof(proof)
+	return proof.Final
+}
 
 func (s *search) uses(stage string) bool { return !slices.Contains(s.Without, stage) }
 

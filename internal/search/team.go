@@ -2,7 +2,6 @@ package search
 
 import (
 	"context"
-	"slices"
 
 	"github.com/miadmm/admm/internal/search/tactic"
 	"github.com/miadmm/admm/internal/support/crew"
@@ -20,7 +19,8 @@ const (
 	longestSearch            = 30 * work.Second
 	// patienceWithoutSolution multiplies the patience until there is a solution.
 	patienceWithoutSolution = 5
-	// afterQuota is how long the other tactics may go on once ADMM has used its quota.
+	// Once ADMM has used its quota, the other tactics may go on for as long again, up to
+	// this limit; and for all of it if there is no solution.
 	afterQuota = minPatience
 )
 
@@ -34,7 +34,7 @@ func (s *search) runWorkers(ctx context.Context) {
 	case free:
 		s.team = s.Threads
 	default:
-		s.team = lockstepWorkers
+		s.team = min(lockstepWorkers, s.Quota.Workers())
 	}
 	if free {
 		s.runFreely(ctx)
@@ -70,12 +70,10 @@ func (s *search) runInLockstep(ctx context.Context) {
 		before := s.board.best
 		for _, w := range workers {
 			w.flush()
+			proposed = max(proposed, w.proposed)
 		}
 		if s.board.best != before && s.board.best.Feasible {
 			improved = now
-		}
-		if slices.ContainsFunc(workers, func(w *worker) bool { return w.space.Quota.Open() }) {
-			proposed = now
 		}
 		if s.isOver(now, improved, proposed) {
 			return
@@ -92,7 +90,7 @@ func (s *search) isOver(now, improved, proposed work.Units) bool {
 	case s.fewChoices && !s.board.proof.Final && now < enumerationProofs:
 		return false
 	case s.Quota != tactic.Unlimited:
-		return now-proposed > afterQuota
+		return now >= proposed+afterQuota || now >= 2*proposed && s.board.best.Feasible
 	}
 	patience := min(max(work.Units(patiencePasses*s.form.Size()), minPatience), maxPatience)
 	wait := max(patience, improved)

@@ -20,8 +20,9 @@ type worker struct {
 	schedule schedule
 	board    *board
 	outbox   []*check.Point
-	counted  int  // the iterations that the board knows of
-	timed    bool // it runs against the clock, and so need not be repeatable
+	counted  int        // the iterations that the board knows of
+	proposed work.Units // its work when it last had some quota left
+	timed    bool       // it runs against the clock, and so need not be repeatable
 }
 
 func (s *search) newWorker(ctx context.Context, id int, timed bool) *worker {
@@ -62,7 +63,14 @@ func (s *search) tools(w *tactic.Workspace) finish.Tools {
 // runUntil gives turns until the worker has done so much work in all, or has none to do.
 func (w *worker) runUntil(spent work.Units) {
 	w.read()
-	for w.space.Spent() < spent && !w.space.Stopped() && w.step() {
+	for w.space.Spent() < spent && !w.space.Stopped() {
+		open := w.space.Quota.Open()
+		if !w.step() {
+			return
+		}
+		if open {
+			w.proposed = w.space.Spent()
+		}
 	}
 }
 

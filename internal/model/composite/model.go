@@ -125,9 +125,12 @@ func (g *Model) IsLong() bool {
 	return g.Rows() >= long && g.N == 1 && g.F.IsSeparable() && !g.Sets.Grouped()
 }
 
-// Alternates reports whether f is a sum of losses and of bounds on x, and a row has one
-// coordinate of z at most. The best z for an x, and the best x for a z, are then both cheap.
-func (g *Model) Alternates() bool {
+// SuitsProx reports whether a polish by the prox of f is far cheaper than one on rows.
+func (g *Model) SuitsProx() bool { return g.alternates() || g.isTall() }
+
+// alternates reports whether f is a sum of losses and of bounds on x, and a row has one
+// coordinate of z at most. The best z for an x is then cheap too.
+func (g *Model) alternates() bool {
 	for _, b := range g.F.Blocks {
 		for i := b.Lo; i < b.Hi; i++ {
 			isBound := g.D.Len(i) == 0 && g.A.Len(i) <= 1
@@ -137,4 +140,18 @@ func (g *Model) Alternates() bool {
 		}
 	}
 	return g.D.Entries() > 0
+}
+
+// isTall reports whether the losses far outnumber the real variables and the other rows, as in a regression.
+func (g *Model) isTall() bool {
+	const times = 2
+	reals, losses := g.N+len(g.Sets.Coordinates(false)), 0
+	for _, b := range g.F.Blocks {
+		for i := b.Lo; i < b.Hi && b.Separable != nil; i++ {
+			if b.IsCurved(i) && g.A.Len(i)+g.D.Len(i) > 1 {
+				losses++
+			}
+		}
+	}
+	return reals > 0 && losses > times*max(reals, g.Rows()-losses)
 }

@@ -22,7 +22,7 @@ type draft struct {
 	constant exact.Sum
 	doubt    float64
 	squares  squares
-	rivalry  []int32 // by variable, from 1: a row that lets at most one of its binaries be 1
+	rivalry  []*rivalry // by variable, or nil
 	switches []Switch
 }
 
@@ -56,7 +56,7 @@ func (b Builder) Binary() Expr { return b.Choice(Domain{Kind: Integer}, 0, 1) }
 func (b Builder) Choice(d Domain, lo, hi float64) Expr {
 	m := &b.model
 	m.Lo, m.Hi, m.Domain = append(m.Lo, lo), append(m.Hi, hi), append(m.Domain, d)
-	b.linear, b.rivalry = append(b.linear, exact.Sum{}), append(b.rivalry, 0)
+	b.linear, b.rivalry = append(b.linear, exact.Sum{}), append(b.rivalry, nil)
 	return Expr{{int32(len(m.Lo) - 1), 1}}
 }
 
@@ -82,26 +82,43 @@ func (b Builder) Switch(variable Expr) Expr {
 // Switches returns those added so far.
 func (b Builder) Switches() []Switch { return b.switches }
 
+// A rivalry is some binaries of which at most one is 1.
+type rivalry struct {
+	members  Expr
+	complete bool // one of them is
+}
+
 // Count lets from least to most of some binary variables be 1.
 func (b Builder) Count(least, most int, binaries []Expr) {
 	sum := slices.Concat(binaries...)
 	b.Confine(sum, float64(least), float64(most))
+	rivals := &rivalry{sum, least == 1}
 	for _, t := range sum {
-		if most == 1 && b.rivalry[t.Var] == 0 {
-			b.rivalry[t.Var] = int32(b.model.Rows())
+		if most == 1 && b.rivalry[t.Var] == nil {
+			b.rivalry[t.Var] = rivals
 		}
 	}
 }
 
-// AreRivals reports whether e has only binaries, of which at most one can be 1.
-func (b Builder) AreRivals(e Expr) bool {
-	for _, t := range e {
+// NoneOf returns what is 1 if all the variables of a tidy e are 0, and otherwise 0. It
+// reports false unless they are binaries of which at most one can be 1.
+func (b Builder) NoneOf(e Expr) (none Expr, ok bool) {
+	const longest = 4 // times the length of e, for a rivalry to be worth listing
+	none = Constant(1)
+	for k, t := range e {
 		first := e[0].Var
-		if !b.model.Binary(int(t.Var)) || t.Var != first && (b.rivalry[first] == 0 || b.rivalry[t.Var] != b.rivalry[first]) {
-			return false
+		rivals := b.rivalry[first]
+		if !b.model.Binary(int(t.Var)) || t.Var != first && (rivals == nil || b.rivalry[t.Var] != rivals) {
+			return nil, false
+		}
+		if k == 0 && rivals != nil && rivals.complete && len(rivals.members) <= longest*len(e) {
+			none = slices.Clip(rivals.members) // so that the others are left, and no constant that has to cancel
+		}
+		if k == 0 || t.Var != e[k-1].Var {
+			none = append(none, Term{t.Var, -1})
 		}
 	}
-	return true
+	return none.Tidy(), true
 }
 
 // Confine adds lo ≤ e ≤ hi: as bounds where that is exact, and otherwise as a row.

@@ -102,3 +102,11 @@ func (m *Model) Grain() float64 {
 	}
 	return grain
 }
+
+// UpToGrain returns the least value that a solution can cost and that is not clearly under cost.
+func (m *Model) UpToGrain(cost, grain float64) float64 {
+	if math.IsInf(cost, 0) {
+		return cost
+	}
+	return m.Constant + grain*math.Ceil((cost-m.Margin(cost)-m.Constant)/grain)
+}

@@ -2,6 +2,7 @@ package qp
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/miadmm/admm/internal/numeric/exact"
@@ -72,6 +73,23 @@ func (e Expr) Tidy() Expr {
 		tidy.addParts(j, value, rest, last)
 	}
 	return tidy
+}
+
+// Denoised is Tidy, without the variables whose coefficients cancel to within a share of their sizes.
+func (e Expr) Denoised(noise float64) Expr {
+	sizes := make(map[int32]float64, len(e))
+	for _, t := range e {
+		sizes[t.Var] += math.Abs(t.Coef)
+	}
+	var kept Expr
+	for rest := e.Tidy(); len(rest) > 0; {
+		j, all := rest[0].Var, rest
+		_, rest = rest.Take(j)
+		if j == One || math.Abs(all[0].Coef) > noise*sizes[j] {
+			kept = append(kept, all[:len(all)-len(rest)]...)
+		}
+	}
+	return kept
 }
 
 // isPlain reports whether the variables of e ascend, with no zero among the coefficients.

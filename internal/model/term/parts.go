@@ -50,6 +50,9 @@ func (b Block) SharesUnit() bool {
 	return s == nil || !s.IsBounded() && s.weight.IsUniform() && s.quad.IsUniform() && s.linear.IsUniform()
 }
 
+// IsCurved reports whether row i of a separable block has more than a linear cost on an interval.
+func (b Block) IsCurved(i int) bool { return b.Separable.phi != nil || b.Separable.quad.At(i) != 0 }
+
 // Constrains reports whether row i is known to be held in a set by an indicator.
 func (b Block) Constrains(i int) bool {
 	if s := b.Separable; s != nil {

@@ -33,21 +33,16 @@ func Lower(g *composite.Model, meter *work.Meter) *model.Model {
 }
 
 // wouldSlow reports whether g does better as it is: on its own kernels if it is long, or by
-// alternation if the time is too short for the tactics of a program to pay for their set-up.
+// its prox if the meter has too little for the tactics of a program to pay for their set-up.
 func wouldSlow(g *composite.Model, meter *work.Meter) bool {
 	const mostLevels = 1 << 20 // of tables: as binaries, they take some hundreds of megabytes
 	const fewestPasses = 10_000
-	return g.IsLong() || levels(g) > mostLevels || meter.Affordable() < fewestPasses*work.Units(g.Size()) && g.Alternates()
-}
-
-func levels(g *composite.Model) (count int) {
-	seen := make(map[int]bool)
+	levels := 0
 	for _, t := range g.Tables {
-		if t.A == nil && !seen[t.J] {
-			seen[t.J], count = true, count+len(t.B)
-		}
+		levels += len(t.B)
 	}
-	return count
+	short := meter.Affordable() < fewestPasses*work.Units(g.Size()+levels)
+	return g.IsLong() || levels > mostLevels || short && g.SuitsProx()
 }
 
 // mayLowerCosts rules most other models out, before any work is spent on them.
@@ -90,7 +85,9 @@ type lowering struct {
 // lower returns the form whose program has the costs too, or only the constraints; or nil.
 func lower(g *composite.Model, costs bool, meter *work.Meter) *model.Model {
 	l := &lowering{Builder: qp.NewBuilder(), g: g, form: &model.Model{Composite: g, Terms: !costs}, meter: meter}
-	l.declare()
+	if !l.declare() {
+		return nil
+	}
 	for _, b := range g.F.Blocks {
 		if !l.addBlock(b, costs) {
 			return nil
@@ -130,8 +127,7 @@ func (l *lowering) addBlock(b term.Block, costs bool) bool {
 }
 
 func (l *lowering) addCost(b term.Block, i int, v qp.Expr) bool {
-	curved := !b.Separable.IsQuadratic() || b.Parts(i).Quad != 0
-	if curved && l.tabulate(b, i, v) {
+	if b.IsCurved(i) && l.tabulate(b, i, v) {
 		return true
 	}
 	if !b.Lowers() {

@@ -42,19 +42,21 @@ func (l *lowering) levelsOf(i int, v qp.Expr) (levels []level) {
 		return levels
 	}
 	constant, terms := v.Take(qp.One)
-	if !l.AreRivals(terms) {
+	none, ok := l.NoneOf(terms)
+	if !ok {
 		return nil
 	}
-	none := qp.Constant(1)
+	if len(none) > 0 {
+		levels = append(levels, level{none, constant.Value()})
+	}
 	for len(terms) > 0 {
 		on := qp.Expr{{Var: terms[0].Var, Coef: 1}}
 		var value exact.Sum
 		value, terms = terms.Take(terms[0].Var)
 		value.AddScaled(1, &constant)
 		levels = append(levels, level{on, value.Value()})
-		none.Add(-1, on)
 	}
-	return append(levels, level{none, constant.Value()})
+	return levels
 }
 
 // roundingOf bounds the error in a cost of row i, which was computed at a rounded v.

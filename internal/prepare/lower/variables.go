@@ -2,6 +2,7 @@ package lower
 
 import (
 	"math"
+	"slices"
 
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/composite"
@@ -9,12 +10,16 @@ import (
 )
 
 // declare gives each of the caller's variables its expression in those of the program.
-func (l *lowering) declare() {
+// It reports whether it had the time.
+func (l *lowering) declare() bool {
 	g := l.g
 	l.form.Stated, l.choices = make([]qp.Expr, g.N+g.M), make(map[int][]qp.Expr)
 	for k := range g.Tables {
 		if t := &g.Tables[k]; t.A == nil && l.choices[t.J] == nil {
 			l.declareChoice(t)
+		}
+		if l.meter.Stopped() {
+			return false
 		}
 	}
 	for _, s := range g.Sets {
@@ -31,6 +36,8 @@ func (l *lowering) declare() {
 		}
 	}
 	g.Sets.Constrain(l.Builder, l.form.Stated[g.N:])
+	l.meter.Spend(300 * (g.N + g.M))
+	return !l.meter.Stopped()
 }
 
 // copyOf makes the newest variable stand for the caller's variable j.
@@ -50,6 +57,7 @@ func (l *lowering) declareChoice(t *composite.Table) {
 	}
 	l.Count(1, 1, levels)
 	l.choices[t.J] = levels
+	l.meter.Spend(500 * len(levels))
 }
 
 // mostFill is how many times as many entries a substitution may make as it removes.
@@ -59,7 +67,25 @@ const mostFill = 16
 // which those are. Direct search needs such copies wherever a row would have several z.
 func (l *lowering) substituteCopies() (defined []bool) {
 	g := l.g
-	defined, uses := make([]bool, g.N), make([]int, g.N)
+	definitions := l.findDefinitions()
+	l.dropClashes(definitions)
+	defined = make([]bool, g.N)
+	for k, i := range definitions {
+		if i < 0 {
+			continue
+		}
+		_, value := g.A.Row(i)
+		limit, _ := g.F.Blocks[g.F.Find(i)].Separable.Domain(i)
+		l.form.Stated[k].Add(-value[0], l.offset(i).Minus(limit).Tidy())
+		defined[k] = true
+	}
+	return defined
+}
+
+// findDefinitions returns, for each x_k, the first such equation that makes little fill, or -1.
+func (l *lowering) findDefinitions() []int {
+	g := l.g
+	definitions, uses := slices.Repeat([]int{-1}, g.N), make([]int, g.N)
 	for _, k := range g.A.Index {
 		uses[k]++
 	}
@@ -70,12 +96,39 @@ func (l *lowering) substituteCopies() (defined []bool) {
 			if lo != hi || len(index) != 1 || math.Abs(value[0]) != 1 || g.D.Len(i) == 0 || switches(g, i) {
 				continue
 			}
-			k, offset := index[0], l.offset(i)
-			if !defined[k] && len(offset)*uses[k] <= mostFill*(len(offset)+uses[k]) {
-				l.form.Stated[k].Add(-value[0], offset.Minus(lo).Tidy())
-				defined[k] = true
+			if k, terms := index[0], len(l.offset(i)); definitions[k] < 0 && terms*uses[k] <= mostFill*(terms+uses[k]) {
+				definitions[k] = i
 			}
 		}
 	}
-	return defined
+	return definitions
+}
+
+// dropClashes keeps the copies that would bring a coordinate of z into a constraint twice.
+// Its coefficients might cancel but for the rounding of decimals, as in 10·(0.1z) ≤ z,
+// and what is left would be judged on its own tiny scale.
+func (l *lowering) dropClashes(definitions []int) {
+	g := l.g
+	lastRow := slices.Repeat([]int{-1}, g.M)
+	clashes := func(row, in int) (twice bool) {
+		coordinates, _ := g.D.Row(row)
+		for _, j := range coordinates {
+			twice, lastRow[j] = twice || lastRow[j] == in, in
+		}
+		return twice
+	}
+	for _, b := range g.F.Blocks {
+		for i := b.Lo; i < b.Hi; i++ {
+			if !b.Constrains(i) && (b.Separable == nil || b.Lowers()) { // any other φ may have a domain
+				continue
+			}
+			clashes(i, i)
+			index, _ := g.A.Row(i)
+			for _, k := range index {
+				if row := definitions[k]; row >= 0 && row != i && clashes(row, i) {
+					definitions[k] = -1
+				}
+			}
+		}
+	}
 }

@@ -18,6 +18,7 @@ import (
 type Prover struct {
 	model   *qp.Model
 	relaxed *qp.Model // the same solutions at the same costs, in a form whose relaxation gives bounds
+	grain   float64
 	tree    *tree.Tree
 
 	// For a model whose data change.
@@ -83,12 +84,15 @@ func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 		if !p.prepare(meter) {
 			return
 		}
-		p.plant(p.relaxed, p.model.Grain(), meter)
+		p.grain = p.model.Grain()
+		p.plant(p.relaxed, p.grain, meter)
 	}
 	proof, incumbent := &record.Proof, record.Best.Cutoff()
 	costless := proof.Ray || record.Form.Terms
 	if costless {
 		incumbent = math.Inf(1) // the tree is looking for any solution, at no cost
+	} else if p.grain > 0 && record.Form.Composite != nil {
+		incumbent = p.model.UpToGrain(incumbent, p.grain) // a point of a composite may use its tolerance to cost anything
 	}
 	for !proof.Ray || !record.Solved() {
 		copy(p.guide, record.Best.Stated)

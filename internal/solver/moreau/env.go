@@ -25,7 +25,8 @@ const PassWork = 5
 // Pass records one over a model of the given size.
 func (e *Env) Pass(size int) {
 	e.Passes++
-	e.Meter.Spend(PassWork * size)
+	const calls = 200 // the work of a pass over next to nothing
+	e.Meter.Spend(calls + PassWork*size)
 }
 
 var errSpent = errors.New("the work allowed ran out")

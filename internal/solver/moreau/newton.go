@@ -193,7 +193,7 @@ func (s *Solver) conjugateGradients(limit int) bool {
 		}
 		floats.AddScaledTo(n.search, n.z, size/last, n.search)
 		s.applyHessian(n.product, n.search)
-		s.env.Meter.Spend(4*s.m.Entries() + 10*len(s.U) + n.factor.solveWork())
+		s.env.Meter.Spend(200 + 4*s.m.Entries() + 10*len(s.U) + n.factor.solveWork())
 		curvature := kernel.Dot(n.search, n.product)
 		if !(curvature > 0) {
 			if k == 0 {
