@@ -100,10 +100,13 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 // enumerationProofs is the work that is spent on proving a model with few choices.
 const enumerationProofs = work.Second
 
-// tryEveryChoice does so if they are few, and the program is no quicker way to them. It
-// reports whether that leaves nothing to search for.
+// tryEveryChoice does so if they are few, unless the program is the quicker way to them and
+// has not failed. It reports whether that leaves nothing to search for.
 func (s *search) tryEveryChoice(record *check.Record, meter *work.Meter) bool {
-	if !s.fewChoices || !s.form.Terms && !s.form.Composite.SuitsProx() || meter.Context().Err() != nil {
+	if !s.fewChoices || meter.Context().Err() != nil {
+		return false
+	}
+	if !s.form.Terms && !s.form.Composite.SuitsProx() && !record.Proof.Final {
 		return false
 	}
 	record.Stage = stageProof

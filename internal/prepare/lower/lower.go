@@ -7,6 +7,7 @@ package lower
 
 import (
 	"math"
+	"slices"
 
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/composite"
@@ -17,7 +18,7 @@ import (
 
 // Lower returns the form of g. It has no program if the meter is stopped first.
 func Lower(g *composite.Model, meter *work.Meter) *model.Model {
-	if !wouldSlow(g, meter) {
+	if !wouldSlow(g, meter) && !passesHorizon(g) {
 		if mayLowerCosts(g) {
 			if form := lower(g, true, meter); form != nil {
 				return form
@@ -43,6 +44,16 @@ func wouldSlow(g *composite.Model, meter *work.Meter) bool {
 	}
 	short := meter.Affordable() < fewestPasses*work.Units(g.Size()+levels)
 	return g.IsLong() || levels > mostLevels || short && g.SuitsProx()
+}
+
+// passesHorizon reports whether some x has to be so large, to move its rows, that a program would take it for infinite.
+func passesHorizon(g *composite.Model) bool {
+	const move = 1e5
+	largest := make([]float64, g.N)
+	for p, k := range g.A.Index {
+		largest[k] = max(largest[k], math.Abs(g.A.Value[p]))
+	}
+	return slices.ContainsFunc(largest, func(coef float64) bool { return coef > 0 && coef*qp.Horizon < move })
 }
 
 // mayLowerCosts rules most other models out, before any work is spent on them.
