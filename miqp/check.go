@@ -51,8 +51,9 @@ func (m *Model) violation(row *Constraint, x []float64, rounding float64) float6
 	var activity qp.Activity
 	activity.AddConstant(row.Expr.Constant)
 	for _, t := range row.Expr.Terms {
-		kind := m.Variables[t.Var].Kind
-		activity.Add(t.Coef, x[t.Var], kind != Continuous && kind != SemiContinuous)
+		value, v := x[t.Var], &m.Variables[t.Var]
+		discrete := value == 0 || v.Kind != Continuous && v.Kind != SemiContinuous // a zero spares a cache miss
+		activity.Add(t.Coef, value, discrete)
 	}
 	return activity.Violation(row.Lower, row.Upper, rounding)
 }

@@ -1,6 +1,7 @@
 package miqp
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -8,19 +9,28 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/support/crew"
 )
 
 // compile returns a valid model in numeric form, always as a minimization, with
 // the same variables and rows in the same order. The error is for repeated terms
 // whose sum overflows.
-func (m *Model) compile() (*qp.Model, error) {
+func (m *Model) compile(threads int) (*qp.Model, error) {
+	const worthSharing = 10_000 // variables
 	n := len(m.Variables)
+	if n < worthSharing {
+		threads = 1
+	}
 	c := &qp.Model{Lo: make([]float64, n), Hi: make([]float64, n), Domain: make([]qp.Domain, n)}
 	for j, v := range m.Variables {
 		c.Domain[j], c.Lo[j], c.Hi[j] = v.domain()
 	}
-	m.compileCost(c)
-	m.compileRows(c)
+	parts := [...]func(*qp.Model){m.compileRows, m.compileCost}
+	var failures [len(parts)]error
+	crew.Each(threads, len(parts), func(k int) { failures[k] = crew.Attempt(func() { parts[k](c) }) })
+	if err := errors.Join(failures[:]...); err != nil {
+		return nil, err
+	}
 	for j := range n {
 		_, products := c.P.Row(j)
 		_, column := c.At.Row(j)

@@ -70,7 +70,7 @@ func NewResolverContext(ctx context.Context, m *Model, settings *ResolverSetting
 	s.Iterations = min(cmp.Or(s.Iterations, defaultIterations), math.MaxInt32)
 
 	r := &Resolver{model: m.forResolving(), timeLimit: s.TimeLimit}
-	if r.compiled, err = r.model.compile(); err != nil {
+	if r.compiled, err = r.model.compile(1); err != nil {
 		return nil, err
 	}
 	r.result = Result{X: make([]float64, len(m.Variables)), Worst: make([]RowViolation, 0, check.MaxBreaches)}

@@ -54,11 +54,11 @@ func solve(ctx context.Context, m *Model, settings *Settings, without ...string)
 		defer cancel()
 	}
 
-	compiled, err := m.compile()
+	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Start: s.Start, Without: without}
+	compiled, err := m.compile(options.Threads)
 	if err != nil {
 		return nil, err
 	}
-	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Start: s.Start, Without: without}
 	if s.Progress != nil {
 		options.Progress = func(p *check.Point) {
 			s.Progress(Progress{Objective: m.Sense.sign() * p.Cost, Elapsed: time.Since(began), Stage: p.Stage})

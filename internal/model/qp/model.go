@@ -106,7 +106,7 @@ func (m *Model) RowsViolation(rounding float64, x []float64) float64 {
 		var activity Activity
 		index, coef := m.A.Row(i)
 		for k, j := range index {
-			activity.Add(coef[k], x[j], m.Domain[j].Pointwise())
+			activity.Add(coef[k], x[j], x[j] == 0 || m.Domain[j].Pointwise()) // a zero spares a cache miss
 		}
 		worst = max(worst, activity.Violation(m.RowLo[i], m.RowHi[i], rounding))
 	}

@@ -17,7 +17,7 @@ import (
 // A plainSum is a sum in plain arithmetic.
 type plainSum struct {
 	value      float64
-	errorBound float64 // the true sum is at least value − doubt
+	errorBound float64 // the true sum is at least value − errorBound
 	size       float64 // of the products behind it
 }
 
