@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 )
@@ -116,7 +114,11 @@ func (m *Model) RowsViolation(rounding float64, x []float64) float64 {
 // RowTolerance returns how far row i may be off, apart from rounding.
 func (m *Model) RowTolerance(i int) float64 {
 	_, coef := m.A.Row(i)
-	return Tolerance * Scale(floats.Norm(coef, math.Inf(1)))
+	largest := 0.0
+	for k := 0; k < len(coef) && largest < 1; k++ { // the scale goes no higher
+		largest = max(largest, math.Abs(coef[k]))
+	}
+	return Tolerance * Scale(largest)
 }
 
 // Snap moves each value of x to the nearest that its variable may take, and returns x.

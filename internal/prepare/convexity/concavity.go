@@ -44,6 +44,30 @@ func Concavity(m *qp.Model, meter *work.Meter) ([]float64, error) {
 	return concavity, err
 }
 
+// ForBounds returns m with its Shift, and with the Concavity of that.
+func ForBounds(m *qp.Model, meter *work.Meter) (*qp.Shifted, error) {
+	if !isDiagonal(m.P) && isDefinite(m, meter) {
+		return m.Shifted(nil), nil
+	}
+	shift, err := Shift(m, meter)
+	if err != nil {
+		return nil, err
+	}
+	shifted := m.Shifted(shift)
+	shifted.Concavity, err = Concavity(shifted.Model, meter)
+	return shifted, err
+}
+
+// isDefinite reports whether one quick factor shows that P has neither.
+func isDefinite(m *qp.Model, meter *work.Meter) bool {
+	if !hasPositiveDiagonal(m.P) {
+		return false
+	}
+	defer meter.Restore(meter.Allow(quickWork(m.P)))
+	c, err := newCholesky(m, meter)
+	return err == nil && c.prove(make([]float64, m.Vars())) == nil
+}
+
 // gershgorin returns what each diagonal entry lacks to dominate its row, or nil if
 // none lacks anything. It is slight if that is only rounding, on variables with limits.
 func gershgorin(m *qp.Model) (deficit []float64, slight bool) {

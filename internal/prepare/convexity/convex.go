@@ -128,15 +128,28 @@ func isDiagonal(p *sparse.Matrix) bool {
 
 // plainlyConvex tries the common case first, where that is quick: a P that needs no shift.
 func (h *hessian) plainlyConvex() bool {
-	for j := range h.slack {
-		if h.p.Len(j) > 0 && !(h.p.At(j, j) > 0) {
+	if !hasPositiveDiagonal(h.p) {
+		return false
+	}
+	defer h.meter.Restore(h.meter.Allow(quickWork(h.p)))
+	f, err := h.analyze(h.p)
+	return err == nil && h.factor(f, h.p, h.slack) == nil
+}
+
+// hasPositiveDiagonal leaves out the rows that are empty.
+func hasPositiveDiagonal(p *sparse.Matrix) bool {
+	for j := range p.Rows() {
+		if p.Len(j) > 0 && !(p.At(j, j) > 0) {
 			return false
 		}
 	}
-	const passes = 100 // over P, about what the general route takes
-	defer h.meter.Restore(h.meter.Allow(work.Units(passes * (h.p.Entries() + h.p.Rows()))))
-	f, err := h.analyze(h.p)
-	return err == nil && h.factor(f, h.p, h.slack) == nil
+	return true
+}
+
+// quickWork is what a shortcut may take: about as much as the general route.
+func quickWork(p *sparse.Matrix) work.Units {
+	const passes = 100
+	return work.Units(passes * (p.Entries() + p.Rows()))
 }
 
 // checkRigid checks that a shift exists: the rigid block must be positive

@@ -52,6 +52,7 @@ func Geometric(a *sparse.Matrix, hints Hints) Units {
 	}
 	for sweep := 0; sweep < sweeps && unknown; sweep++ {
 		b.balanceRows()
+		b.vote()
 		b.balanceColumns()
 	}
 	b.balanceRows()
@@ -63,28 +64,50 @@ func Geometric(a *sparse.Matrix, hints Hints) Units {
 	return Units{b.column, b.row}
 }
 
-// balanceRows finds the size of each row, and its votes on the units of its columns.
 func (b *balance) balanceRows() {
-	const widest = 20 // an entry so many binary digits under the largest does not pull the rest up
-	clear(b.votes)
 	for i := range b.row {
-		index, _ := b.a.Row(i)
-		entries, largest := b.entries[b.a.Start[i]:], math.Inf(-1)
-		for k, j := range index {
-			if term := float64(entries[k]) + b.column[j]; term > largest {
-				largest = term
-			}
-		}
-		var size mean
-		for k, j := range index {
-			size.add(qp.Clamp(float64(entries[k])+b.column[j], largest-widest, largest))
-		}
+		size := b.meanTerm(i)
 		if limit := at(b.hints.Limit, i); limit > 0 {
 			size.add(log2(limit))
 		}
 		b.row[i] = size.value()
+	}
+}
+
+// meanTerm returns the mean size of the terms of row i.
+func (b *balance) meanTerm(i int) mean {
+	const widest = 20 // a term so many binary digits under the largest does not pull the rest up
+	index, _ := b.a.Row(i)
+	entries, column := b.entries[b.a.Start[i]:][:len(index)], b.column
+	sum, least, largest := 0.0, math.Inf(1), math.Inf(-1)
+	for k, j := range index {
+		term := float64(entries[k]) + column[j]
+		sum += term
+		if term < least { // min and max, which look for NaN, take three times as long
+			least = term
+		}
+		if term > largest {
+			largest = term
+		}
+	}
+	if least < largest-widest {
+		sum = 0
 		for k, j := range index {
-			b.votes[j].add(b.row[i] - float64(entries[k]))
+			sum += max(float64(entries[k])+column[j], largest-widest)
+		}
+	}
+	return mean{sum, float64(len(index))}
+}
+
+// vote has each row say what the units of its columns should be.
+func (b *balance) vote() {
+	votes := b.votes
+	clear(votes)
+	for i, size := range b.row {
+		index, _ := b.a.Row(i)
+		entries := b.entries[b.a.Start[i]:][:len(index)]
+		for k, j := range index {
+			votes[j].add(size - float64(entries[k]))
 		}
 	}
 }

@@ -33,15 +33,11 @@ func NewProver(m *qp.Model) *Prover { return &Prover{model: m} }
 // PrepareForChanges sets up now, in a way that holds when the linear cost, the limits and
 // the bounds change. It returns the solver of the relaxation. Restart begins each proof.
 func (p *Prover) PrepareForChanges(meter *work.Meter) (*activeset.Solver, error) {
-	shift, err := convexity.Shift(p.model, meter)
+	shifted, err := convexity.ForBounds(p.model, meter)
 	if err != nil {
 		return nil, err
 	}
-	p.shifted = p.model.Shifted(shift)
-	p.relaxed = p.shifted.Model
-	if p.relaxed.Concavity, err = convexity.Concavity(p.relaxed, meter); err != nil {
-		return nil, err
-	}
+	p.shifted, p.relaxed = shifted, shifted.Model
 	p.lasting, p.guide = tree.New(p.relaxed, meter), make([]float64, p.model.Vars())
 	return p.lasting.Solver(), nil
 }
