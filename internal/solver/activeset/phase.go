@@ -101,7 +101,7 @@ func (s *Solver) run(restores feasibility, round int, cutoff float64) Status {
 		s.setLimits(k)
 	}
 	s.meter.Spend(6 * len(s.place))
-	checkEvery := work.Units(20 * s.model.Size()) // an estimate costs about a quarter of that
+	checkEvery := work.Units(15 * s.model.Size()) // an estimate takes about a third of that
 	nextCheck := s.meter.Spent() + checkEvery
 	for range 1000 + 50*len(s.place) {
 		if s.meter.Exhausted() {
