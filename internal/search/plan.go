@@ -6,6 +6,7 @@ import (
 
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/lower"
 	"github.com/miadmm/admm/internal/propose/splitting"
 	"github.com/miadmm/admm/internal/search/tactic"
 	"github.com/miadmm/admm/internal/support/work"
@@ -50,7 +51,7 @@ func (s *search) planComposite(plan *schedule, w *tactic.Workspace) {
 		plan.add(stageADMM, 4, tactic.NewRestart(w, s.Method, true))
 	case g != nil && g.SuitsProx():
 		// A restart is then far cheaper than anything on the program, and often finds the optimum.
-		plan.add(stageADMM, 12, tactic.NewRestart(w, s.Method, true)).lead(cycleWork(w.First))
+		plan.add(stageADMM, 12, tactic.NewRestart(w, s.Method, true)).lead(max(cycleWork(w.First), lower.BreakEven(g)))
 	case !s.splits():
 		plan.add(stageADMM, 1, tactic.NewRestart(w, s.Method, false))
 	}

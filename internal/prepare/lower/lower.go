@@ -37,13 +37,20 @@ func Lower(g *composite.Model, meter *work.Meter) *model.Model {
 // its prox if the meter has too little for the tactics of a program to pay for their set-up.
 func wouldSlow(g *composite.Model, meter *work.Meter) bool {
 	const mostLevels = 1 << 20 // of tables: as binaries, they take some hundreds of megabytes
-	const fewestPasses = 10_000
-	levels := 0
+	return g.IsLong() || levels(g) > mostLevels || meter.Affordable() < BreakEven(g) && g.SuitsProx()
+}
+
+// BreakEven returns the work that a model that suits its prox spends better on that than on its program.
+func BreakEven(g *composite.Model) work.Units {
+	const passes = 20_000
+	return passes * work.Units(g.Size()+levels(g))
+}
+
+func levels(g *composite.Model) (count int) {
 	for _, t := range g.Tables {
-		levels += len(t.B)
+		count += len(t.B)
 	}
-	short := meter.Affordable() < fewestPasses*work.Units(g.Size()+levels)
-	return g.IsLong() || levels > mostLevels || short && g.SuitsProx()
+	return count
 }
 
 // passesHorizon reports whether some x has to be so large, to move its rows, that a program would take it for infinite.
