@@ -2,7 +2,6 @@ package admm
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/miadmm/admm/internal/check"
@@ -82,9 +81,8 @@ func (s *Settings) forSearch(p method, began *time.Time) search.Options {
 		options.Quota.Runs = s.Restarts
 	}
 	if s.Start.X != nil || s.Start.Z != nil {
-		start := g.NewPoint()
-		start.Set(composite.Point(s.Start))
-		options.Start = slices.Concat(start.X, start.Z)
+		options.Start = make([]float64, g.N+g.M)
+		g.Split(options.Start).Set(composite.Point(s.Start))
 	}
 	return options
 }

@@ -129,9 +129,6 @@ func (a *Activity) Violation(lo, hi, rounding float64) float64 {
 	return Violation(a.Distance(lo, hi), a.Allowance(rounding), Scale(a.largest))
 }
 
-// OptimalGap returns how far a bound may be from a cost that counts as optimal.
-func OptimalGap(cost float64) float64 { return Tolerance * max(1, math.Abs(cost)) }
-
 // ProvingBound returns the least bound that makes a solution of the given cost optimal.
 func ProvingBound(cost float64) float64 {
 	if math.IsInf(cost, 0) {
@@ -141,10 +138,10 @@ func ProvingBound(cost float64) float64 {
 }
 
 // Reconcile returns the bound to report beside a solution of the given cost. A bound
-// above the cost, by more than its OptimalGap, is contradicted: the
+// above the cost, by more than the gap that counts as optimal, is contradicted: the
 // tolerance matters too much in this model, or a proof is wrong. It is dropped.
 func Reconcile(bound, cost float64) float64 {
-	if bound-cost > OptimalGap(cost) {
+	if bound-cost > Tolerance*max(1, math.Abs(cost)) {
 		return math.Inf(-1)
 	}
 	return min(bound, cost)

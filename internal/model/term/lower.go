@@ -36,7 +36,7 @@ func (s *Separable) lowers() bool {
 	switch phi := s.phi.(type) {
 	case nil, LowerableScalar:
 		return true
-	case interface{ summands() (a, b *Separable) }:
+	case summed:
 		a, b := phi.summands()
 		return a.lowers() && b.lowers()
 	}
@@ -65,7 +65,7 @@ func (s *Separable) LowerPhi(to qp.Builder, i int, v qp.Expr) {
 	switch phi := s.phi.(type) {
 	case LowerableScalar:
 		phi.Lower(to, i, v)
-	case interface{ summands() (a, b *Separable) }:
+	case summed:
 		a, b := phi.summands()
 		a.LowerPhi(to, i, v)
 		b.LowerPhi(to, i, v)

@@ -22,6 +22,9 @@ func newPair(a, b *Separable) Scalar {
 	return kinkedPair{p}
 }
 
+// A summed is a pair, kinked or not.
+type summed interface{ summands() (a, b *Separable) }
+
 func (p pair) summands() (a, b *Separable) { return p.a, p.b }
 
 func (p pair) Domain(i int) (lower, upper float64) {

@@ -1,8 +1,6 @@
 package term
 
-import (
-	"math"
-)
+import "math"
 
 // Parts is one row of a block, taken apart for a solver that has to be exact:
 //

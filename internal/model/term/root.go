@@ -1,6 +1,10 @@
 package term
 
-import "math"
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/model/qp"
+)
 
 const (
 	epsilon = 0x1p-52
@@ -31,7 +35,7 @@ func Root(h func(u float64) (value, slope float64), lo, hi, u, tol float64) floa
 		}
 		step := value / slope
 		if tol > 0 && math.Abs(step) <= tol && !math.IsInf(slope, 1) {
-			return clamp(u-step, lo, hi)
+			return qp.Clamp(u-step, lo, hi)
 		}
 		// A step too small to move u would never cross the root to close the bracket.
 		next := u - math.Copysign(max(math.Abs(step), epsilon*math.Abs(u)), value)
@@ -76,7 +80,7 @@ func SolveProx[F Differentiable](f F, i int, v, rho float64) (u, slope float64) 
 	residual := func(u float64) (value, derivative float64) {
 		left, right, second := f.Derivatives(i, u)
 		pull := rho * (v - u)
-		value = clamp(pull, left, right) - pull
+		value = qp.Clamp(pull, left, right) - pull
 		if math.Abs(value) <= 2*epsilon*math.Abs(pull) && !math.IsInf(pull, 0) {
 			value = 0
 		}

@@ -3,6 +3,8 @@ package term
 import (
 	"fmt"
 	"math"
+
+	"github.com/miadmm/admm/internal/model/qp"
 )
 
 // A Scalar is a convex function φ_i of one number for each row i. It holds no
@@ -109,7 +111,7 @@ func (s *Separable) RelaxedAt(i int, v float64) (value, violation float64) {
 	t := v - s.shift.At(i)
 	lower, upper := s.phi.Domain(i)
 	if w := s.weight.At(i); w != 0 {
-		value += w * s.phi.Value(i, clamp(t, lower, upper))
+		value += w * s.phi.Value(i, qp.Clamp(t, lower, upper))
 	}
 	return value, max(violation, distance(t, lower, upper))
 }
@@ -123,7 +125,7 @@ func (s *Separable) DerivativesAt(i int, v float64) (left, right, second float64
 		return slope, slope, quad
 	}
 	lower, upper := s.phi.Domain(i)
-	left, right, second = s.phi.Derivatives(i, clamp(v-s.shift.At(i), lower, upper))
+	left, right, second = s.phi.Derivatives(i, qp.Clamp(v-s.shift.At(i), lower, upper))
 	return slope + w*left, slope + w*right, quad + w*second
 }
 
@@ -135,7 +137,7 @@ func (s *Separable) ProxAt(i int, v, rho float64) (u, slope float64) {
 	if s.phi != nil {
 		u, slope = s.proxPhi(i, u, total)
 	}
-	if bounded := clamp(u, s.lower.At(i), s.upper.At(i)); bounded != u {
+	if bounded := qp.Clamp(u, s.lower.At(i), s.upper.At(i)); bounded != u {
 		return bounded, 0
 	}
 	return u, slope * (rho / total)
@@ -148,7 +150,7 @@ func (s *Separable) proxPhi(i int, v, rho float64) (u, slope float64) {
 	if w := s.weight.At(i); w != 0 {
 		t, slope = s.phi.Prox(i, t, rho/w)
 	} else if lower, upper := s.phi.Domain(i); t < lower || t > upper {
-		t = clamp(t, lower, upper)
+		t = qp.Clamp(t, lower, upper)
 	} else {
 		slope = 1
 	}
@@ -201,16 +203,6 @@ func (s *Separable) vectorized() (Vectorized, bool) {
 }
 
 // clamp returns the point from lower to upper that is nearest v, or NaN for NaN.
-func clamp(v, lower, upper float64) float64 {
-	if v < lower {
-		return lower
-	}
-	if v > upper {
-		return upper
-	}
-	return v
-}
-
 func distance(v, lower, upper float64) float64 {
 	if v < lower {
 		return lower - v

@@ -126,26 +126,31 @@ func (r *Restart) setUp() {
 }
 
 func (r *Restart) begin(from origin) {
-	const narrowest, widest = -1.5, 1.0 // the range of log10(ρ / automatic ρ)
 	w, first := r.w, r.turns == 0 && r.w.ID == 0
 	w.Improver.Forget()
 	copy(r.trial.Stated, w.Record.Best.Stated)
-	rho := r.method.Rho
 	if !first {
 		r.displace(from)
 	}
-	if rho == 0 && first {
-		rho = r.iterate.AutomaticRho()
-	} else if rho == 0 {
-		rho = r.iterate.AutomaticRho() * math.Pow(10, narrowest+(widest-narrowest)*w.Rand.Float64())
-	}
-	r.iterate.Begin(rho, r.trial.Point)
+	r.iterate.Begin(r.chooseRho(first), r.trial.Point)
 
 	r.best.Become(&r.trial)
 	r.best.Score, r.bestIteration = check.None, 1
 	if (first || from == shifted) && w.Env.Err() == nil { // it is worth polishing as it is
 		w.Improver.Judge(&r.best)
 	}
+}
+
+// chooseRho returns the caller's ρ, or else the automatic one, which every run but the first varies.
+func (r *Restart) chooseRho(first bool) float64 {
+	const narrowest, widest = -1.5, 1.0 // the range of log10(ρ / automatic ρ)
+	switch {
+	case r.method.Rho > 0:
+		return r.method.Rho
+	case first:
+		return r.iterate.AutomaticRho()
+	}
+	return r.iterate.AutomaticRho() * math.Pow(10, narrowest+(widest-narrowest)*r.w.Rand.Float64())
 }
 
 // displace moves the trial point from the best point to the origin of a restart.

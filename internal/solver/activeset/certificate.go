@@ -53,7 +53,7 @@ func (s *Solver) loadMultipliers() {
 // where the reduced costs do not make up for it. It takes that from them.
 func (s *Solver) concavityLoss(lo, hi []float64) float64 {
 	const roundedUp = 1 + 1e-6
-	concavityLoss := 0.0
+	loss := 0.0
 	for j, concavity := range s.model.Concavity {
 		if concavity == 0 {
 			continue
@@ -66,9 +66,9 @@ func (s *Solver) concavityLoss(lo, hi []float64) float64 {
 		} else {
 			s.reduced[j] = 0
 		}
-		concavityLoss += concavity * distance * distance / 2
+		loss += concavity * distance * distance / 2
 	}
-	return roundedUp * concavityLoss
+	return roundedUp * loss
 }
 
 // ProvesInfeasible reports whether the multipliers behind an Infeasible status
