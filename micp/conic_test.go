@@ -62,11 +62,14 @@ func sumOf(loss func(float64) float64) formula {
 
 var cones = []shape{
 	{convex.SecondOrderCone(), 3, 1, func(v []float64) float64 { return math.Hypot(v[1], v[2]) - v[0] }},
+	{convex.SecondOrderCone(), 4, 1, func(v []float64) float64 { return floats.Norm(v[1:], 2) - v[0] }},
 	{convex.SecondOrderCone(), 6, 1, func(v []float64) float64 { return floats.Norm(v[1:], 2) - v[0] }},
 	{convex.RotatedCone(), 3, 2, func(v []float64) float64 { return math.Abs(v[2]) - math.Sqrt(2*v[0]*v[1]) }},
+	{convex.RotatedCone(), 4, 2, func(v []float64) float64 { return floats.Norm(v[2:], 2) - math.Sqrt(2*v[0]*v[1]) }},
 	{convex.RotatedCone(), 5, 2, func(v []float64) float64 { return floats.Norm(v[2:], 2) - math.Sqrt(2*v[0]*v[1]) }},
 	{convex.ExponentialCone(), 3, 2, func(v []float64) float64 { return v[2] - v[1]*math.Log(v[0]/v[1]) }},
 	{convex.PowerCone(1, 2), 3, 2, func(v []float64) float64 { return math.Abs(v[2]) - math.Cbrt(v[0]*v[1]*v[1]) }},
+	{convex.PowerCone(1, 2), 4, 2, func(v []float64) float64 { return floats.Norm(v[2:], 2) - math.Cbrt(v[0]*v[1]*v[1]) }},
 	{convex.Ball(2), 2, 0, func(v []float64) float64 { return math.Hypot(v[0], v[1]) - 2 }},
 }
 

@@ -78,7 +78,7 @@ func SuitsNewton(m *qp.Model) bool {
 	const manyInMatrix = 50
 	suited := 0
 	for _, t := range m.Terms.List {
-		long := t.Size() > cone.Short+1
+		long := t.Size() > cone.Short
 		if _, isMatrix := t.Function.(*cone.Semidefinite); isMatrix {
 			long = continuousIn(m, &t) > manyInMatrix
 		}

@@ -83,8 +83,9 @@ func (SecondOrder) Outline(size int, to *qp.Tangents) {
 	}
 }
 
-// Short is the size up to which tangents close in quickly on a cone.
-const Short = 3
+// Short is the size up to which tangents close in quickly on a cone. Splitting one of four
+// costs more than it saves: the shares need pivots even while the cone has room.
+const Short = 4
 
 // Separate implements qp.Function.
 func (SecondOrder) Separate(v []float64, _ float64, to *qp.Tangents) {

@@ -66,10 +66,9 @@ func (v *visit) handle(status activeset.Status, needsBound bool) bool {
 	case status == activeset.Optimal:
 		bound := v.solver.Bound(lo, hi)
 		return (!needsBound || bound > math.Inf(-1)) && v.expand(bound)
-	case status == activeset.Cutoff && (trusted || v.solver.Bound(lo, hi) >= v.cutoff()):
+	case status == activeset.Cutoff && (trusted || v.solver.Bound(lo, hi) >= v.cutoff()),
+		status == activeset.Infeasible && (trusted || v.solver.ProvesInfeasible(lo, hi)):
 		v.costs.learn(&v.nodes[v.k], v.cutoff())
-		v.close(v.k)
-	case status == activeset.Infeasible && (trusted || v.solver.ProvesInfeasible(lo, hi)):
 		v.close(v.k)
 	case status == activeset.Unbounded && v.solver.ProvesRay():
 		v.ray = true

@@ -53,6 +53,9 @@ func (o *outer) solve(lo, hi []float64, cutoff float64, meter *work.Meter) activ
 	o.meter = meter
 	for round := 0; ; round++ {
 		status := o.solveTangents(cutoff, meter)
+		if round > 0 && (status == activeset.Infeasible || status == activeset.Cutoff) {
+			o.pace.pruned()
+		}
 		if status != activeset.Optimal {
 			return status
 		}

@@ -30,6 +30,9 @@ func (p *pace) begin() { p.rounds, p.idle, p.least, p.slow = 0, 0, math.Inf(1), 
 
 func (p *pace) end() { p.rooted = true }
 
+// pruned notes that the last round settled its solve, which is the best gain of all.
+func (p *pace) pruned() { p.rest, p.resting = 0, 0 }
+
 // closesIn takes the worst violation that the last round cut off, where the choices are all
 // made. It reports whether those fall fast enough to go on. On a short cone a round quarters them.
 func (p *pace) closesIn(worst float64) bool {
