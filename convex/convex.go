@@ -1,7 +1,7 @@
 // Package convex is a catalogue of convex functions and cones, for packages admm and micp.
 //
 // A function takes its size from the rows that it is given: those of g in package admm, and
-// its arguments in micp.  A loss such as [Huber] is summed over those rows. [Blocks] gives
+// its arguments in micp. A loss such as [Huber] is summed over those rows. [Blocks] gives
 // different functions different rows, and the methods of [Func] scale, shift and add to any of them:
 //
 //	f := convex.Blocks(

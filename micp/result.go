@@ -48,7 +48,6 @@ func (r *Result) Value(operand Operand) float64 {
 	if e.err != nil {
 		return math.NaN()
 	}
-
 	sum := e.polynomialAt(r.X)
 	for _, c := range e.Calls {
 		f, err := term.Compile(c.F, len(c.Args))

@@ -38,7 +38,6 @@ func withPlainVariables(m *micp.Model) *micp.Model {
 			flat.Lower, flat.Upper = max(flat.Lower, min(v.Lower, 0)), min(flat.Upper, max(v.Upper, 0))
 		}
 	}
-
 	f.Cost, f.Sense = m.Cost, m.Sense
 	return &f.Model
 }

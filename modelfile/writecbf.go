@@ -34,7 +34,6 @@ func WriteCBF(w io.Writer, m *micp.Model) error {
 	if err == nil && !file.isBorneOut() {
 		file, err = newCBFFile(m, true)
 	}
-
 	if err != nil {
 		return fmt.Errorf("%w in CBF: %w", ErrUnsupported, err)
 	}
@@ -47,9 +46,8 @@ func WriteCBF(w io.Writer, m *micp.Model) error {
 type cbfFile struct {
 	zeros   bool // a cost or a constant is written even if it is zero
 	version int
-
-	sense  micp.Sense
-	powers [][]float64
+	sense   micp.Sense
+	powers  [][]float64
 
 	variables, rows coneRuns
 	matrices        []int
@@ -88,7 +86,6 @@ func newCBFFile(m *micp.Model, zeros bool) (*cbfFile, error) {
 	conic := withPlainVariables(m)
 	costRow := micp.Row(len(conic.Constraints))
 	moveCostToRow(conic)
-
 	form, err := model.Compile(conic, model.InCones, work.NewMeter(context.Background()))
 	if row := new(micp.RowError); errors.As(err, &row) && row.Row == costRow && errors.Is(err, micp.ErrNonconvex) {
 		return nil, errors.New("a cost that is not convex in continuous variables")
@@ -103,17 +100,14 @@ func newCBFFile(m *micp.Model, zeros bool) (*cbfFile, error) {
 		}
 	}
 	err = checkCoefficient(f.constant)
-	for _, c := range f.coordinates() {
+	for _, c := range slices.Concat(f.cost, f.a, f.b, f.h, f.d) {
 		err = cmp.Or(err, checkCoefficient(c.value))
 	}
 	for _, weight := range slices.Concat(f.powers...) {
 		err = cmp.Or(err, checkCoefficient(weight))
 	}
-
 	return f, err
 }
-
-func (f *cbfFile) coordinates() []coordinate { return slices.Concat(f.cost, f.a, f.b, f.h, f.d) }
 
 // isBorneOut reports whether the file has coefficients enough for Read to believe its sizes.
 func (f *cbfFile) isBorneOut() bool {
@@ -121,7 +115,8 @@ func (f *cbfFile) isBorneOut() bool {
 	for _, side := range f.matrices {
 		rows += triangle(side, 0)
 	}
-	return max(f.variables.size, rows) <= sizeBorneOut(len(f.coordinates()))
+	entries := len(f.cost) + len(f.a) + len(f.b) + len(f.h) + len(f.d)
+	return max(f.variables.size, rows) <= sizeBorneOut(entries)
 }
 
 // moveCostToRow does so if it is not linear.

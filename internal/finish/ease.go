@@ -34,9 +34,8 @@ func (e *easer) findWays() {
 	unrelieved := func(i int32) bool { return e.reliefs[i].sign == 0 }
 	e.findReliefs()
 	for k := range m.Terms.List {
-		variables := slices.Compact(slices.Sorted(slices.Values(m.Terms.Variables(&m.Terms.List[k]))))
 		var ways []way
-		for _, j := range variables {
+		for _, j := range m.Terms.DistinctVariables(&m.Terms.List[k]) {
 			for _, w := range [...]way{{j, 1}, {j, -1}} {
 				if e.isOpen(w, unrelieved) {
 					ways = append(ways, w)

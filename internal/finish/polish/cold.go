@@ -90,8 +90,8 @@ func SuitsNewton(m *qp.Model) bool {
 }
 
 func continuousIn(m *qp.Model, t *qp.ConvexTerm) int {
-	variables := slices.Compact(slices.Sorted(slices.Values(m.Terms.Variables(t))))
-	return len(slices.DeleteFunc(variables, func(j int32) bool { return m.Domain[j].Pointwise() }))
+	isPointwise := func(j int32) bool { return m.Domain[j].Pointwise() }
+	return len(slices.DeleteFunc(m.Terms.DistinctVariables(t), isPointwise))
 }
 
 // solveByCuts returns the last point of the cuts, or nil if there is none, and whether that is the end of it.

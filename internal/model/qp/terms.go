@@ -135,6 +135,11 @@ func (ts *Terms) Variables(t *ConvexTerm) []int32 {
 	return ts.G.Index[ts.G.Start[t.First]:ts.G.Start[t.End]]
 }
 
+// DistinctVariables returns each of those once, in order, in storage of its own.
+func (ts *Terms) DistinctVariables(t *ConvexTerm) []int32 {
+	return slices.Compact(slices.Sorted(slices.Values(ts.Variables(t))))
+}
+
 // Arguments returns those of t at x, in the storage of dst if that suffices, and the sum
 // of the sizes of what was added up.
 func (ts *Terms) Arguments(dst []float64, t *ConvexTerm, x []float64) (v []float64, size float64) {

@@ -27,7 +27,8 @@ type pool struct {
 	hand   int // where the search for a slot goes on
 	ample  int // slots, from which a cut is replaced soon after it was last needed
 
-	// patience is added to that. Without it, a long run of rounds would drop and find the same cuts in a cycle.
+	// patience is the further rounds that an idle cut is then kept. Without it, a long run of
+	// rounds would drop and find the same cuts in a cycle.
 	patience int
 
 	first, remainders int   // the rows of the program that are not cuts, and their remainders
