@@ -11,6 +11,7 @@ import (
 
 	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/rank"
 )
 
 // Exactly returns n binaries of which exactly k are 1.
@@ -46,20 +47,38 @@ func (c counted) isReal() bool { return c.limit > 0 }
 // Project implements composite.Group. What a coordinate saves by being on does not
 // depend on the others, so it remains to pick the largest savings that the rule allows.
 func (c counted) Project(z, y, weight []float64, scratch *composite.Scratch) {
-	saving, order := scratch.Floats[:0], scratch.Ints[:0]
+	saving := scratch.Floats[:0]
+	gains := 0
 	for k, target := range y {
 		z[k] = 1
 		if c.isReal() {
 			z[k] = qp.Clamp(target, -c.limit, c.limit)
 		}
 		saving = append(saving, z[k]*(2*target-z[k])*composite.Weights(weight).At(k))
-		order = append(order, k)
+		if saving[k] > 0 {
+			gains++
+		} else if math.IsNaN(saving[k]) {
+			saving[k] = math.Inf(-1)
+		}
 	}
-	scratch.Floats, scratch.Ints = saving, order
+	scratch.Floats = append(saving, saving...)
+	on := min(max(gains, c.least), c.most)
+	if on == 0 {
+		clear(z)
+		return
+	}
 
-	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(saving[b], saving[a]), a-b) })
-	for rank, k := range order {
-		if rank >= c.most || rank >= c.least && saving[k] <= 0 {
+	smallest, ties := rank.Select(scratch.Floats[len(y):], len(y)-on), on
+	for _, s := range saving {
+		if s > smallest {
+			ties--
+		}
+	}
+	for k, s := range saving {
+		if s == smallest {
+			ties-- // the earliest are on
+		}
+		if s < smallest || s == smallest && ties < 0 {
 			z[k] = 0
 		}
 	}

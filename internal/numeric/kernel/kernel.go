@@ -17,6 +17,9 @@ const Width = 8
 // AVX-512 register.
 type Lanes = [Width]float64
 
+// Padded rounds a length up to a multiple of Width.
+func Padded(n int) int { return (n + Width - 1) / Width * Width }
+
 // Broadcast returns v in every lane.
 func Broadcast(v float64) Lanes { return Lanes{v, v, v, v, v, v, v, v} }
 

@@ -15,3 +15,9 @@ func dotAVX2(x []float64, y []float64) float64
 
 //go:noescape
 func dotAVX512(x []float64, y []float64) float64
+
+//go:noescape
+func addOuterAVX2(dst []float64, alpha float64, x []float64)
+
+//go:noescape
+func addOuterAVX512(dst []float64, alpha float64, x []float64)

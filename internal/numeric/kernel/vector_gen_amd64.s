@@ -259,3 +259,153 @@ done6:
 	MOVSD X0, ret+48(FP)
 	VZEROUPPER
 	RET
+
+// func addOuterAVX2(dst []float64, alpha float64, x []float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·addOuterAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+32(FP), CX
+	MOVQ         x_len+40(FP), DX
+	XORL         BX, BX
+	MOVSD        alpha+24(FP), X0
+	VBROADCASTSD X0, Y0
+	CMPQ         BX, DX
+	JGE          done2
+
+loop1:
+	VBROADCASTSD (CX)(BX*8), Y1
+	VMULPD       Y0, Y1, Y1
+	VBROADCASTSD 8(CX)(BX*8), Y2
+	VMULPD       Y0, Y2, Y2
+	VBROADCASTSD 16(CX)(BX*8), Y3
+	VMULPD       Y0, Y3, Y3
+	VBROADCASTSD 24(CX)(BX*8), Y4
+	VMULPD       Y0, Y4, Y4
+	MOVQ         BX, SI
+	CMPQ         SI, DX
+	JGE          done4
+
+loop3:
+	VMOVUPD     (CX)(SI*8), Y5
+	LEAQ        (AX)(SI*8), DI
+	VMOVUPD     (DI), Y6
+	VFMADD231PD Y5, Y1, Y6
+	VMOVUPD     Y6, (DI)
+	LEAQ        (DI)(DX*8), DI
+	VMOVUPD     (DI), Y6
+	VFMADD231PD Y5, Y2, Y6
+	VMOVUPD     Y6, (DI)
+	LEAQ        (DI)(DX*8), DI
+	VMOVUPD     (DI), Y6
+	VFMADD231PD Y5, Y3, Y6
+	VMOVUPD     Y6, (DI)
+	LEAQ        (DI)(DX*8), DI
+	VMOVUPD     (DI), Y6
+	VFMADD231PD Y5, Y4, Y6
+	VMOVUPD     Y6, (DI)
+	LEAQ        (DI)(DX*8), DI
+	ADDQ        $+4, SI
+	CMPQ        SI, DX
+	JL          loop3
+
+done4:
+	LEAQ (AX)(DX*8), AX
+	LEAQ (AX)(DX*8), AX
+	LEAQ (AX)(DX*8), AX
+	LEAQ (AX)(DX*8), AX
+	ADDQ $+4, BX
+	CMPQ BX, DX
+	JL   loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func addOuterAVX512(dst []float64, alpha float64, x []float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·addOuterAVX512(SB), NOSPLIT, $0-56
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+32(FP), CX
+	MOVQ         x_len+40(FP), DX
+	XORL         BX, BX
+	MOVSD        alpha+24(FP), X0
+	VBROADCASTSD X0, Z0
+	CMPQ         BX, DX
+	JGE          done2
+
+loop1:
+	VBROADCASTSD (CX)(BX*8), Z1
+	VMULPD       Z0, Z1, Z1
+	VBROADCASTSD 8(CX)(BX*8), Z2
+	VMULPD       Z0, Z2, Z2
+	VBROADCASTSD 16(CX)(BX*8), Z3
+	VMULPD       Z0, Z3, Z3
+	VBROADCASTSD 24(CX)(BX*8), Z4
+	VMULPD       Z0, Z4, Z4
+	VBROADCASTSD 32(CX)(BX*8), Z5
+	VMULPD       Z0, Z5, Z5
+	VBROADCASTSD 40(CX)(BX*8), Z6
+	VMULPD       Z0, Z6, Z6
+	VBROADCASTSD 48(CX)(BX*8), Z7
+	VMULPD       Z0, Z7, Z7
+	VBROADCASTSD 56(CX)(BX*8), Z8
+	VMULPD       Z0, Z8, Z8
+	MOVQ         BX, SI
+	CMPQ         SI, DX
+	JGE          done4
+
+loop3:
+	VMOVUPD     (CX)(SI*8), Z9
+	LEAQ        (AX)(SI*8), DI
+	VMOVUPD     (DI), Z10
+	VFMADD231PD Z9, Z1, Z10
+	VMOVUPD     Z10, (DI)
+	LEAQ        (DI)(DX*8), DI
+	VMOVUPD     (DI), Z10
+	VFMADD231PD Z9, Z2, Z10
+	VMOVUPD     Z10, (DI)
+	LEAQ        (DI)(DX*8), DI
+	VMOVUPD     (DI), Z10
+	VFMADD231PD Z9, Z3, Z10
+	VMOVUPD     Z10, (DI)
+	LEAQ        (DI)(DX*8), DI
+	VMOVUPD     (DI), Z10
+	VFMADD231PD Z9, Z4, Z10
+	VMOVUPD     Z10, (DI)
+	LEAQ        (DI)(DX*8), DI
+	VMOVUPD     (DI), Z10
+	VFMADD231PD Z9, Z5, Z10
+	VMOVUPD     Z10, (DI)
+	LEAQ        (DI)(DX*8), DI
+	VMOVUPD     (DI), Z10
+	VFMADD231PD Z9, Z6, Z10
+	VMOVUPD     Z10, (DI)
+	LEAQ        (DI)(DX*8), DI
+	VMOVUPD     (DI), Z10
+	VFMADD231PD Z9, Z7, Z10
+	VMOVUPD     Z10, (DI)
+	LEAQ        (DI)(DX*8), DI
+	VMOVUPD     (DI), Z10
+	VFMADD231PD Z9, Z8, Z10
+	VMOVUPD     Z10, (DI)
+	LEAQ        (DI)(DX*8), DI
+	ADDQ        $+8, SI
+	CMPQ        SI, DX
+	JL          loop3
+
+done4:
+	LEAQ (AX)(DX*8), AX
+	LEAQ (AX)(DX*8), AX
+	LEAQ (AX)(DX*8), AX
+	LEAQ (AX)(DX*8), AX
+	LEAQ (AX)(DX*8), AX
+	LEAQ (AX)(DX*8), AX
+	LEAQ (AX)(DX*8), AX
+	LEAQ (AX)(DX*8), AX
+	ADDQ $+8, BX
+	CMPQ BX, DX
+	JL   loop1
+
+done2:
+	VZEROUPPER
+	RET

@@ -5,6 +5,9 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 )
 
 func normals(rng *rand.Rand, n int) []float64 {
@@ -57,4 +60,36 @@ func TestVectorKernelsMatchTwins(t *testing.T) {
 			agree(t, name+" dot", []float64{k.dot(x, want[:n])}, []float64{sum})
 		}
 	}
+}
+
+func TestAddOuterAddsToTheUpperTriangle(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for name, k := range vector.versions {
+		for n := 0; n <= 5*Width; n += Width {
+			x, got := normals(rng, n), normals(rng, n*n+1)
+			want := slices.Clone(got)
+			k.addOuter(got[:n*n], 0.7, x)
+			for at := range n * n {
+				if want[at] += 0.7 * x[at/n] * x[at%n]; at%n < at/n {
+					want[at] = got[at]
+				}
+			}
+			agree(t, name, got, want)
+		}
+	}
+}
+
+func BenchmarkAddOuter(b *testing.B) {
+	const n = 24
+	x, dst := normals(rand.New(rand.NewPCG(1, 1)), n), make([]float64, n*n)
+	b.Run("ours", func(b *testing.B) {
+		for b.Loop() {
+			AddOuter(dst, 1e-9, x)
+		}
+	})
+	b.Run("gonum", func(b *testing.B) {
+		for b.Loop() {
+			blas64.Syr(1e-9, blas64.Vector{N: n, Inc: 1, Data: x}, blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: dst})
+		}
+	})
 }

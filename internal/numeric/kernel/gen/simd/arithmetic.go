@@ -61,6 +61,21 @@ func (isa ISA) Clamp(v, lo, hi operand.Op) reg.VecVirtual {
 	return isa.Min(isa.Max(v, lo), hi)
 }
 
+// Least returns the smallest element of v in every element.
+func (isa ISA) Least(v reg.VecVirtual) reg.VecVirtual {
+	fold := func(shuffle func(...operand.Op), operands ...operand.Op) {
+		swapped := isa.Reg()
+		shuffle(append(operands, swapped)...)
+		v = isa.Min(v, swapped)
+	}
+	if isa == AVX512 {
+		fold(build.VSHUFF64X2, operand.U8(0b01001110), v, v)
+	}
+	fold(build.VPERMPD, operand.U8(0b01001110), v)
+	fold(build.VPERMILPD, operand.U8(0b01010101), v)
+	return v
+}
+
 // Floor returns v rounded down.
 func (isa ISA) Floor(v operand.Op) reg.VecVirtual {
 	const downQuietly = operand.U8(9)

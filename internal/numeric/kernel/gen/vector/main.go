@@ -3,6 +3,7 @@ package main
 
 import (
 	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/miadmm/admm/internal/numeric/kernel/gen/simd"
@@ -11,7 +12,7 @@ import (
 // unroll is enough independent sums to hide most of the latency of an FMA.
 const unroll = 4
 
-func main() { simd.Generate(axpy, dot) }
+func main() { simd.Generate(axpy, dot, addOuter) }
 
 func axpy(isa simd.ISA) {
 	isa.Func("axpy", "func(dst []float64, alpha float64, x []float64)")
@@ -63,5 +64,36 @@ func dot(isa simd.ISA) {
 		simd.Advance(8, x, y)
 	})
 	Store(total, ReturnIndex(0))
+	simd.Return()
+}
+
+// addOuter takes a register's worth of rows at a time, so that they share the loads of x.
+func addOuter(isa simd.ISA) {
+	isa.Func("addOuter", "func(dst []float64, alpha float64, x []float64)")
+	dst, x, n, first := simd.Base("dst"), simd.Base("x"), simd.Len("x"), simd.Counter()
+	alpha := isa.Broadcast(Load(Param("alpha"), XMM()))
+	simd.While(first, n, func() {
+		scales := make([]reg.VecVirtual, isa.Width)
+		for r := range scales {
+			scales[r] = isa.Times(isa.Broadcast(x.Idx(first, 8).Offset(8*r)), alpha)
+		}
+		column := GP64()
+		MOVQ(first, column)
+		simd.While(column, n, func() {
+			part, at := isa.Load(x.Idx(column, 8)), operand.Mem{Base: GP64()}
+			LEAQ(dst.Idx(column, 8), at.Base)
+			for _, scale := range scales {
+				sum := isa.Load(at)
+				VFMADD231PD(part, scale, sum)
+				VMOVUPD(sum, at)
+				LEAQ(at.Idx(n, 8), at.Base)
+			}
+			ADDQ(operand.I32(isa.Width), column)
+		})
+		for range scales {
+			LEAQ(dst.Idx(n, 8), dst.Base)
+		}
+		ADDQ(operand.I32(isa.Width), first)
+	})
 	simd.Return()
 }
