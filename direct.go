@@ -4,8 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/numeric/kernel"
@@ -23,12 +26,20 @@ func DirectContext(ctx context.Context, m Model) (Problem, error) {
 	if err != nil {
 		return nil, err
 	}
+	for i := range g.Rows() {
+		if index, _ := g.D.Row(i); len(index) > 1 {
+			return nil, fmt.Errorf("%w: row %d depends on z[%d] and z[%d], but Direct allows one coordinate of z in a row; RoundOff allows any affine row",
+				ErrAssumption, i, index[0], index[1])
+		}
+	}
+	return ready(ctx, newDirect(g))
+}
+
+// newDirect returns the method for a model that keeps Assumption 3.
+func newDirect(g *layout) *direct {
 	p := &direct{iterate: iterate{layout: g}, diagonal: g.Rows() == g.M && g.Tables == nil}
 	for i := range g.Rows() {
 		switch index, _ := g.D.Row(i); {
-		case len(index) > 1:
-			return nil, fmt.Errorf("%w: row %d depends on z[%d] and z[%d], but Direct allows one coordinate of z in a row; RoundOff allows any affine row",
-				ErrAssumption, i, index[0], index[1])
 		case len(index) == 0:
 			p.unowned, p.diagonal = append(p.unowned, int32(i)), false
 		case int(index[0]) != i:
@@ -36,7 +47,7 @@ func DirectContext(ctx context.Context, m Model) (Problem, error) {
 		}
 	}
 	p.diagonal = p.diagonal && !slices.ContainsFunc(g.Sets, func(s composite.Span) bool { return !s.IsBinary() || s.Group != nil })
-	return ready(ctx, p)
+	return p
 }
 
 // direct is a run of (7). The convex step holds x and v.
@@ -45,8 +56,10 @@ type direct struct {
 	unowned  []int32 // rows with no z, which count as coordinates after those of z
 	diagonal bool    // g = Ax + Dz + b with D diagonal and z binary, which has kernels
 
-	own            *sparse.Matrix // a(z)
-	column         []float64      // A·x is column·scale
+	own            *sparse.Matrix    // a(z)
+	offset, held   []float64         // b(z), and the z that those two are at
+	pricer         *composite.Pricer // for tables
+	column         []float64         // A·x is column·scale
 	scale          float64
 	target, weight []float64 // for groups
 	shifter        shifter
@@ -88,14 +101,33 @@ func (p *direct) Begin(rho float64, from composite.Point) {
 		p.allocate()
 	}
 	p.begin(rho, from)
+	if p.Switched {
+		p.step.Changed() // so that no rounding is left of the last run
+	}
+	for _, i := range p.unowned {
+		p.offset[i] = p.B[i]
+	}
+	for j := range p.held {
+		p.follow(j)
+	}
+	if p.pricer != nil {
+		p.pricer.ReadOffsets()
+	}
 }
 
 func (p *direct) allocate() {
 	p.own, p.shifter = p.Joined(nil), shifter{p}
 	p.step, p.z, p.mu = p.newStep(p.own, p.units), make([]float64, p.M), make([]float64, p.Rows())
-	p.column = p.step.Column()
-	if p.column == nil {
-		p.column = make([]float64, p.Rows())
+	p.step.Blocks = p.Blocks()
+	p.column, _ = p.step.Product()
+	if !p.diagonal {
+		p.offset, p.held = make([]float64, p.Rows()), slices.Repeat([]float64{math.NaN()}, p.M)
+	}
+	if p.Tables != nil {
+		p.pricer = p.NewPricer()
+		for e, i := range p.Dt.Index {
+			p.pricer.Rows[e].Weight = p.units.Row.At(int(i))
+		}
 	}
 	if p.Sets.Grouped() {
 		p.target, p.weight = make([]float64, p.M), make([]float64, p.M)
@@ -119,21 +151,42 @@ func (p *direct) Len() int { return p.M + len(p.unowned) }
 // Prox is step one of (7): (x, v) = argmin f(v) + ρ/2·‖v − g(x, z) + μ‖².
 func (p *direct) Prox() error {
 	x := p.Point().X
-	if p.Switched {
-		p.SwitchTo(p.own, p.z)
-		p.step.Changed()
+	for j, held := range p.held {
+		if held != p.z[j] {
+			p.follow(j)
+		}
 	}
 	p.env.Crew.Run(&p.shifter, p.Rows())
 	if err := p.step.Envelope(p.rho); err != nil {
 		return err
 	}
-	p.scale = 1
-	if p.step.Column() != nil {
-		p.scale = x[0]
-	} else if p.N > 0 {
-		p.own.MulVec(p.column, x)
+	p.column, p.scale = p.step.Product()
+	if p.pricer != nil {
+		p.pricer.ReadX(x)
 	}
 	return nil
+}
+
+// follow brings a(z) and b(z) up to date in the rows of a coordinate that has changed.
+func (p *direct) follow(j int) {
+	p.held[j] = p.z[j]
+	rows, _ := p.Dt.Row(j)
+	level := 0
+	if p.HasTable(j) {
+		level = p.Sets.At(j).Level(p.z[j])
+	}
+	for _, row := range rows {
+		i := int(row)
+		t := p.TableOf(i)
+		if t == nil {
+			p.offset[i] = p.Offset(i, p.z)
+			continue
+		}
+		p.offset[i] = t.Offset(level)
+		if t.Switches {
+			p.step.Switch(i, func() { p.SwitchRow(p.own, i, level) })
+		}
+	}
 }
 
 func (p *direct) ax(i int) float64 { return p.column[i] * p.scale }
@@ -147,9 +200,7 @@ func (p *shifter) Do(lo, hi int) {
 		kernel.OffsetLess(p.step.C[lo:hi], p.B[lo:], p.D.Value[lo:], p.z[lo:], p.mu[lo:])
 		return
 	}
-	for i := lo; i < hi; i++ {
-		p.step.C[i] = p.Offset(i, p.z) - p.mu[i]
-	}
+	floats.SubTo(p.step.C[lo:hi], p.offset[lo:hi], p.mu[lo:hi])
 }
 
 // UpdateZ is step two of (7), which by Theorem 5 is (8) for each coordinate.
@@ -159,6 +210,9 @@ func (p *direct) UpdateZ(lo, hi int) {
 		return
 	}
 	lo, hi = p.Sets.Snap(lo), min(p.Sets.Snap(hi), p.M)
+	if p.pricer != nil && lo < hi {
+		p.search(lo, hi)
+	}
 	spans, evaluations := p.Sets.From(lo), 0
 	for k := 0; k < len(spans) && spans[k].First < hi; k++ {
 		s := &spans[k].Set
@@ -168,8 +222,8 @@ func (p *direct) UpdateZ(lo, hi int) {
 			case s.Group != nil:
 				p.target[j], p.weight[j] = p.parabola(j, s)
 			case p.HasTable(j):
-				z, count := p.search(j, s)
-				p.z[j], evaluations = z, evaluations+count
+				p.z[j] = s.Value(int(p.pricer.Picks[j].Level))
+				evaluations += int(p.pricer.Items[j].Levels)
 			default:
 				target, _ := p.parabola(j, s)
 				p.z[j] = s.Nearest(target)
@@ -189,10 +243,29 @@ func (p *direct) UpdateDual(lo, hi int) {
 		return
 	}
 	lo, hi = p.Sets.Snap(lo), p.Sets.Snap(hi)
-	owned := p.Dt.Index[p.Dt.Start[min(lo, p.M)]:p.Dt.Start[min(hi, p.M)]]
-	for _, rows := range [...][]int32{owned, p.unowned[max(0, lo-p.M):max(0, hi-p.M)]} {
-		for _, i := range rows {
-			p.mu[i] += p.step.V[i] - p.Row(int(i), p.step.U, p.z)
+	for j := lo; j < min(hi, p.M); j++ {
+		rows, _ := p.Dt.Row(j)
+		if p.z[j] == p.held[j] {
+			p.addHeldResiduals(rows)
+			continue
 		}
+		for _, row := range rows {
+			i := int(row)
+			if p.Switches(i) {
+				p.mu[i] += p.step.V[i] - p.Row(i, p.step.U, p.z)
+			} else {
+				p.mu[i] += p.step.V[i] - (p.ax(i) + p.Offset(i, p.z))
+			}
+		}
+	}
+	p.addHeldResiduals(p.unowned[max(0, lo-p.M):max(0, hi-p.M)])
+}
+
+// addHeldResiduals is UpdateDual for rows that are as step one had them.
+func (p *direct) addHeldResiduals(rows []int32) {
+	mu, scale := p.mu, p.scale
+	v, column, offset := p.step.V[:len(mu)], p.column[:len(mu)], p.offset[:len(mu)]
+	for _, i := range rows {
+		mu[i] += v[i] - (column[i]*scale + offset[i])
 	}
 }

@@ -179,7 +179,7 @@ func newPlainDriver(p method, env *moreau.Env) *driver {
 // solvePlain is Solve for one of the two methods, with every extra off.
 func solvePlain(ctx context.Context, p method, s *Settings, began time.Time) (*Result, error) {
 	env := &moreau.Env{Meter: work.NewMeter(ctx)}
-	if p.model().IsLong() {
+	if g := p.model(); g.IsLong() || g.Switched && !g.Sets.Grouped() {
 		env.Crew = crew.New(crew.Threads(s.Threads))
 		defer env.Crew.Stop()
 	}

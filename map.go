@@ -134,6 +134,9 @@ func (g *Map) AddFunc(j int, level func(z float64) Row) *Map {
 func (g *Map) addTable(t table) *Map {
 	t.row = g.Len()
 	g.Add(Row{})
+	if len(g.tables) == cap(g.tables) { // append grows a long slice by only a quarter
+		g.tables = slices.Grow(g.tables, len(g.tables))
+	}
 	g.tables = append(g.tables, t)
 	return g
 }

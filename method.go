@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/prepare/lower"
 	"github.com/miadmm/admm/internal/search"
@@ -65,6 +66,12 @@ func solveByMethod(ctx context.Context, p method, s *Settings, began time.Time) 
 	return newReporter(p.model()).report(outcome, began), nil
 }
 
+// ForAblation returns what Solve would search with default settings. The benchmarks switch stages
+// off in those options, which no public setting does.
+func (p *direct) ForAblation(meter *work.Meter) (*model.Model, search.Options) {
+	return lower.Lower(p.Model, meter), new(Settings).forSearch(p, nil)
+}
+
 // forSearch returns the options that the settings stand for, in a solve that begins at *began.
 func (s *Settings) forSearch(p method, began *time.Time) search.Options {
 	g := p.model()
@@ -73,6 +80,13 @@ func (s *Settings) forSearch(p method, began *time.Time) search.Options {
 		New:    func(env *moreau.Env, units *composite.Units) tactic.Iterate { return p.on(g, setting{env, units}) },
 		Rho:    s.Rho,
 		Splits: s.Rho == 0 && p.isRoundOff(),
+	}
+	if _, ok := p.(*direct); ok {
+		options.Method.OnSquares = func(squares *composite.Model, env *moreau.Env, units *composite.Units) tactic.Iterate {
+			on := newDirect(&layout{Model: squares})
+			on.setting = setting{env, units}
+			return on
+		}
 	}
 	if s.Iterations > 0 {
 		options.Quota.Iterations = s.Iterations

@@ -88,8 +88,10 @@ func (g *layout) readMap(ctx context.Context, source *Map) error {
 	}
 	g.A, g.D = sparse.NewMatrix(g.N, source.a.Entries()), sparse.NewMatrix(g.M, source.d.Entries())
 	g.A.Start, g.D.Start = slices.Grow(g.A.Start, g.Rows()), slices.Grow(g.D.Start, g.Rows())
+	g.Tables = slices.Grow(g.Tables, len(source.tables))
 	tables := source.tables
 	var terms []Term
+	var reader tableReader
 	for i := range g.Rows() {
 		isTable := len(tables) > 0 && tables[0].row == i // which may call the user's function
 		if (isTable || i%crew.Chunk == 0) && ctx.Err() != nil {
@@ -97,7 +99,7 @@ func (g *layout) readMap(ctx context.Context, source *Map) error {
 		}
 		var err error
 		if isTable {
-			err, tables = g.readTable(&tables[0]), tables[1:]
+			err, tables = reader.read(g, &tables[0]), tables[1:]
 		} else {
 			terms = tidy(termsOf(terms, source.a, i))
 			err = appendTerms(g.A, terms, g.N, "x")
@@ -107,6 +109,9 @@ func (g *layout) readMap(ctx context.Context, source *Map) error {
 		if err != nil {
 			return fmt.Errorf("row %d: %w", i, err)
 		}
+	}
+	if len(g.Tables) == 0 {
+		g.Tables = nil
 	}
 	return nil
 }

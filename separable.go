@@ -1,8 +1,10 @@
 package admm
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
@@ -14,51 +16,100 @@ import (
 // maxLevels keeps a table, and the search (8) over it, to a sensible size.
 const maxLevels = 1 << 20
 
-// readTable adds a row of Remark 4, a(z_j)·x + b(z_j): as an affine row if it is one, so
-// that both methods take it.
-func (g *layout) readTable(source *table) error {
+// A tableReader adds the rows of Remark 4 to a layout. The zero value is ready to use.
+type tableReader struct {
+	a       *sparse.Matrix // a(z) and b(z) of the last row, by level
+	b       []float64
+	kept    []float64 // the latest b of tables, side by side
+	terms   []Term
+	slotter composite.Slotter
+}
+
+// read adds the row a(z_j)·x + b(z_j): as an affine row if it is one, so that both methods take it.
+func (r *tableReader) read(g *layout, source *table) error {
 	if source.j < 0 || source.j >= g.M {
 		return fmt.Errorf("z has no coordinate %d", source.j)
 	}
-	t, pattern, err := source.check(&g.Sets.At(source.j).Set, g.N)
-	if err != nil {
+	t := composite.Table{Row: source.row, J: source.j, Set: &g.Sets.At(source.j).Set}
+	if err := r.tabulate(source, t.Set, g.N); err != nil {
 		return err
 	}
-	g.A.AppendRow(pattern, t.Coefs(0))
-	if !switches(&t) {
-		t.A = nil
+	t.B, t.Switches = r.b, switches(r.a)
+	if t.Switches {
+		g.A.EndRow()
+		r.slotter.Add(g.Model, t.Row, r.a)
+		if slices.Min(t.B) == slices.Max(t.B) {
+			t.B = t.B[:1]
+		}
+	} else {
+		g.A.AppendRow(r.a.Row(0))
 		if d, b, ok := affine(&t); ok {
 			g.B[t.Row], g.tableShift[t.Row] = b, b-t.B[0]
 			return appendTerms(g.D, []Term{{t.J, d}}, g.M, "z")
 		}
 	}
+	t.B = r.keep(t.B)
 	g.D.Append(int32(t.J), 0)
 	g.D.EndRow()
 	g.Tables = append(g.Tables, t)
 	return nil
 }
 
-// tabulate returns the rows of a table in rising order of z.
-func (t *table) tabulate(s *composite.Set) ([]Row, error) {
+// keep returns a copy of b that is next to the one before, which spares passes over the tables a cache miss each.
+func (r *tableReader) keep(b []float64) []float64 {
+	const page = 512
+	if len(r.kept)+len(b) > cap(r.kept) {
+		r.kept = make([]float64, 0, max(page, len(b)))
+	}
+	r.kept = append(r.kept, b...)
+	return slices.Clip(r.kept[len(r.kept)-len(b):])
+}
+
+// tabulate checks the levels of a row, and keeps them in rising order of z.
+func (r *tableReader) tabulate(t *table, s *composite.Set, n int) error {
 	switch size := s.Size(); {
 	case !s.Domain.Pointwise() || size > maxLevels:
-		return nil, fmt.Errorf("z[%d] must have a finite set of at most %d values to be looked up", t.j, maxLevels)
+		return fmt.Errorf("z[%d] must have a finite set of at most %d values to be looked up", t.j, maxLevels)
 	case t.at == nil && len(t.levels) != int(size):
-		return nil, fmt.Errorf("its table has %d levels for the %v values of z[%d]", len(t.levels), size, t.j)
+		return fmt.Errorf("its table has %d levels for the %v values of z[%d]", len(t.levels), size, t.j)
 	}
-	levels := make([]Row, int(s.Size()))
-	for k := range levels {
-		switch {
-		case t.at != nil:
-			levels[k] = t.call(s.Value(k))
-			levels[k].X = slices.Clone(levels[k].X)
-		case s.Listed != nil:
-			levels[s.Level(s.Listed[k])] = t.levels[k]
-		default:
-			levels[k] = t.levels[k]
+	if r.a == nil {
+		r.a = sparse.NewMatrix(n, 0)
+	}
+	r.a.Truncate(0)
+	r.b = r.b[:0]
+	for level := range t.rising(s) {
+		if len(level.Z) > 0 {
+			return errors.New("a level of its table has Z terms")
+		}
+		r.terms = tidy(append(r.terms[:0], level.X...))
+		if err := cmp.Or(appendTerms(r.a, r.terms, n, "x"), checkOffset(level.B)); err != nil {
+			return err
+		}
+		r.b = append(r.b, level.B)
+	}
+	return nil
+}
+
+// rising yields the levels of a table in rising order of z.
+func (t *table) rising(s *composite.Set) iter.Seq[Row] {
+	levels := t.levels
+	if t.at == nil && s.Listed != nil {
+		levels = make([]Row, len(levels))
+		for k, z := range s.Listed {
+			levels[s.Level(z)] = t.levels[k]
 		}
 	}
-	return levels, nil
+	if t.at == nil {
+		return slices.Values(levels)
+	}
+	return func(yield func(Row) bool) {
+		for level := range int(s.Size()) {
+			if !yield(t.call(s.Value(level))) {
+				return
+			}
+		}
+	}
 }
 
 func (t *table) call(z float64) Row {
@@ -66,38 +117,11 @@ func (t *table) call(z float64) Row {
 	return t.at(z)
 }
 
-// check checks the levels of a row, and returns them with the row's pattern in x.
-func (t *table) check(s *composite.Set, n int) (composite.Table, []int32, error) {
-	levels, err := t.tabulate(s)
-	if err != nil {
-		return composite.Table{}, nil, err
-	}
-	checked, a := composite.Table{Row: t.row, J: t.j, Set: s}, sparse.NewMatrix(n, 0)
-	for _, level := range levels {
-		if len(level.Z) > 0 {
-			return checked, nil, errors.New("a level of its table has Z terms")
-		}
-		if err := errors.Join(appendTerms(a, level.X, n, "x"), checkOffset(level.B)); err != nil {
-			return checked, nil, err
-		}
-		checked.B = append(checked.B, level.B)
-	}
-	pattern := slices.Compact(slices.Sorted(slices.Values(a.Index)))
-	checked.A = make([]float64, len(levels)*len(pattern))
-	for k := range levels {
-		index, value := a.Row(k)
-		for p, column := range index {
-			at, _ := slices.BinarySearch(pattern, column)
-			checked.A[k*len(pattern)+at] += value[p]
-		}
-	}
-	return checked, pattern, nil
-}
-
-// switches reports whether a(z) depends on z.
-func switches(t *composite.Table) bool {
-	for level := range t.B {
-		if !slices.Equal(t.Coefs(level), t.Coefs(0)) {
+// switches reports whether a(z), which has a row for each level, depends on z.
+func switches(a *sparse.Matrix) bool {
+	firstIndex, firstValue := a.Row(0)
+	for level := 1; level < a.Rows(); level++ {
+		if index, value := a.Row(level); !slices.Equal(index, firstIndex) || !slices.Equal(value, firstValue) {
 			return true
 		}
 	}
@@ -119,35 +143,24 @@ func affine(t *composite.Table) (d, b float64, ok bool) {
 	return d, b, true
 }
 
-// search is equation (8) for coordinate j: the z_j that minimizes the sum over its
-// rows of (v_i − g_i(x, z_j) + μ_i)², each in its own unit. It evaluates that sum once
-// for each value, as Remark 6 counts, and prefers the lower value in a tie.
-func (p *direct) search(j int, s *composite.Set) (z float64, evaluations int) {
-	least := math.Inf(1)
-	z = s.Lo
-	for level := range int(s.Size()) {
-		if misfit := p.misfit(j, s, level); misfit < least {
-			z, least = s.Value(level), misfit
-		}
-		evaluations++
+// search is equation (8) for the coordinates lo to hi-1 that are on the menu. Each gets the z_j that
+// minimizes the sum over its rows of (v_i − g_i(x, z_j) + μ_i)², each in its own unit. That sum is
+// evaluated once for each value, as Remark 6 counts, and the lower value wins a tie.
+func (p *direct) search(lo, hi int) {
+	menu, v, mu := p.pricer, p.step.V, p.mu
+	first, end := p.Dt.Start[lo], p.Dt.Start[hi]
+	rows, offsets, index := menu.Rows[first:end], menu.Offsets[first:end], p.Dt.Index[first:end]
+	for e, i := range index {
+		rows[e].Shift = offsets[e] - v[i] - mu[i]
 	}
-	return z, evaluations
-}
-
-func (p *direct) misfit(j int, s *composite.Set, level int) float64 {
-	rows, d := p.Dt.Row(j)
-	sum := 0.0
-	for k, i := range rows {
-		g := p.ax(int(i))
-		if t := p.TableOf(int(i)); t != nil {
-			g = p.LookUp(t, level, p.step.U, g)
-		} else {
-			g += p.B[i] + d[k]*s.Value(level)
+	for e := 0; e < len(index) && p.A.Entries() > 0; e++ {
+		if i := int(index[e]); !p.Switches(i) {
+			rows[e].Shift += p.ax(i)
 		}
-		r := p.step.V[i] - g + p.mu[i]
-		sum += p.units.Row.At(int(i)) * r * r
 	}
-	return sum
+	from, _ := slices.BinarySearch(menu.Listed, int32(lo))
+	to, _ := slices.BinarySearch(menu.Listed, int32(hi))
+	menu.PickBySquares(menu.Picks, nil, menu.Listed[from:to], menu.Rows, menu.Values)
 }
 
 // parabola writes the sum in (8) as weight·(z_j − target)² plus a constant, which
@@ -155,7 +168,7 @@ func (p *direct) misfit(j int, s *composite.Set, level int) float64 {
 // needs no enumeration.
 func (p *direct) parabola(j int, s *composite.Set) (target, weight float64) {
 	if p.HasTable(j) {
-		return (1 + p.misfit(j, s, 0) - p.misfit(j, s, 1)) / 2, 1
+		return composite.Leaning(p.pricer.Picks[j]), 1
 	}
 	rows, d := p.Dt.Row(j)
 	for k, i := range rows {

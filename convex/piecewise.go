@@ -51,6 +51,10 @@ type pinball struct {
 
 func (*pinball) Kinked() {}
 
+func (p *pinball) Ramp(i int) (curvature, down, up float64) {
+	return math.Inf(1), p.tau.At(i) - 1, p.tau.At(i)
+}
+
 func (p *pinball) Value(i int, v float64) float64 { return p.tau.At(i)*v - min(v, 0) }
 
 func (p *pinball) Derivatives(i int, v float64) (left, right, second float64) {
@@ -93,6 +97,8 @@ type huber struct {
 	everywhere
 	delta term.Param
 }
+
+func (h *huber) Ramp(i int) (curvature, down, up float64) { return 1, -h.delta.At(i), h.delta.At(i) }
 
 func (h *huber) Value(i int, v float64) float64 {
 	inner := min(math.Abs(v), h.delta.At(i))

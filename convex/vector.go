@@ -19,6 +19,7 @@ type vector struct {
 	work    []float64
 
 	indicates bool
+	isLength  bool
 	lower     func(b qp.Builder, v []qp.Expr) // nil if it has no linear form
 	conic     func(b qp.Builder, v []qp.Expr) // its form in cones, if it has no linear one
 }
@@ -27,6 +28,7 @@ func (f *vector) Relaxed(v []float64) (value, violation float64) { return f.rela
 func (f *vector) Prox(dst, v []float64, rho float64)             { f.prox(dst, v, f.work, rho) }
 func (f *vector) Fork() term.Vector                              { return f.on(len(f.work)) }
 func (f *vector) IsIndicator() bool                              { return f.indicates }
+func (f *vector) IsLength() bool                                 { return f.isLength }
 func (f *vector) Lowering() func(qp.Builder, []qp.Expr)          { return f.lower }
 
 func (f *vector) LowerConic(b qp.Builder, v []qp.Expr) { f.conic(b, v) }
@@ -77,6 +79,7 @@ func Norm1() Func { return Abs() }
 // Norm2 returns the Euclidean norm: for the rows of a matrix, the Frobenius norm.
 func Norm2() Func {
 	f := norm(2, projectBall)
+	f.isLength = true
 	f.derive = func(d, v, u []float64, _ float64) { deriveScaling(d, v, u, 1) }
 	f.conic = func(b qp.Builder, v []qp.Expr) {
 		length := b.Variable(0, math.Inf(1))

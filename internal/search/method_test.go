@@ -22,6 +22,7 @@ type oracle struct {
 }
 
 func (o oracle) Len() int                       { return 0 }
+func (o oracle) SetRho(float64)                 {}
 func (o oracle) UpdateZ(int, int)               {}
 func (o oracle) UpdateDual(int, int)            {}
 func (o oracle) Begin(float64, composite.Point) {}

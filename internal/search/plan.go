@@ -48,6 +48,8 @@ func (s *search) plan(w *tactic.Workspace) schedule {
 // planComposite adds the tactics that work on the caller's own f and g.
 func (s *search) planComposite(plan *schedule, w *tactic.Workspace) {
 	switch g := s.form.Composite; {
+	case w.Items != nil:
+		s.planItems(plan, w)
 	case s.form.Unlowered:
 		plan.add(stageADMM, 4, tactic.NewRestart(w, s.Method, true))
 	case g != nil && g.SuitsProx():

@@ -52,6 +52,17 @@ func (e *entry) untilSolved(weight float64) { e.unsolved = max(leastUnsolved, we
 // lead lets a tactic have so much time before the others begin.
 func (e *entry) lead(time work.Units) { e.clock = -float64(time) / e.weight }
 
+// leadFrom lets the tactics from the given one on share so much time before the others begin.
+func (s *schedule) leadFrom(first int, time work.Units) {
+	total := 0.0
+	for _, e := range s.entries[first:] {
+		total += e.weight
+	}
+	for _, e := range s.entries[first:] {
+		e.clock -= float64(time) / total
+	}
+}
+
 // next returns the ready tactic that is furthest behind its share, or nil.
 func (s *schedule) next() *entry {
 	var next *entry

@@ -34,7 +34,7 @@ type Options struct {
 	Method tactic.Method
 	// Quota limits the runs of ADMM. The zero value is no limit.
 	Quota tactic.Quota
-	// Without names Stages to switch off, to measure what they earn.
+	// Without names Stages or ItemStages to switch off, to measure what they earn.
 	Without []string
 
 	// For the search of a window.
@@ -70,6 +70,9 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	defer stop()
 	s := &search{Options: options, form: form, board: newBoard(options.Progress, stop)}
 	s.Quota = cmp.Or(s.Quota, tactic.Unlimited)
+	if !s.uses(stageDual) {
+		s.Method = s.Method.WithoutDual()
+	}
 	meter, judge := work.NewMeter(ctx), check.NewJudge(form)
 	record := check.NewRecord(judge, nil, meter, s.board.post)
 	if form.Unlowered && form.Composite.IsLong() {
@@ -90,6 +93,7 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	if !s.tryEveryChoice(record, meter) {
 		s.sweep(record, meter)
 		if ctx.Err() == nil && s.presolve(meter) {
+			s.findItems(meter)
 			s.runWorkers(ctx)
 		}
 	}

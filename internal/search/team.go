@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"math"
 
 	"github.com/miadmm/admm/internal/search/tactic"
 	"github.com/miadmm/admm/internal/support/crew"
@@ -89,10 +90,10 @@ func (s *search) isOver(now, improved, proposed work.Units) bool {
 		return now >= s.budget
 	case s.fewChoices && !s.board.proof.Final && now < enumerationProofs:
 		return false
-	case s.Quota != tactic.Unlimited:
-		return now >= proposed+afterQuota || now >= 2*proposed && s.board.best.Feasible
 	case s.awaitsProof() && now < maxPatience:
 		return false
+	case s.Quota != tactic.Unlimited:
+		return now >= proposed+afterQuota || now >= 2*proposed && s.board.best.Feasible
 	}
 	patience := min(max(work.Units(patiencePasses*s.form.Size()), minPatience), maxPatience)
 	wait := max(patience, improved)
@@ -103,10 +104,14 @@ func (s *search) isOver(now, improved, proposed work.Units) bool {
 }
 
 // awaitsProof reports whether that has had hardly any work yet. With terms, the first runs of
-// ADMM can use up a small model's patience.
+// ADMM can use up a small model's patience, and on a composite they can use up a quota before there is any bound.
 func (s *search) awaitsProof() bool {
 	const fairTry = 10 * work.Millisecond
-	return !s.form.Unlowered && s.form.HasTerms() && s.uses(stageProof) && !s.board.proof.Final && s.prover.Spent() < fairTry
+	waits := s.form.HasTerms()
+	if s.Quota != tactic.Unlimited {
+		waits = s.form.Composite != nil && math.IsInf(s.board.proof.Bound, -1)
+	}
+	return waits && !s.form.Unlowered && s.uses(stageProof) && !s.board.proof.Final && s.prover.Spent() < fairTry
 }
 
 // parallel calls job for each worker, and waits for them. A panic in any ends the search with an error.

@@ -79,6 +79,9 @@ func newTerms(e *composite.Evaluator, env *moreau.Env, loose []int, extra *spars
 	}
 	t.Solver = moreau.New(t.f, t.matrix, env)
 	t.Solver.Damping = units.Curvature
+	if len(loose) == 0 {
+		t.Solver.Blocks = g.Blocks()
+	}
 	if units.Accuracy != nil {
 		t.Solver.Accuracy = t.padded(units.Accuracy)
 	}

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/numeric/partition"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
@@ -21,14 +22,26 @@ type Model struct {
 	A, D, Dt *sparse.Matrix
 	B        []float64
 	Tables   []Table
-	Switched bool // whether some a depends on z
+
+	// Where a depends on z, the row of A is empty, and that of S has coefficients of the Slots.
+	Switched bool // whether there is such a row; if not, S is nil
+	S        *sparse.Matrix
+	Slots    []Slot
 
 	// Units are those that the caller wrote, and Rescaled those that suit ADMM. Each is
 	// found at the first call.
 	Units, Rescaled func() *Units
 
+	// Blocks are the independent parts of x, if the convex step should solve for each as a dense
+	// matrix; or nil. They are found at the first call.
+	Blocks func() *partition.Partition
+
+	// Menu is laid out at the first call.
+	Menu func() *Menu
+
 	tableAt  []int32   // by row, or nil if there are no tables
 	tabled   []bool    // by coordinate, likewise
+	leads    []Use     // by slot, its largest
 	scales   []float64 // by row, the unit of its violation; or nil if all are 1
 	largestA float64   // the size of the largest coefficient of x
 }
@@ -36,7 +49,7 @@ type Model struct {
 // A Point is a value of the variables.
 type Point struct{ X, Z []float64 }
 
-// Complete derives the other fields from F, Sets, N, M, A, D, B and Tables.
+// Complete derives the other fields from F, Sets, N, M, A, D, B, Tables, S and Slots.
 func (g *Model) Complete() {
 	g.Dt = g.D.Transpose()
 	if len(g.Tables) > 0 {
@@ -44,10 +57,14 @@ func (g *Model) Complete() {
 	}
 	for k, t := range g.Tables {
 		g.tableAt[t.Row], g.tabled[t.J] = int32(k), true
-		g.Switched = g.Switched || t.A != nil
+	}
+	g.Switched = g.S != nil
+	for g.Switched && g.S.Rows() < g.Rows() {
+		g.S.EndRow()
 	}
 	g.measureRows()
 	g.Units, g.Rescaled = sync.OnceValue(g.plainUnits), sync.OnceValue(g.rescale)
+	g.Blocks, g.Menu = sync.OnceValue(g.findBlocks), sync.OnceValue(g.newMenu)
 }
 
 // Clone returns g with offsets of its own, and with f in place of its function.
@@ -64,7 +81,15 @@ func (g *Model) Clone(f *term.Sum) *Model {
 func (g *Model) Rows() int { return len(g.B) }
 
 // Size returns about the work of evaluating g and f once.
-func (g *Model) Size() int { return g.Rows() + g.A.Entries() + g.D.Entries() + g.M }
+func (g *Model) Size() int { return g.Rows() + g.EntriesOfX() + g.D.Entries() + g.M }
+
+// EntriesOfX returns the number of coefficients of x at one z.
+func (g *Model) EntriesOfX() int {
+	if g.Switched {
+		return g.A.Entries() + g.S.Entries()
+	}
+	return g.A.Entries()
+}
 
 // NewPoint returns the point zero.
 func (g *Model) NewPoint() Point { return g.Split(make([]float64, g.N+g.M)) }
@@ -81,7 +106,7 @@ func (p Point) Set(to Point) {
 // Row returns g_i(x, z).
 func (g *Model) Row(i int, x, z []float64) float64 {
 	if t := g.TableOf(i); t != nil {
-		return g.LookUp(t, t.Set.Level(z[t.J]), x, g.A.Dot(i, x))
+		return g.LookUp(t, t.Set.Level(z[t.J]), x)
 	}
 	return g.A.Dot(i, x) + g.B[i] + g.D.Dot(i, z)
 }
@@ -89,23 +114,37 @@ func (g *Model) Row(i int, x, z []float64) float64 {
 // Offset returns b_i(z), the part of row i that does not depend on x.
 func (g *Model) Offset(i int, z []float64) float64 {
 	if t := g.TableOf(i); t != nil {
-		return t.B[t.Set.Level(z[t.J])]
+		return t.Offset(t.Set.Level(z[t.J]))
 	}
 	return g.B[i] + g.D.Dot(i, z)
 }
 
-// Joined returns [A D] with only the given columns of D, which ascend. SwitchTo may change it.
+// Defines returns the coordinate of x that row i holds equal to a function of z, if it is such an equation.
+func (g *Model) Defines(i int) (k int32, ok bool) {
+	index, _ := g.A.Row(i)
+	if len(index) != 1 || g.D.Len(i) == 0 {
+		return 0, false
+	}
+	f := g.F.Blocks[g.F.Find(i)].Separable
+	if f == nil {
+		return 0, false
+	}
+	lo, hi := f.Domain(i)
+	return index[0], lo == hi
+}
+
+// Joined returns [A D] with only the given columns of D, which ascend, and with each switched row at its first level.
 func (g *Model) Joined(columns []int) *sparse.Matrix {
-	if len(columns) == 0 {
+	if len(columns) == 0 && !g.Switched {
 		a := *g.A
-		if g.Switched {
-			a.Value = slices.Clone(a.Value)
-		}
 		return &a
 	}
-	joined := sparse.NewMatrix(g.N+len(columns), g.A.Entries())
+	joined := sparse.NewMatrix(g.N+len(columns), g.EntriesOfX())
 	for i := range g.B {
 		index, value := g.A.Row(i)
+		if g.Switches(i) {
+			index, value = g.S.Row(i) // for their room
+		}
 		joined.Index, joined.Value = append(joined.Index, index...), append(joined.Value, value...)
 		index, value = g.D.Row(i)
 		for p, j := range index {
@@ -114,6 +153,9 @@ func (g *Model) Joined(columns []int) *sparse.Matrix {
 			}
 		}
 		joined.EndRow()
+		if g.Switches(i) {
+			g.SwitchRow(joined, i, 0)
+		}
 	}
 	return joined
 }

@@ -107,14 +107,11 @@ func (g *Model) rowSizes() []float64 {
 
 // termSizes returns the sizes of the coefficients of x, and in one more column the largest step that z makes.
 func (g *Model) termSizes() *sparse.Matrix {
-	terms := sparse.NewMatrix(g.N+1, g.A.Entries()+g.Rows())
+	terms := sparse.NewMatrix(g.N+1, g.EntriesOfX()+g.Rows())
 	for i := range g.B {
 		t, step := g.TableOf(i), 0.0
-		index, value := g.A.Row(i)
-		for p, j := range index {
-			terms.Append(j, g.sizeOfCoef(i, p, value))
-		}
-		index, value = g.D.Row(i)
+		g.sizes(i, terms.Append)
+		index, value := g.D.Row(i)
 		for p, j := range index {
 			step = max(step, math.Abs(value[p])*g.Sets.At(int(j)).Spacing())
 		}
@@ -123,6 +120,9 @@ func (g *Model) termSizes() *sparse.Matrix {
 		}
 		terms.Append(int32(g.N), min(step, math.MaxFloat64))
 		terms.EndRow()
+	}
+	if g.Switched {
+		terms = terms.Transpose().Transpose() // which puts its rows in order
 	}
 	terms.Merge() // for its zeros
 	return terms

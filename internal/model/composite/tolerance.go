@@ -15,8 +15,12 @@ import (
 // coupled block share one.
 func (g *Model) measureRows() {
 	g.largestA = floats.Norm(g.A.Value, math.Inf(1))
+	g.leads = make([]Use, len(g.Slots))
+	for s, slot := range g.Slots {
+		g.leads[s] = slot.Largest()
+	}
 	for _, t := range g.Tables {
-		g.largestA = max(g.largestA, floats.Norm(t.A, math.Inf(1)))
+		g.largestA = max(g.largestA, g.largestSwitched(t.Row))
 	}
 	for _, b := range g.F.Blocks {
 		step := 1
@@ -42,10 +46,33 @@ func (g *Model) largestCoef(lo, hi int) float64 {
 	largest := max(size(g.A.Value[g.A.Start[lo]:g.A.Start[hi]]), size(g.D.Value[g.D.Start[lo]:g.D.Start[hi]]))
 	for i := lo; i < hi; i++ {
 		if t := g.TableOf(i); t != nil {
-			largest = max(largest, size(t.A), floats.Max(t.B)-floats.Min(t.B))
+			largest = max(largest, g.largestSwitched(i), floats.Max(t.B)-floats.Min(t.B))
 		}
 	}
 	return largest
+}
+
+// largestSwitched returns the size of the largest coefficient that switches in row i, or zero.
+func (g *Model) largestSwitched(i int) (largest float64) {
+	if g.Switches(i) {
+		g.sizes(i, func(_ int32, size float64) { largest = max(largest, size) })
+	}
+	return largest
+}
+
+// sizes yields those of the coefficients of x in row i. One that switches is taken where it is largest.
+func (g *Model) sizes(i int, yield func(k int32, size float64)) {
+	index, value := g.A.Row(i)
+	for p, k := range index {
+		yield(k, math.Abs(value[p]))
+	}
+	if !g.Switches(i) {
+		return
+	}
+	index, value = g.S.Row(i)
+	for p, s := range index {
+		yield(g.leads[s].Column, math.Abs(value[p]*g.leads[s].Factor))
+	}
 }
 
 // ScaleOf returns the unit in which the violation of row i is judged.
@@ -58,20 +85,15 @@ func (g *Model) ScaleOf(i int) float64 {
 
 // addTerms adds those of row i at p to an activity.
 func (g *Model) addTerms(activity *qp.Activity, i int, p Point) {
-	index, coefs := g.A.Row(i)
+	level := 0
 	if t := g.TableOf(i); t != nil {
-		level := t.Set.Level(p.Z[t.J])
-		activity.AddConstant(t.B[level])
-		if t.A != nil {
-			coefs = t.Coefs(level)
-		}
+		level = t.Set.Level(p.Z[t.J])
+		activity.AddConstant(t.Offset(level))
 	} else {
 		activity.AddConstant(g.B[i])
 	}
-	for k, j := range index {
-		activity.Add(coefs[k], p.X[j], false)
-	}
-	index, coefs = g.D.Row(i)
+	g.Coefs(i, level, func(k int32, coef float64) { activity.Add(coef, p.X[k], false) })
+	index, coefs := g.D.Row(i)
 	for k, j := range index {
 		activity.Add(coefs[k], p.Z[j], g.Sets.At(int(j)).Domain.Pointwise())
 	}

@@ -1,6 +1,7 @@
 package composite
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 
@@ -62,10 +63,11 @@ func (g *Model) measure(u *Units) *Units {
 func (g *Model) strideInX(u *Units) []float64 {
 	strides := make([]float64, g.N) // at first, the squared length of each weighted column
 	for i := range g.B {
-		index, value := g.A.Row(i)
-		for p, k := range index {
-			size := g.sizeOfCoef(i, p, value)
-			strides[k] += u.Row.At(i) * size * size
+		g.sizes(i, func(k int32, size float64) { strides[k] += u.Row.At(i) * size * size })
+	}
+	for s, slot := range g.Slots {
+		for _, use := range slot { // one that only ever stands in for another is like it
+			strides[use.Column] = cmp.Or(strides[use.Column], strides[g.leads[s].Column])
 		}
 	}
 	for k, square := range strides {
@@ -74,17 +76,6 @@ func (g *Model) strideInX(u *Units) []float64 {
 		}
 	}
 	return strides
-}
-
-// sizeOfCoef returns that of entry p among the coefs of row i of A: the largest, if it switches.
-func (g *Model) sizeOfCoef(i, p int, coefs []float64) float64 {
-	size := math.Abs(coefs[p])
-	if t := g.TableOf(i); t != nil {
-		for k := p; k < len(t.A); k += len(coefs) {
-			size = max(size, math.Abs(t.A[k]))
-		}
-	}
-	return size
 }
 
 // A sample is some rows of g at a random z: all, unless they are many and f is separable.

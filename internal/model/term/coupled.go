@@ -27,6 +27,12 @@ type Linearizable interface {
 	ProxDerivative(d, v, u []float64, rho float64)
 }
 
+// A Length is a Vector that may be the 2-norm.
+type Length interface {
+	// IsLength reports whether it is.
+	IsLength() bool
+}
+
 // A Coupled is weight·φ(v − shift) plus a separable quadratic, on one block.
 // Its methods take the rows of that block alone.
 type Coupled struct {
@@ -44,6 +50,12 @@ func NewCoupled(lo, hi int, phi Vector) *Coupled {
 
 func (c *Coupled) fork() *Coupled {
 	return &Coupled{outer: c.outer, phi: c.phi.Fork(), first: c.first, work: make([]float64, len(c.work))}
+}
+
+// IsLength reports whether c is just a multiple of the 2-norm of v − shift.
+func (c *Coupled) IsLength() bool {
+	phi, ok := c.phi.(Length)
+	return ok && phi.IsLength() && !c.hasPolynomial()
 }
 
 // shifted returns v − shift, in the workspace.

@@ -29,6 +29,30 @@ func (b Block) Parts(i int) Parts {
 	return p
 }
 
+// Square returns row i as curvature/2·(v − centre)² and a constant. The curvature is zero if it is not that.
+func (s *Separable) Square(i int) (centre, curvature float64) {
+	curvature = s.quad.At(i)
+	if s.phi != nil || curvature == 0 || !math.IsInf(s.lower.At(i), -1) || !math.IsInf(s.upper.At(i), 1) {
+		return 0, 0
+	}
+	return s.centre.At(i) - s.linear.At(i)/curvature, curvature
+}
+
+// IsSquares reports whether every row is a Square.
+func (s *Sum) IsSquares() bool {
+	for _, b := range s.Blocks {
+		if b.Separable == nil {
+			return false
+		}
+		for i := b.Lo; i < b.Hi; i++ {
+			if _, curvature := b.Separable.Square(i); curvature == 0 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // Phi returns φ, or nil if that is zero.
 func (s *Separable) Phi() Scalar { return s.phi }
 

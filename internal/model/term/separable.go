@@ -28,6 +28,12 @@ type Kinked interface {
 	Kinked()
 }
 
+// A Ramped is a Scalar that is zero at zero, and whose slope is a multiple of v between two limits.
+type Ramped interface {
+	// Ramp returns that multiple, which is +Inf for a kink, and the limits.
+	Ramp(i int) (curvature, down, up float64)
+}
+
 // A Vectorized is a Scalar with faster paths for a run of rows from first.
 type Vectorized interface {
 	// ProxRows is [Separable.Prox] for φ alone.

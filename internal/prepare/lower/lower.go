@@ -66,17 +66,12 @@ func passesHorizon(g *composite.Model) bool {
 func hasLinearConstraints(g *composite.Model) bool {
 	for _, b := range g.F.Blocks {
 		for i := b.Lo; i < b.Hi; i++ {
-			if b.Constrains(i) && (b.Separable != nil || b.Lowers()) && !switches(g, i) {
+			if b.Constrains(i) && (b.Separable != nil || b.Lowers()) && !g.Switches(i) {
 				return true
 			}
 		}
 	}
 	return false
-}
-
-func switches(g *composite.Model, i int) bool {
-	t := g.TableOf(i)
-	return t != nil && t.A != nil
 }
 
 // A lowering is one attempt.
@@ -120,7 +115,7 @@ func (l *lowering) addBlock(b term.Block, costs bool) bool {
 		return !l.meter.Stopped()
 	}
 	for i := b.Lo; i < b.Hi; i++ {
-		if !costs && (!b.Constrains(i) || switches(l.g, i)) {
+		if !costs && (!b.Constrains(i) || l.g.Switches(i)) {
 			continue
 		}
 		v := l.row(i)
@@ -149,7 +144,7 @@ func (l *lowering) addCoupled(b term.Block, costs bool) {
 	}
 	v := make([]qp.Expr, b.Hi-b.Lo)
 	for i := b.Lo; i < b.Hi; i++ {
-		if switches(l.g, i) {
+		if l.g.Switches(i) {
 			return
 		}
 		v[i-b.Lo] = l.row(i)

@@ -15,7 +15,7 @@ func (l *lowering) declare() bool {
 	g := l.g
 	l.form.Stated, l.choices = make([]qp.Expr, g.N+g.M), make(map[int][]qp.Expr)
 	for k := range g.Tables {
-		if t := &g.Tables[k]; t.A == nil && l.choices[t.J] == nil {
+		if t := &g.Tables[k]; !t.Switches && l.choices[t.J] == nil {
 			l.declareChoice(t)
 		}
 		if l.meter.Stopped() {
@@ -89,16 +89,13 @@ func (l *lowering) findDefinitions() []int {
 	for _, k := range g.A.Index {
 		uses[k]++
 	}
-	for _, b := range g.F.Blocks {
-		for i := b.Lo; i < b.Hi && b.Separable != nil; i++ {
-			index, value := g.A.Row(i)
-			lo, hi := b.Separable.Domain(i)
-			if lo != hi || len(index) != 1 || math.Abs(value[0]) != 1 || g.D.Len(i) == 0 || switches(g, i) {
-				continue
-			}
-			if k, terms := index[0], len(l.offset(i)); definitions[k] < 0 && terms*uses[k] <= mostFill*(terms+uses[k]) {
-				definitions[k] = i
-			}
+	for i := range g.Rows() {
+		k, ok := g.Defines(i)
+		if _, coef := g.A.Row(i); !ok || math.Abs(coef[0]) != 1 {
+			continue
+		}
+		if terms := len(l.offset(i)); definitions[k] < 0 && terms*uses[k] <= mostFill*(terms+uses[k]) {
+			definitions[k] = i
 		}
 	}
 	return definitions

@@ -8,32 +8,8 @@ import (
 	"github.com/miadmm/admm/internal/finish"
 	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/propose/loop"
-	"github.com/miadmm/admm/internal/solver/moreau"
 	"github.com/miadmm/admm/internal/support/fault"
 )
-
-// A Method is (3) or (7) on the caller's own f and g. Package admm has both.
-type Method struct {
-	// New returns an iterate of the method, for one goroutine.
-	New func(env *moreau.Env, units *composite.Units) Iterate
-	// Rho is the caller's ρ, or zero to choose it, and the units too.
-	Rho float64
-	// Splits means that on a program the method is that of package splitting.
-	Splits bool
-}
-
-// An Iterate is the state of a method, with its steps.
-type Iterate interface {
-	loop.Steps
-	// Begin starts a run at a point, with μ zero.
-	Begin(rho float64, from composite.Point)
-	// AutomaticRho returns the ρ that suits the model.
-	AutomaticRho() float64
-	// Soften takes the projection the given share of the way back to the relaxation, if the method has one.
-	Soften(share float64)
-	// At returns the current x and z, in storage that the next step may change.
-	At() composite.Point
-}
 
 // An origin is where a restart begins.
 type origin uint8
@@ -57,6 +33,9 @@ const cycleRuns, cycleIterations = 8, 116
 // A Restart is the tactic that runs the caller's method from one point, and makes
 // solutions of its iterates.
 type Restart struct {
+	// Brief cuts a turn short, since other tactics are waiting, and the convex step can be slow.
+	Brief bool
+
 	w      *Workspace
 	g      *composite.Model
 	method Method
@@ -81,7 +60,7 @@ type Restart struct {
 // NewRestart returns one that sets the method up in its first turn.
 func NewRestart(w *Workspace, method Method, alone bool) *Restart {
 	const longRun = 2 // its place in the cycle, at which every other worker begins
-	return &Restart{w: w, g: w.Form.Composite, method: method, alone: alone, turns: w.ID % 2 * longRun}
+	return &Restart{Brief: !alone, w: w, g: w.Form.Composite, method: method, alone: alone, turns: w.ID % 2 * longRun}
 }
 
 // Rewind makes the next run the first of a solve, which begins at the best point as it is.
@@ -96,8 +75,8 @@ func (r *Restart) Run() {
 	if r.iterate == nil {
 		r.setUp()
 	}
-	if !r.alone {
-		const slices = 8 // the convex step can be slow on such a model, and other tactics are waiting
+	if r.Brief {
+		const slices = 8
 		defer w.Restore(w.Allow(slices * w.Slice()))
 	}
 	r.taken, r.length, r.soften = 0, min(run.iterations, w.Quota.Iterations), run.origin == relaxed
@@ -159,7 +138,7 @@ func (r *Restart) displace(from origin) {
 	switch {
 	case from == afresh || from == relaxed:
 		r.g.Sets.Draw(c.Z, w.Rand, &w.Record.Scratch)
-	case from == shifted && r.g.A.Entries() > 0:
+	case from == shifted && r.g.EntriesOfX() > 0:
 		size := math.Pow(10, 0.5-3.5*w.Rand.Float64()) // every scale of move gets its turn
 		for k, stride := range r.units.X {
 			c.X[k] += size * stride * w.Rand.NormFloat64()

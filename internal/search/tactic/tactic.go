@@ -7,6 +7,7 @@ import (
 
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/finish"
+	"github.com/miadmm/admm/internal/finish/alternation"
 	"github.com/miadmm/admm/internal/finish/local"
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
@@ -35,7 +36,8 @@ type Shared struct {
 	Discrete   []int
 	Pointwise  bool
 	Landscape  *local.Landscape
-	Relaxation cutting.Options // of the trees that look for solutions
+	Items      *alternation.Model // the structure of the composite, if alternation suits it
+	Relaxation cutting.Options    // of the trees that look for solutions
 }
 
 // NewShared prepares a reduction of the form's program, which is nil if it has none.

@@ -16,6 +16,8 @@ type Env struct {
 	Passes int
 	// Frozen forbids new factorizations once there is one.
 	Frozen bool
+	// Rough accepts a step in closed form whose system is near singular.
+	Rough bool
 }
 
 // PassWork is the work of a pass for each row and coefficient: between that of a

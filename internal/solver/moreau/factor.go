@@ -1,34 +1,32 @@
 package moreau
 
 import (
-	"cmp"
+	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 
+	"github.com/miadmm/admm/internal/numeric/partition"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/solver/normal"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
 const (
-	// maxDense variables get a dense factor, which up to maxCheap costs no more than a few products.
-	maxDense, maxCheap = 64, 24
-	// maxCoupled do if f has a coupled block, which a sparse factor cannot follow.
+	// A dense factor of up to maxCheap variables costs no more than a few products.
+	maxCheap = 24
+	// maxCoupled variables get one if f has a coupled block, which a sparse factor cannot follow.
 	maxCoupled = 200
-	// ridge, relative to the diagonal, keeps the factor defined where M lacks rank.
-	ridge = 1e-12
 )
 
-// A factor approximates the inverse of Mᵀ·diag(weight)·M + diag(σ): by a dense
-// Cholesky factor, by a sparse LDL of the saddle-point form, in which a dense row
+// A factor approximates the inverse of Mᵀ·diag(weight)·M + diag(σ): by dense
+// Cholesky factors, by a sparse LDL of the saddle-point form, in which a dense row
 // causes no fill, or, if that would exceed sparse.MaxEntries, by the diagonal alone.
 type factor struct {
 	cheap, usable bool
 	diagonal      []float64
-	dense         blas64.Symmetric
+	dense         *normal.System
+	width         int // of its widest block, or zero if there is none
 
 	saddle        *sparse.Matrix
 	ldl           *sparse.LDL
@@ -37,20 +35,30 @@ type factor struct {
 	meter         *work.Meter
 }
 
-func newFactor(m *sparse.Matrix, separable bool, env *Env) factor {
+func newFactor(m *sparse.Matrix, blocks *partition.Partition, separable bool, env *Env) factor {
 	n := m.Cols
-	f := factor{diagonal: make([]float64, n), cheap: n <= maxCheap}
-	if n <= maxDense || !separable && n <= maxCoupled {
-		f.dense = blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: make([]float64, n*n)}
+	f := factor{diagonal: make([]float64, n)}
+	if blocks == nil && (n <= normal.MaxDense || !separable && n <= maxCoupled) {
+		blocks = partition.Whole(n)
+	}
+	if blocks == nil {
+		f.analyze(m, env)
 		return f
 	}
-	f.meter, f.saddle = work.NewMeter(env.Meter.Context()), sparse.Saddle(sparse.FromEntries(n, n, nil), m)
+	f.dense, f.width = normal.New(blocks, env.Meter), blocks.Widest()
+	f.cheap = f.width <= maxCheap
+	return f
+}
+
+// analyze prepares the sparse factor for the pattern that m now has.
+func (f *factor) analyze(m *sparse.Matrix, env *Env) {
+	n := m.Cols
+	f.meter, f.saddle, f.ldl = work.NewMeter(env.Meter.Context()), sparse.Saddle(sparse.FromEntries(n, n, nil), m), nil
 	if symbolic, err := sparse.Analyze(f.saddle, n, sparse.MaxEntries, f.meter); err == nil {
 		f.ldl, f.scratch = symbolic.NewLDL(), symbolic.NewScratch()
 		f.extra, f.padded = make([]float64, n+m.Rows()), make([]float64, n+m.Rows())
 	}
 	env.Meter.Spend(int(f.meter.Spent()))
-	return f
 }
 
 func (f *factor) compute(m *sparse.Matrix, weight, sigma []float64, env *Env) {
@@ -68,54 +76,58 @@ func (f *factor) compute(m *sparse.Matrix, weight, sigma []float64, env *Env) {
 		}
 	}
 	env.Meter.Spend(4 * m.Entries())
-	switch n := f.dense.N; {
-	case n > 0:
-		f.usable = f.computeDense(m, weight)
-		env.Meter.Spend(m.Entries()*m.Entries()/m.Rows() + n*n*n/3)
+	if f.ldl != nil && !slices.Equal(f.saddle.Index, m.Index) { // a switched row has moved
+		f.analyze(m, env)
+	}
+	switch {
+	case f.dense != nil:
+		f.usable = f.computeDense(m, weight, sigma)
 	case f.ldl != nil:
 		f.usable = f.computeSparse(m, weight, sigma, env)
+	default:
+		f.usable = false
 	}
 }
 
-func (f *factor) computeDense(m *sparse.Matrix, weight []float64) bool {
-	n, data := f.dense.N, f.dense.Data
-	clear(data)
-	for i, w := range weight {
-		index, value := m.Row(i)
-		for p, k := range index {
-			row, scale := data[int(k)*n:], w*value[p]
-			for q := p + 1; q < len(index); q++ {
-				row[index[q]] += scale * value[q]
-			}
+func (f *factor) computeDense(m *sparse.Matrix, weight, sigma []float64) bool {
+	if !f.dense.Build(m, weight) {
+		return false
+	}
+	for k, w := range sigma {
+		f.dense.Add(w, []int32{int32(k)}, []float64{1})
+	}
+	return f.factorBlocks()
+}
+
+func (f *factor) factorBlocks() bool {
+	for b := range f.dense.Len() {
+		if !f.dense.Factor(b) {
+			return false
 		}
 	}
-	for k, d := range f.diagonal {
-		data[k*n+k] = d * (1 + ridge)
-	}
-	_, ok := lapack64.Potrf(f.dense)
-	return ok
+	return true
 }
 
-// computeFrom makes a dense factor that of a matrix known by its products. unit is work space.
-func (f *factor) computeFrom(multiply func(dst, d []float64), unit []float64, env *Env) {
-	n := f.dense.N
-	clear(unit)
-	for k := 0; k < n && env.Err() == nil; k++ {
-		row := f.dense.Data[k*n:][:n]
-		unit[k] = 1
-		multiply(row, unit)
-		unit[k] = 0
-		row[k] = cmp.Or(row[k]*(1+ridge), 1)
+// computeFrom makes the dense factors those of a matrix known by its products. unit and product are work space.
+func (f *factor) computeFrom(multiply func(dst, d []float64), unit, product []float64, env *Env) {
+	for place := 0; place < f.width && env.Err() == nil; place++ {
+		for k := range unit {
+			unit[k] = 0
+			if int(f.dense.Place[k]) == place {
+				unit[k] = 1
+			}
+		}
+		multiply(product, unit)
+		f.dense.SetColumns(place, product)
 	}
-	env.Meter.Spend(n * n * n / 3)
-	_, f.usable = lapack64.Potrf(f.dense)
+	f.usable = f.factorBlocks()
 }
 
 func (f *factor) computeSparse(m *sparse.Matrix, weight, sigma []float64, env *Env) bool {
 	n := m.Cols
 	clear(f.extra)
 	copy(f.extra, sigma)
-	floats.AddScaled(f.extra[:n], 1e3*ridge, f.diagonal)
+	floats.AddScaled(f.extra[:n], 1e3*normal.Ridge, f.diagonal)
 	for i, w := range weight {
 		_, from := m.Row(i)
 		_, to := f.saddle.Row(n + i)
@@ -129,13 +141,13 @@ func (f *factor) computeSparse(m *sparse.Matrix, weight, sigma []float64, env *E
 }
 
 func (f *factor) solve(x []float64) {
-	switch n := len(x); {
+	switch {
 	case !f.usable:
 		floats.Div(x, f.diagonal)
 	case f.ldl == nil:
-		upper := blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: n, Stride: n, Data: f.dense.Data}
-		blas64.Trsv(blas.Trans, upper, blas64.Vector{N: n, Inc: 1, Data: x})
-		blas64.Trsv(blas.NoTrans, upper, blas64.Vector{N: n, Inc: 1, Data: x})
+		for b := range f.dense.Len() {
+			f.dense.Divide(b, x)
+		}
 	default:
 		clear(f.padded[copy(f.padded, x):])
 		f.ldl.Solve(f.padded, f.scratch)
@@ -147,5 +159,5 @@ func (f *factor) solveWork() int {
 	if f.ldl != nil {
 		return f.ldl.SolveWork()
 	}
-	return 2 * f.dense.N * f.dense.N
+	return 0 // a dense system charges its own
 }

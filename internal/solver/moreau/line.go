@@ -16,6 +16,7 @@ const reach = 1e12
 type line struct {
 	*Solver
 	column, squares []float64
+	loaded          bool // those are up to date
 	largest         float64
 	at              float64
 	sums            [][2]float64 // by chunk: the derivative and second derivative over ρ
@@ -23,11 +24,14 @@ type line struct {
 }
 
 func (l *line) load(s *Solver) {
+	if l.loaded {
+		return
+	}
 	if l.Solver == nil {
 		p := len(s.C)
 		*l = line{Solver: s, column: make([]float64, p), squares: make([]float64, p), sums: make([][2]float64, crew.Chunks(p))}
 	}
-	l.largest = 0
+	l.largest, l.loaded = 0, true
 	for i := range l.column {
 		if _, value := s.m.Row(i); len(value) > 0 {
 			l.column[i], l.squares[i] = value[0], value[0]*value[0]

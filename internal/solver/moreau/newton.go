@@ -35,7 +35,7 @@ type newton struct {
 
 // allocate gives up if the context ends, so that a half-made factor is never kept.
 func (n *newton) allocate(s *Solver) error {
-	n.factor = newFactor(s.m, s.f.IsSeparable(), s.env)
+	n.factor = newFactor(s.m, s.Blocks, s.f.IsSeparable(), s.env)
 	if err := s.env.Meter.Context().Err(); err != nil {
 		return err
 	}
@@ -171,12 +171,12 @@ func (s *Solver) findStep() {
 		n.factor.compute(s.m, n.weight, s.Sigma, s.env)
 		n.factored = true
 	}
-	// Weights by row say little of a coupled block. The whole matrix costs a product for each column.
-	if columns := n.factor.dense.N; columns > 0 && !s.env.Frozen && !s.f.IsSeparable() {
+	// Weights by row say little of a coupled block. The whole matrix costs a product for each column of its widest block.
+	if columns := n.factor.width; columns > 0 && !s.env.Frozen && !s.f.IsSeparable() {
 		if s.conjugateGradients(columns/3 + 2) {
 			return
 		}
-		n.factor.computeFrom(s.applyHessian, n.search, s.env)
+		n.factor.computeFrom(s.applyHessian, n.search, n.product, s.env)
 		s.env.Meter.Spend(columns * 4 * s.m.Entries())
 	}
 	s.conjugateGradients(min(limit, 500))

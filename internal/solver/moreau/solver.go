@@ -13,6 +13,7 @@ import (
 
 	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/numeric/kernel"
+	"github.com/miadmm/admm/internal/numeric/partition"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/support/fault"
 )
@@ -24,6 +25,9 @@ type Solver struct {
 	RowRho   []float64 // multiplies ρ row by row, alike within a coupled block; or nil
 	Accuracy []float64 // by row, the unit of the residual that Minimize leaves; or nil for 1
 	Damping  float64   // the curvature of f to assume where it shows none
+	// Blocks, if not nil, are parts of U that no row and no coupled block of f has in common.
+	// Each gets a dense factor. The indices of each row of M must then rise.
+	Blocks *partition.Partition
 
 	env   *Env
 	f     *term.Sum
@@ -31,31 +35,29 @@ type Solver struct {
 	rho   float64
 	slope []float64 // of the prox, on separable rows
 
-	line   line
-	newton newton
-	shift  []float64 // the scaled multipliers of Minimize, included in C while it runs
-	failed bool      // Minimize did not converge, so the next has no use for those
+	isSquares  bool      // f is
+	product    []float64 // M·U
+	multiplied bool      // that is up to date
+
+	line    line
+	squares squares
+	newton  newton
+	shift   []float64 // the scaled multipliers of Minimize, included in C while it runs
+	failed  bool      // Minimize did not converge, so the next has no use for those
 }
 
-// New returns a solver for f and m. It reads the values of m again after Changed.
+// New returns a solver for f and m. It reads m again after Changed.
 func New(f *term.Sum, m *sparse.Matrix, env *Env) *Solver {
 	p := m.Rows()
 	s := &Solver{C: make([]float64, p), U: make([]float64, m.Cols), V: make([]float64, p), Damping: 1, env: env, f: f, m: m, slope: make([]float64, p)}
-	s.Changed()
+	s.isSquares = f.IsSquares()
 	return s
 }
 
-// Changed tells the solver that the values of M, but not its pattern, have changed.
-func (s *Solver) Changed() {
-	if s.isLine() {
-		s.line.load(s)
-	}
-}
+// Changed tells the solver that the entries of M have changed. Each row keeps its length.
+func (s *Solver) Changed() { s.line.loaded, s.squares.built = false, false }
 
 func (s *Solver) isLine() bool { return s.m.Cols == 1 && s.f.IsSeparable() }
-
-// Column returns M as a vector, if it has one column and f is separable; else nil.
-func (s *Solver) Column() []float64 { return s.line.column }
 
 // Forget drops what earlier solves left behind, so that the next does not depend on them.
 func (s *Solver) Forget() {
@@ -68,6 +70,19 @@ const stepTolerance = 1e-8
 
 // Envelope minimizes over U and V jointly, starting from U.
 func (s *Solver) Envelope(rho float64) error {
+	s.rho, s.multiplied = rho, false
+	if s.inClosedForm() && !s.isLine() && len(s.U) > 0 {
+		sharp := s.solveSquares()
+		s.multiplied = sharp || s.env.Rough
+		if s.multiplied {
+			return s.env.Err()
+		}
+	}
+	return s.iterate(rho)
+}
+
+// iterate is Envelope for any f, to the last digits.
+func (s *Solver) iterate(rho float64) error {
 	s.rho = rho
 	switch {
 	case len(s.U) == 0:
@@ -75,6 +90,7 @@ func (s *Solver) Envelope(rho float64) error {
 		s.prox(s.V, s.C)
 		return checkNaN(kernel.Dot(s.V, s.V))
 	case s.isLine():
+		s.line.load(s)
 		return s.line.solve()
 	}
 	return s.solveByNewton()
@@ -170,7 +186,7 @@ func (s *Solver) Minimize() (converged bool, err error) {
 	rho, last, stalls := first, math.Inf(1), 0
 	kernel.Axpy(s.C, 1, s.shift)
 	for round := 0; round < maxRounds && !converged && stalls < 3; round++ {
-		if err = s.Envelope(rho); err != nil {
+		if err = s.iterate(rho); err != nil {
 			break
 		}
 		next := min(rho*penaltyGrowth, maxPenalty*s.Damping)

@@ -9,11 +9,12 @@ import (
 	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/solver/normal"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
 func TestCancelledSetUpIsDoneAgain(t *testing.T) {
-	const n = 2 * maxDense
+	const n = 2 * normal.MaxDense
 	m := sparse.NewMatrix(n, n)
 	for k := range int32(n) {
 		m.Append(k, 2)

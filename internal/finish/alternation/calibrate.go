@@ -1,0 +1,99 @@
+package alternation
+
+import (
+	"cmp"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/miadmm/admm/internal/numeric/rank"
+)
+
+// calibrate gives the rows that are split off the ρ that suits the residuals as they now are.
+func (d *Descent) calibrate() {
+	const slack = 2   // ADMM hardly minds such a factor
+	const stiffer = 2 // than the secant; at half of that, items and x can chase each other
+	if !d.m.curved {
+		return
+	}
+	stiffness := cmp.Or(stiffer*d.secant(), d.stiffness, 1)
+	if stiffness < slack*d.stiffness && d.stiffness < slack*stiffness {
+		return
+	}
+	d.stiffness = stiffness
+	diagonal := make([]float64, len(d.x))
+	for i, r := range d.m.rows {
+		if r.kind == loss {
+			d.reweigh(i, stiffness*d.m.Curvatures[i])
+		}
+		if index, value := d.a.Row(i); r.kind != constraint {
+			for p, k := range index {
+				diagonal[k] += d.weight[i] * value[p] * value[p]
+			}
+		}
+	}
+	d.weighConstraints(diagonal)
+	d.rebuild()
+	d.wakeAll()
+}
+
+// reweigh keeps the force of a row's dual.
+func (d *Descent) reweigh(i int, weight float64) {
+	d.mu[i] *= d.weight[i] / weight
+	d.weight[i] = weight
+}
+
+// weighConstraints makes each about as stiff as the losses are along it, which the constraints on the same x share.
+func (d *Descent) weighConstraints(diagonal []float64) {
+	sharers := make([]float64, len(d.x))
+	for i, r := range d.m.rows {
+		if index, _ := d.a.Row(i); r.kind == constraint {
+			for _, k := range index {
+				sharers[k]++
+			}
+		}
+	}
+	typical := cmp.Or(floats.Sum(diagonal)/float64(len(diagonal)), 1)
+	for lo := 0; lo < len(d.weight); {
+		p := d.pieceAt(lo)
+		if lo = p.hi; d.m.rows[p.lo].kind != constraint {
+			continue
+		}
+		compliance := 0.0
+		for e := d.a.Start[p.lo]; e < d.a.Start[p.hi]; e++ {
+			k := d.a.Index[e]
+			compliance += d.a.Value[e] * d.a.Value[e] * math.Sqrt(sharers[k]) / cmp.Or(diagonal[k], typical)
+		}
+		for i := p.lo; i < p.hi; i++ {
+			d.reweigh(i, float64(p.hi-p.lo)/cmp.Or(compliance, 1/typical))
+		}
+	}
+}
+
+// secant returns the typical ratio of a loss to its square, from a sample of the pieces; or zero if they do not tell.
+func (d *Descent) secant() float64 {
+	const samples = 100
+	ratios := make([]float64, 0, samples)
+	for range samples {
+		i := d.rng.IntN(len(d.weight))
+		r := d.m.rows[i]
+		if r.kind != loss {
+			continue
+		}
+		if b := d.f.Blocks[r.block]; b.Coupled != nil {
+			i -= int(r.origin) - b.Lo
+		}
+		p := d.pieceAt(i)
+		floor, _ := d.relaxed(p, d.restore(p, zeros(&d.values, p.hi-p.lo)))
+		v := d.residuals(p)
+		value, _ := d.relaxed(p, d.restore(p, v))
+		if ratio := math.Abs(value-floor) / (d.m.Curvatures[i] * floats.Dot(v, v)); ratio > 0 && ratio < math.Inf(1) {
+			ratios = append(ratios, ratio)
+		}
+	}
+	d.meter.Spend(100 * samples)
+	if len(ratios) == 0 {
+		return 0
+	}
+	return rank.Median(ratios)
+}

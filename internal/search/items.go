@@ -1,0 +1,75 @@
+package search
+
+import (
+	"github.com/miadmm/admm/internal/finish/alternation"
+	"github.com/miadmm/admm/internal/prepare/lower"
+	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// The stages of a model that alternation suits. stageDual is μ: without it, ADMM holds that at zero.
+const (
+	stageDual    = "dual"
+	stageSeed    = "seed"
+	stageReseat  = "reseat"
+	stageSplit   = "split"
+	stageCross   = "cross"
+	stageTrim    = "trim"
+	stageSharpen = "sharpen"
+)
+
+// ItemStages is Stages for such a model.
+func ItemStages() []string {
+	return []string{stageDual, stageADMM, stageSeed, stageReseat, stageSplit, stageCross, stageTrim, stageSharpen}
+}
+
+// findItems looks for the structure that alternation needs. With one x and no switch, plugging in does as well.
+func (s *search) findItems(meter *work.Meter) {
+	if g := s.form.Composite; s.Method.OnSquares != nil && (g.Switched || g.N > 1 && g.SuitsProx()) {
+		s.shared.Items = alternation.Recognize(g, meter)
+	}
+}
+
+// planItems adds the tactics for a model that has that structure. If it has a program too, they go before that.
+func (s *search) planItems(plan *schedule, w *tactic.Workspace) {
+	items, a := w.Items, tactic.NewAlternator(w, s.Start != nil)
+	seeding, roaming, tempering := 0.3, 3.0, 2.0
+	switch {
+	case items.SeatsOnOne(): // as in a clustering, where the large moves do nearly all
+		roaming, tempering = 0.1, 0.5
+	case !items.IsSquares(): // outliers may then mislead (7)
+		seeding, roaming = 1.5, 1.5
+	}
+	several, walks := items.Seats() > 1, s.Method.Rho == 0 && s.uses(stageADMM)
+	first := len(plan.entries)
+	plan.add(stageSeed, seeding, a.Seed())
+	plan.add(stageADMM, only(walks, roaming), a.Roam(s.Method))
+	plan.add(stageSharpen, 0.3, a.Sharpen())
+	plan.add(stageReseat, only(several, 0.7), a.Reseat())
+	plan.add(stageSplit, only(several, 1), a.Split())
+	plan.add(stageCross, only(several, 1), a.Cross())
+	plan.add(stageTrim, only(items.LeavesOut(), 1), a.Trim())
+	plan.add(stageADMM, only(walks, tempering), a.Temper(s.Method))
+	s.planRestartBesideItems(plan, w)
+	if !s.form.Unlowered {
+		plan.leadFrom(first, max(cycleWork(w.First), lower.BreakEven(s.form.Composite)))
+	}
+}
+
+// planRestartBesideItems keeps the method on the true f, by how much alternation may miss of that.
+func (s *search) planRestartBesideItems(plan *schedule, w *tactic.Workspace) {
+	items, restart := w.Items, tactic.NewRestart(w, s.Method, true)
+	weight := 0.2
+	switch {
+	case items.Guarded || !s.form.Composite.Switched && !items.IsSquares():
+		weight = 12
+	case !items.HasKernel() || s.Method.Rho > 0:
+		weight, restart.Brief = 4, true
+	default:
+		restart.Brief = true
+	}
+	e := plan.add(stageADMM, only(s.uses(stageADMM), weight), restart)
+	if restart.Brief {
+		e.lead(-w.First) // its set-up is long on a large model
+	}
+}

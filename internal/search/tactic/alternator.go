@@ -1,0 +1,136 @@
+package tactic
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/finish"
+	"github.com/miadmm/admm/internal/finish/alternation"
+	"github.com/miadmm/admm/internal/numeric/exact"
+)
+
+const (
+	// population local minima are kept. Half as many get stuck on real data, and twice as many are slow to improve.
+	population = 8
+	// Two costs within this share of each other are taken for the same minimum.
+	alike = 1e-5
+	// A population is dropped once it has gone without a better member for so many descents more than it took to get there.
+	staleAfter = 500
+)
+
+// An Alternator keeps a population of the local minima of alternation. Its tactics, in
+// move.go, walk.go and sharpen.go, are the ways to reach new ones.
+type Alternator struct {
+	w       *Workspace
+	model   *alternation.Model
+	descent *alternation.Descent
+
+	members            []*member // the best first
+	descents, improved int       // since the population began: in all, and until its best was found
+
+	trial   finish.Candidate
+	known   check.Score // the best of the record that it has found or taken in
+	started bool
+}
+
+type member struct {
+	alternation.State
+	polished bool
+}
+
+// NewAlternator returns one for the Items of a workspace, which sets itself up in its first
+// turn. started means that the record's first point is the caller's.
+func NewAlternator(w *Workspace, started bool) *Alternator {
+	return &Alternator{w: w, model: w.Items, known: check.None, started: started}
+}
+
+// catchUp begins a turn. It takes in a best point that has come from elsewhere.
+func (a *Alternator) catchUp() {
+	w, best := a.w, a.w.Record.Best
+	if a.descent == nil {
+		a.descent, a.trial = a.model.NewDescent(w.Record.Evaluator.F, w.Meter, w.Rand), finish.NewCandidate(w.Form.Composite)
+		if !a.started && a.model.Seats() > 1 { // the point zero has every part in one place
+			a.known = best.Score
+		}
+	}
+	if best.Beats(a.known) {
+		a.known = best.Score
+		a.descent.Place(w.Form.Composite.Split(best.Stated))
+		a.descend(nil)
+	}
+}
+
+// pick returns a member: the best half of the time.
+func (a *Alternator) pick() *member {
+	u := a.w.Rand.Float64()
+	return a.members[int(u*u*u*float64(len(a.members)))]
+}
+
+// descend goes to a local minimum, which takes the place of a rival if it is better. With
+// no rival, it takes a free place or that of the worst member.
+func (a *Alternator) descend(rival *member) {
+	d, bar := a.descent, math.Inf(1)
+	if rival == nil && len(a.members) == population {
+		rival = a.members[population-1]
+	}
+	if rival != nil {
+		bar = rival.Cost - alike/100*math.Abs(rival.Cost)
+	}
+	a.descents++
+	reached := d.Descend(bar)
+	if len(a.members) == 0 || reached && d.Cost < a.members[0].Cost {
+		a.submit()
+		if len(a.members) == 0 || !isAlike(d.Cost, a.members[0].Cost) {
+			a.improved = a.descents
+		}
+	}
+	if a.descents > 2*a.improved+staleAfter {
+		a.members, a.descents, a.improved = nil, 0, 0
+	} else if reached {
+		a.admit(rival)
+	}
+}
+
+func isAlike(cost, other float64) bool { return math.Abs(cost-other) <= alike*math.Abs(cost) }
+
+// admit makes the descent's point a member, in the place of its twin if it has one, or else of a rival.
+func (a *Alternator) admit(rival *member) {
+	d := a.descent
+	if twin := slices.IndexFunc(a.members, func(m *member) bool { return isAlike(m.Cost, d.Cost) }); twin >= 0 {
+		rival = a.members[twin]
+	}
+	switch {
+	case rival == nil:
+		rival = new(member)
+		a.members = append(a.members, rival)
+	case rival.Cost <= d.Cost+alike/1000*math.Abs(d.Cost):
+		return
+	}
+	rival.polished = false
+	a.update(rival)
+}
+
+// update moves a member to the descent's point.
+func (a *Alternator) update(m *member) {
+	m.Set(&a.descent.State)
+	slices.SortStableFunc(a.members, func(a, b *member) int { return cmp.Compare(a.Cost, b.Cost) })
+}
+
+// submit makes the descent's point the trial, judged on the caller's model, unless it is not finite.
+func (a *Alternator) submit() (finite bool) {
+	a.descent.Write(a.trial.Point)
+	if !exact.AllFinite(a.trial.X) {
+		return false
+	}
+	a.w.Improver.Judge(&a.trial)
+	a.submitTrial()
+	return true
+}
+
+func (a *Alternator) submitTrial() {
+	if a.w.Record.SubmitScored(a.trial.Point, a.trial.Score) {
+		a.known = a.trial.Score
+	}
+}
