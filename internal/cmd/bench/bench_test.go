@@ -58,3 +58,23 @@ func TestRunOnAFolder(t *testing.T) {
 		t.Errorf("got %q, %v", traces, err)
 	}
 }
+
+func TestSwitchedFilesOfEachKind(t *testing.T) {
+	for text, best := range map[string]float64{
+		`{"kind": "cluster", "loss": "norm", "k": 2, "a": [[0, 0], [3, 4], [90, 0]]}`:                  5,
+		`{"kind": "mixture", "loss": "square", "k": 2, "a": [[1], [1], [1]], "b": [1, 3, 50]}`:         2,
+		`{"kind": "trimmed", "loss": "abs", "keep": 3, "a": [[1], [1], [1], [1]], "b": [1, 2, 5, 50]}`: 4,
+		`{"kind": "phase", "loss": "square", "a": [[1], [-1]], "b": [1, 2]}`:                           0.5,
+	} {
+		in := instance{path: filepath.Join(t.TempDir(), "a.json"), sign: 1, best: best}
+		if err := os.WriteFile(in.path, []byte(text), 0o644); err != nil {
+			t.Fatal(err)
+		}
+		for _, stage := range []string{"", "dual"} {
+			r, err := in.solve(t.Context(), stage, time.Minute, 0)
+			if got := r.valueAt(time.Hour); err != nil || !(math.Abs(got-best) < 1e-5) {
+				t.Errorf("%s, without %q: got %v, want %v; %v", text, stage, got, best, err)
+			}
+		}
+	}
+}

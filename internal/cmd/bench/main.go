@@ -1,9 +1,9 @@
 // Command bench measures the solver on a folder of models, for docs/benchmarks.md.
 //
-//	bench [-suites convex,binary] [-time 10s] [-seeds 3] [-scip convex] [-ablate all] [-out DIR] FOLDER
+//	bench [-suites convex,binary] [-time 10s] [-seeds 3] [-scip convex] [-ablate all] [-families] [-out DIR] FOLDER
 //
 // FOLDER holds reference.csv, with the columns suite, name, sense, best, peer_1s and
-// peer_10s, and each model as SUITE/NAME.mps.gz or NAME.cbf.gz. Tables go to standard output.
+// peer_10s, and each model as SUITE/NAME.mps.gz, NAME.cbf.gz or NAME.json. Tables go to standard output.
 package main
 
 import (
@@ -18,25 +18,25 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/miadmm/admm/internal/search"
 )
 
 type options struct {
 	suites, scip, ablate, only, out string
 	limit                           time.Duration
+	families                        bool
 	seeds                           uint64
 }
 
 func main() {
 	var o options
-	flag.StringVar(&o.suites, "suites", "convex,binary,qubo,linear,conic,semidefinite", "the suites to run")
+	flag.StringVar(&o.suites, "suites", "convex,binary,qubo,linear,conic,semidefinite,switched", "the suites to run")
 	flag.StringVar(&o.scip, "scip", "", "the suites on which to run scip, from PATH, as well")
 	flag.StringVar(&o.only, "only", "", "a `regexp` for the names of the models to run")
 	flag.StringVar(&o.out, "out", "", "a `folder` for traces.csv and gap.png")
 	flag.DurationVar(&o.limit, "time", 10*time.Second, "the time limit of each run, reading included")
 	flag.Uint64Var(&o.seeds, "seeds", 1, "how many seeds to run, from 0")
 	flag.StringVar(&o.ablate, "ablate", "", "the `stages` to switch off in turn, or all")
+	flag.BoolVar(&o.families, "families", false, "give the tables by family too: a name up to its first dash")
 	flag.Parse()
 	if flag.NArg() != 1 {
 		flag.Usage()
@@ -70,9 +70,13 @@ func (o *options) run(ctx context.Context, folder string) error {
 	if len(runs) == 0 {
 		return errors.New("no model was selected")
 	}
-	fmt.Print(summary(runs, o.limit), "\n", misses(runs, o.limit))
+	tabled := runs
+	if o.families {
+		tabled = append(byFamily(runs), runs...)
+	}
+	fmt.Print(summary(tabled, o.limit), "\n", misses(runs, o.limit))
 	if o.ablate != "" {
-		fmt.Print("\n", ablation(runs, o.limit))
+		fmt.Print("\n", ablation(tabled, o.limit))
 	}
 	if o.out == "" {
 		return nil
@@ -90,17 +94,17 @@ func listed(list, name string) bool {
 // measure runs each solver on one model, one after another.
 func (o *options) measure(ctx context.Context, in instance) (runs []run, _ error) {
 	for seed := range o.seeds {
-		whole, err := solver(byDefault).solve(ctx, in, us, o.limit, seed)
+		whole, err := in.solve(ctx, "", o.limit, seed)
 		if err != nil {
 			return nil, err
 		}
 		log.Printf("%s %s: gap %.3f%%", in.suite, in.name, 100*whole.gapAt(o.limit))
 		runs = append(runs, whole)
-		for _, stage := range search.Stages() {
+		for _, stage := range in.stages() {
 			if !listed(o.ablate, stage) {
 				continue
 			}
-			r, err := without(stage).solve(ctx, in, "without "+stage, o.limit, seed)
+			r, err := in.solve(ctx, stage, o.limit, seed)
 			if err != nil {
 				return nil, err
 			}

@@ -30,6 +30,15 @@ func bySuite(r run) string  { return r.suite }
 func byName(r run) string   { return r.name }
 func bySolver(r run) string { return r.solver }
 
+// byFamily returns the runs with their families for suites.
+func byFamily(runs []run) []run {
+	runs = slices.Clone(runs)
+	for k := range runs {
+		runs[k].suite, _, _ = strings.Cut(runs[k].name, "-")
+	}
+	return runs
+}
+
 // mean returns the mean gap in percent of the given values, and how many are solutions.
 func mean(runs []run, value func(run) float64) (percent float64, feasible int) {
 	for _, r := range runs {
@@ -55,6 +64,11 @@ func summary(runs []run, limit time.Duration) string {
 				fmt.Fprintf(&table, " %.3f%% (%d/%d) |", percent, feasible, len(g))
 			}
 			table.WriteString("\n")
+		}
+		if hasPeers(suite) {
+			early, _ := mean(suite, func(r run) float64 { return r.peers[0] })
+			late, _ := mean(suite, func(r run) float64 { return r.peers[1] })
+			fmt.Fprintf(&table, "| %s | reference peers: %.3f%% at 1s, %.3f%% at 10s | | | |\n", suite[0].suite, early, late)
 		}
 	}
 	return table.String()

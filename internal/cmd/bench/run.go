@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/miadmm/admm/micp"
+	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/modelfile"
 )
 
@@ -95,37 +95,53 @@ func (r run) valueAt(t time.Duration) float64 {
 
 func (r run) gapAt(t time.Duration) float64 { return r.gap(r.valueAt(t)) }
 
-// A solver reports the objective of each better solution.
-type solver func(ctx context.Context, m *micp.Model, seed uint64, found func(objective float64)) error
-
-// byDefault is the solver that users get.
-func byDefault(ctx context.Context, m *micp.Model, seed uint64, found func(objective float64)) error {
-	reported := false
-	result, err := micp.Solve(ctx, m, &micp.Settings{Seed: seed, Progress: func(p micp.Progress) {
-		reported = true
-		found(p.Objective)
-	}})
-	if err == nil && reported && !result.Status.HasSolution() {
-		err = errors.New("a solution was reported that did not pass the final check")
-	}
-	return err
+// A problem is an instance that has been read. Its solves report the objective of each better solution.
+type problem interface {
+	// solve is what users get.
+	solve(ctx context.Context, seed uint64, found func(objective float64)) error
+	// solveWithout switches a stage off. No public setting does that, so it goes to the search itself.
+	solveWithout(ctx context.Context, stage string, seed uint64, found func(objective float64)) error
 }
 
-// solve stops early at the best known value, since the gap can fall no further.
-func (s solver) solve(ctx context.Context, in instance, label string, limit time.Duration, seed uint64) (run, error) {
-	r, began := run{instance: in, solver: label, seed: seed}, time.Now()
+func (in instance) isSwitched() bool { return filepath.Ext(in.path) == ".json" }
+
+func (in instance) read(ctx context.Context) (problem, error) {
+	if in.isSwitched() {
+		return readSwitched(in.path)
+	}
 	m, _, err := modelfile.ReadFile(ctx, in.path)
+	return file{m}, err
+}
+
+// stages returns those of the instance's search.
+func (in instance) stages() []string {
+	if in.isSwitched() {
+		return search.ItemStages()
+	}
+	return search.Stages()
+}
+
+// solve goes without a stage, unless that is empty. It stops early at the best known value, since the gap can fall no further.
+func (in instance) solve(ctx context.Context, stage string, limit time.Duration, seed uint64) (run, error) {
+	r, began := run{instance: in, solver: us, seed: seed}, time.Now()
+	p, err := in.read(ctx)
 	if err != nil {
 		return r, err
 	}
 	ctx, cancel := context.WithDeadline(ctx, began.Add(limit))
 	defer cancel()
-	err = s(ctx, m, seed, func(objective float64) {
+	found := func(objective float64) {
 		r.trace = append(r.trace, event{time.Since(began), objective})
 		if in.gap(objective) == 0 {
 			cancel()
 		}
-	})
+	}
+	if stage == "" {
+		err = p.solve(ctx, seed, found)
+	} else {
+		r.solver = "without " + stage
+		err = p.solveWithout(ctx, stage, seed, found)
+	}
 	return r, err
 }
 
@@ -161,8 +177,10 @@ func parseSCIP(log string, limit time.Duration) (trace []event) {
 
 // modelPath completes that of a model with the extension that it has.
 func modelPath(stem string) string {
-	if _, err := os.Stat(stem + ".cbf.gz"); err == nil {
-		return stem + ".cbf.gz"
+	for _, extension := range []string{".cbf.gz", ".json"} {
+		if _, err := os.Stat(stem + extension); err == nil {
+			return stem + extension
+		}
 	}
 	return stem + ".mps.gz"
 }

@@ -1,0 +1,44 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/model"
+	"github.com/miadmm/admm/internal/search"
+	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/work"
+	"github.com/miadmm/admm/micp"
+)
+
+// A file is a model from package modelfile.
+type file struct{ *micp.Model }
+
+func (f file) solve(ctx context.Context, seed uint64, found func(objective float64)) error {
+	reported := false
+	result, err := micp.Solve(ctx, f.Model, &micp.Settings{Seed: seed, Progress: func(p micp.Progress) {
+		reported = true
+		found(p.Objective)
+	}})
+	if err == nil && reported && !result.Status.HasSolution() {
+		err = errors.New("a solution was reported that did not pass the final check")
+	}
+	return err
+}
+
+func (f file) solveWithout(ctx context.Context, stage string, seed uint64, found func(objective float64)) error {
+	sign := 1.0
+	if f.Sense == micp.Maximize {
+		sign = -1
+	}
+	form, err := model.Compile(f.Model, model.AsTerms, work.NewMeter(ctx))
+	if form == nil {
+		return err
+	}
+	_, err = search.Run(ctx, form, search.Options{
+		Seed: seed, Threads: crew.Threads(0), Without: []string{stage},
+		Progress: func(p *check.Point) { found(sign * p.Cost) },
+	})
+	return err
+}
