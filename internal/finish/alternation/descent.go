@@ -214,19 +214,28 @@ func (d *Descent) inertia() float64 {
 	return 0
 }
 
-// Sharpen alternates with fits that go for all the digits of x, for as long as the meter allows. It reports whether that has stopped helping.
+// Sharpen alternates with fits that go for all the digits of x, for as long as the meter allows. It
+// reports whether that has stopped helping.
 func (d *Descent) Sharpen() (done bool) {
 	const flat = 1e-9 // of the cost
+	patience := 1
+	if d.m.curved {
+		patience = 3
+	}
 	d.strict = true
 	d.calibrate()
+	lowest, idle := d.Cost, 0
 	for more := true; more; more = !done && !d.meter.Exhausted() {
-		before := d.Cost
 		if d.m.curved {
 			d.wakeAll()
 		}
 		d.fit(sharpFit)
 		d.choose()
-		done = !(before-d.Cost > flat*d.size)
+		idle++
+		if d.Cost < lowest-flat*d.size {
+			lowest, idle = d.Cost, 0
+		}
+		done = idle >= patience
 	}
 	d.strict = false
 	clear(d.awake)

@@ -125,8 +125,17 @@ func (a *Alternator) submit() (finite bool) {
 		return false
 	}
 	a.w.Improver.Judge(&a.trial)
-	a.submitTrial()
+	if !a.leansOnTolerance() {
+		a.submitTrial()
+	}
 	return true
+}
+
+// leansOnTolerance reports whether the trial is a solution, but further outside a constraint than a polish
+// would leave it. It may then cost less than any that is inside, and none would replace it.
+func (a *Alternator) leansOnTolerance() bool {
+	const polished = 1e-9
+	return a.trial.Feasible && a.trial.Violation > polished
 }
 
 func (a *Alternator) submitTrial() {

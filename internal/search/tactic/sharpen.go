@@ -32,11 +32,11 @@ func (t *sharpen) Run() {
 	m := t.next()
 	done := t.alternate(m)
 	switch {
-	case !t.submit() || done && t.descent.IsExact():
+	case !t.submit() || done && t.descent.IsExact() && !t.leansOnTolerance():
 		m.polished = true
 	case done || t.misleads():
 		m.polished = t.polish()
-	case !t.trial.Feasible:
+	case !t.trial.Feasible || t.leansOnTolerance():
 		t.polish()
 	}
 }
