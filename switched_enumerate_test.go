@@ -18,6 +18,7 @@ type siting struct {
 	at, demand []float64
 	unit       float64 // of length
 	loss       sitingLoss
+	oneHot     bool // z has a binary for each point and site
 
 	lo, hi      float64 // on each site
 	least, most float64 // on each load
@@ -45,7 +46,7 @@ func newSiting(seed uint64) *siting {
 	rng, inf := rand.New(rand.NewPCG(seed, 5)), math.Inf(1)
 	s := &siting{
 		unit: []float64{1, 1e5, 1e-4}[rng.IntN(3)], loss: sitingLosses[rng.IntN(len(sitingLosses))],
-		lo: -inf, hi: inf, least: -inf, most: inf, budget: inf,
+		oneHot: seed&16 != 0, lo: -inf, hi: inf, least: -inf, most: inf, budget: inf,
 	}
 	for range sitingPoints {
 		s.at, s.demand = append(s.at, 2*rng.NormFloat64()), append(s.demand, float64(1+rng.IntN(4)))
@@ -69,27 +70,42 @@ func newSiting(seed uint64) *siting {
 // model has the sites in x, and then a copy for each point and site that is 1 if they go together.
 func (s *siting) model() admm.Model {
 	g := admm.NewMap(sitingSites + sitingPoints*sitingSites)
-	for j, at := range s.at {
-		g.AddFunc(j, func(z float64) admm.Row { return admm.Row{X: on(int(z), 1/s.unit), B: -at} })
-	}
+	loss, z := s.addWays(g)
 	sites, loads, fees := make([]admm.Row, sitingSites), make([]admm.Row, sitingSites), admm.Row{X: on(sitingSites, s.fees...)}
 	for k := range sites {
 		sites[k].X = on(k, 1)
 		for j, demand := range s.demand {
 			copied := sitingSites + j*sitingSites + k
-			g.AddFunc(j, func(z float64) admm.Row {
-				return admm.Row{X: on(copied, 2), B: 2*min(1, math.Abs(z-float64(k))) - 2}
-			})
+			if s.oneHot {
+				g.Add(admm.Row{X: on(copied, 2), Z: on(j*sitingSites+k, -2)})
+			} else {
+				g.AddFunc(j, func(z float64) admm.Row { return admm.Row{X: on(copied, 2), B: 2*min(1, math.Abs(z-float64(k))) - 2} })
+			}
 			loads[k].X = append(loads[k].X, on(copied, demand*s.unit)...)
 		}
 	}
 	f := convex.Blocks(
-		s.loss.f.On(sitingPoints), convex.Equal(0).On(len(s.fees)),
+		loss, convex.Equal(0).On(len(s.fees)),
 		convex.Interval(s.lo*s.unit, s.hi*s.unit).On(sitingSites),
 		convex.Interval(s.least*s.unit, s.most*s.unit).AddQuadratic(2*s.crowding/s.unit/s.unit).On(sitingSites),
 		convex.Interval(math.Inf(-1), s.budget).On(1),
 	)
-	return admm.Model{F: f, G: g.Add(sites...).Add(loads...).Add(fees), Z: []admm.Set{admm.Integers(0, sitingSites-1).Times(sitingPoints)}}
+	return admm.Model{F: f, G: g.Add(sites...).Add(loads...).Add(fees), Z: []admm.Set{z}}
+}
+
+// addWays adds the rows from each point to its site.
+func (s *siting) addWays(g *admm.Map) (loss convex.Block, z admm.Set) {
+	way := func(j, k int) admm.Row { return admm.Row{X: on(k, 1/s.unit), B: -s.at[j]} }
+	if s.oneHot {
+		for at := range sitingPoints * sitingSites {
+			g.AddTable(at, admm.Row{}, way(at/sitingSites, at%sitingSites))
+		}
+		return s.loss.f.On(g.Len()), admm.Exactly(1, sitingSites).Times(sitingPoints)
+	}
+	for j := range s.at {
+		g.AddTable(j, way(j, 0), way(j, 1), way(j, 2))
+	}
+	return s.loss.f.On(g.Len()), admm.Integers(0, sitingSites-1).Times(sitingPoints)
 }
 
 // serve returns the least cost of one site for the points in a set of bits, by ternary search.
@@ -135,6 +151,9 @@ func (s *siting) optimum() float64 {
 		if fees <= s.budget {
 			best = min(best, costs[sets[0]]+costs[sets[1]]+costs[sets[2]])
 		}
+	}
+	if s.oneHot { // the rows of the ways not taken are zero
+		best += sitingPoints * (sitingSites - 1) * s.loss.value(0)
 	}
 	return best
 }

@@ -52,9 +52,9 @@ func (d *Descent) want() (allowed bool) {
 	case d.ledger == nil:
 		d.wantCheapest()
 	case d.strict:
-		d.Cost, allowed = d.ledger.settle(d.wanted, d.all, picks)
+		d.Cost, allowed = d.ledger.settle(d.wanted, d.all)
 	default:
-		d.Cost = d.ledger.relax(d.wanted, d.all, picks)
+		d.Cost = d.ledger.relax(d.wanted, d.all)
 	}
 	for j, level := range d.wanted {
 		cost, other := picks[j].Least, picks[j].Second

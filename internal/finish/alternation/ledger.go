@@ -4,45 +4,38 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/miadmm/admm/internal/numeric/kernel"
-	"github.com/miadmm/admm/internal/numeric/rank"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A ledger chooses levels under the tallies, which is a generalized assignment problem. The method
-// of multipliers, an item at a time, finds what each tally is worth and nearly keeps them all.
-// Exchanges between the items that are then in most doubt do the rest.
+// of multipliers, a bidder at a time, finds what each tally is worth and nearly keeps them all.
+// Exchanges between the bidders that are then in most doubt do the rest.
 type ledger struct {
 	*tallies
 	meter *work.Meter
 	rng   *rand.Rand
 
-	costs  []float64 // of every level
-	stake  float64   // what a typical item would lose by its second level
-	levels []int32
-	sums   []float64 // by tally, at those
-	prices []float64 // by tally: its multiplier, kept from one call to the next
+	costs   []float64 // of every level of every bidder
+	stake   float64   // what a typical bidder would lose by its second level
+	levels  []int32
+	margins []float64 // by bidder: by how much its level won when it last bid
 
-	springs  []spring  // by tally
-	margins  []float64 // by item: by how much its level won when it last bid
-	doubtful []int32
+	sums    []float64 // by tally, at the levels
+	prices  []float64 // by tally: its multiplier, kept from one call to the next
+	springs []spring
 
-	before  []int32
-	fair    []float64
+	earlier struct { // what settle began with
+		levels []int32
+		prices []float64
+	}
 	options []option
-	regrets []float64
+	scratch []float64
 }
 
 // A spring is the penalty on a tally, stiffness/2 times the square of the excess of its sum plus the shift.
 type spring struct{ stiffness, shift float64 }
-
-// An option is another level for an item, and what that would add to the cost at the prices.
-type option struct {
-	item, level int32
-	regret      float64
-}
 
 // A standing is how good some levels are: first by how much they break the tallies.
 type standing struct{ breach, cost float64 }
@@ -56,49 +49,48 @@ func (s standing) under(t standing, by float64) bool {
 }
 
 func (t *tallies) newLedger(meter *work.Meter, rng *rand.Rand) *ledger {
-	n := len(t.list)
+	n, bidders := len(t.list), len(t.bidders.list)
 	return &ledger{
 		tallies: t, meter: meter, rng: rng,
-		sums: make([]float64, n), prices: make([]float64, n), springs: make([]spring, n), margins: make([]float64, len(t.items)),
+		costs: make([]float64, t.bidders.levels), levels: make([]int32, bidders), margins: make([]float64, bidders),
+		sums: make([]float64, n), prices: make([]float64, n), springs: make([]spring, n),
 	}
 }
 
-// relax takes the levels and the prices a few steps on, for new costs whose picks are given. It
-// returns what the tallies add to the Lagrangian, which is about what it would cost to keep them.
-func (l *ledger) relax(levels []int32, costs []float64, picks []kernel.Pick) (cost float64) {
+// relax takes the levels of the items and the prices a few steps on, for new costs. It returns what
+// the tallies add to the Lagrangian, which is about what it would cost to keep them.
+func (l *ledger) relax(levels []int32, costs []float64) (cost float64) {
 	const sweeps = 2
-	l.open(levels, costs, picks)
-	l.count()
+	l.open(levels, costs)
 	for range sweeps {
 		l.sweep(l.penalty())
 	}
+	l.bidders.scatter(levels, l.levels)
 	for r, sum := range l.sums {
-		t, price := &l.list[r], l.prices[r]
-		cost += t.value(sum) + price*t.excess(sum)
+		cost += l.list[r].value(sum) + l.prices[r]*l.list[r].excess(sum)
 	}
 	return cost
 }
 
-// settle makes the levels keep the tallies, if it can, at no more cost than they have. It returns the cost of
-// the tallies themselves, and whether they hold.
-func (l *ledger) settle(levels []int32, costs []float64, picks []kernel.Pick) (cost float64, holds bool) {
-	const mostRounds, growth = 30, 1.5
-	l.open(levels, costs, picks)
-	l.before, l.fair = append(l.before[:0], levels...), append(l.fair[:0], l.prices...)
-	before, rho := l.count(), l.penalty()
-	for round := 0; round < mostRounds && !l.meter.Stopped() && !l.sweep(rho); round++ {
+// settle makes the levels of the items keep the tallies if it can, and leaves them no worse. It
+// returns the cost of the tallies themselves, and whether they hold.
+func (l *ledger) settle(levels []int32, costs []float64) (cost float64, holds bool) {
+	const mostSweeps, growth = 30, 1.5 // of the penalty; a quicker one costs more than it saves
+	before, earlier := l.open(levels, costs), &l.earlier
+	earlier.levels, earlier.prices = append(earlier.levels[:0], l.levels...), append(earlier.prices[:0], l.prices...)
+	rho := l.penalty()
+	for sweep := 0; sweep < mostSweeps && !l.meter.Stopped() && !l.sweep(rho); sweep++ {
 		rho *= growth
 	}
-	copy(l.prices, l.fair) // a high penalty has made them rough
-	l.findDoubts()
+	copy(l.prices, earlier.prices) // a high penalty has made them rough
 	l.exchange()
 	if before.under(l.count(), 0) {
-		copy(levels, l.before)
+		copy(l.levels, earlier.levels)
 		l.count()
 		l.exchange()
 	}
-	holds = l.count().breach == 0
-	if !holds {
+	l.bidders.scatter(levels, l.levels)
+	if holds = l.count().breach == 0; !holds {
 		clear(l.prices) // which have run away
 	}
 	for r, sum := range l.sums {
@@ -107,15 +99,22 @@ func (l *ledger) settle(levels []int32, costs []float64, picks []kernel.Pick) (c
 	return cost, holds
 }
 
-// open takes new costs, and finds the stake.
-func (l *ledger) open(levels []int32, costs []float64, picks []kernel.Pick) {
+// open takes the levels and costs of the items, and returns their standing.
+func (l *ledger) open(levels []int32, costs []float64) standing {
+	l.bidders.gather(l.levels, l.costs, levels, costs)
 	sum, count := 0.0, 0.0
-	for _, pick := range picks {
+	for _, b := range l.bidders.list {
+		pick := kernel.NoPick()
+		for level, cost := range l.costs[b.at:][:b.levels] {
+			kernel.Offer(&pick, level, cost)
+		}
 		if regret := pick.Second - pick.Least; regret < math.Inf(1) {
 			sum, count = sum+regret, count+1
 		}
 	}
-	l.levels, l.costs, l.stake = levels, costs, cmp.Or(sum/max(1, count), 1)
+	l.stake = cmp.Or(sum/max(1, count), 1)
+	l.meter.Spend(3 * len(l.costs))
+	return l.count()
 }
 
 // count sets the sums, and returns the standing of the levels.
@@ -124,7 +123,7 @@ func (l *ledger) count() (s standing) {
 		l.sums[r] = l.list[r].constant
 	}
 	for j, level := range l.levels {
-		at := l.items[j].At + level
+		at := l.bidders.list[j].at + level
 		l.usage.AddRow(l.sums, 1, int(at))
 		s.cost += l.costs[at]
 	}
@@ -140,16 +139,16 @@ func (l *ledger) penalty() float64 {
 	return 2 * l.stake * min(1, float64(len(l.list))/float64(len(l.levels)))
 }
 
-// sweep gives each item in turn the level that is best for the augmented Lagrangian,
+// sweep gives each bidder in turn the level that is best for the augmented Lagrangian,
 // and then moves the prices. It reports whether the tallies hold.
 func (l *ledger) sweep(rho float64) (holds bool) {
 	for r := range l.list {
 		stiffness := rho / (l.list[r].unit * l.list[r].unit)
 		l.springs[r] = spring{stiffness, l.prices[r] / stiffness}
 	}
-	first := l.rng.IntN(len(l.items))
-	for k := range l.items {
-		l.bidFor((first + k) % len(l.items))
+	first := l.rng.IntN(len(l.levels))
+	for k := range l.levels {
+		l.bidFor((first + k) % len(l.levels))
 	}
 	holds = true
 	for r, s := range l.springs {
@@ -161,13 +160,13 @@ func (l *ledger) sweep(rho float64) (holds bool) {
 }
 
 func (l *ledger) bidFor(j int) {
-	item, pick := l.items[j], kernel.NoPick()
-	l.usage.AddRow(l.sums, -1, int(item.At+l.levels[j]))
-	for level := range item.Levels {
-		kernel.Offer(&pick, int(level), l.augmented(item.At+level))
+	b, pick := l.bidders.list[j], kernel.NoPick()
+	l.usage.AddRow(l.sums, -1, int(b.at+l.levels[j]))
+	for level := range b.levels {
+		kernel.Offer(&pick, int(level), l.augmented(b.at+level))
 	}
 	l.levels[j], l.margins[j] = int32(pick.Level), pick.Second-pick.Least
-	l.usage.AddRow(l.sums, 1, int(item.At+l.levels[j]))
+	l.usage.AddRow(l.sums, 1, int(b.at+l.levels[j]))
 }
 
 // augmented returns what the level at a place adds to the augmented Lagrangian.
@@ -183,97 +182,4 @@ func (l *ledger) augmented(at int32) float64 {
 		}
 	}
 	return cost
-}
-
-// findDoubts lists the items that took their levels by the least margins.
-func (l *ledger) findDoubts() {
-	const fewest, share = 40, 6
-	count := min(max(fewest, len(l.margins)/share), len(l.margins))
-	l.regrets = append(l.regrets[:0], l.margins...)
-	widest := rank.Select(l.regrets, count-1)
-	l.doubtful = l.doubtful[:0]
-	for j, margin := range l.margins {
-		if !(margin > widest) {
-			l.doubtful = append(l.doubtful, int32(j))
-		}
-	}
-	l.meter.Spend(10 * len(l.margins))
-}
-
-// exchange takes the options of least regret, alone and in pairs, for as long as that helps.
-func (l *ledger) exchange() {
-	const mostRounds, negligible = 10, 1e-9
-	for round, helped := 0, true; helped && round < mostRounds && !l.meter.Stopped(); round++ {
-		helped = false
-		l.listOptions()
-		for k, first := range l.options {
-			held := l.levels[first.item]
-			if held == first.level {
-				continue
-			}
-			change := l.move(first.item, first.level)
-			if change.under(standing{}, negligible*l.stake) || l.pair(first.item, change, l.options[k+1:], negligible*l.stake) {
-				helped = true
-			} else {
-				l.move(first.item, held)
-			}
-		}
-	}
-}
-
-// pair makes a second move, if there is one with which a first is worth more than the margin.
-func (l *ledger) pair(moved int32, change standing, options []option, margin float64) bool {
-	for _, second := range options {
-		held := l.levels[second.item]
-		if second.item == moved || held == second.level {
-			continue
-		}
-		if change.plus(l.move(second.item, second.level)).under(standing{}, margin) {
-			return true
-		}
-		l.move(second.item, held)
-	}
-	return false
-}
-
-// move takes an item to a level, and returns the change in the standing.
-func (l *ledger) move(j, level int32) standing {
-	from, to := l.items[j].At+l.levels[j], l.items[j].At+level
-	l.levels[j] = level
-	l.meter.Spend(20)
-	return l.add(from, -1).plus(l.add(to, 1))
-}
-
-func (l *ledger) add(at int32, sign float64) standing {
-	change := standing{cost: sign * l.costs[at]}
-	index, used := l.usage.Row(int(at))
-	for p, r := range index {
-		t, before := &l.list[r], l.sums[r]
-		l.sums[r] += sign * used[p]
-		change = change.plus(standing{t.breach(l.sums[r]) - t.breach(before), t.value(l.sums[r]) - t.value(before)})
-	}
-	return change
-}
-
-// listOptions keeps those of least regret, in that order.
-func (l *ledger) listOptions() {
-	const most = 40 // twice as many find no more, and their pairs take four times as long
-	l.options, l.regrets = l.options[:0], l.regrets[:0]
-	priced := func(at int32) float64 { return l.costs[at] + l.usage.Dot(int(at), l.prices) }
-	for _, j := range l.doubtful {
-		item := l.items[j]
-		own := priced(item.At + l.levels[j])
-		for level := range item.Levels {
-			if regret := priced(item.At+level) - own; level != l.levels[j] && regret < math.Inf(1) {
-				l.options, l.regrets = append(l.options, option{j, level, regret}), append(l.regrets, regret)
-			}
-		}
-	}
-	l.meter.Spend(15 * len(l.options))
-	if len(l.options) > most {
-		cutoff := rank.Select(l.regrets, most)
-		l.options = slices.DeleteFunc(l.options, func(o option) bool { return o.regret > cutoff })
-	}
-	slices.SortStableFunc(l.options, func(a, b option) int { return cmp.Compare(a.regret, b.regret) })
-	l.options = l.options[:min(most, len(l.options))]
 }

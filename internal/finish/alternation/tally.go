@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/model/term"
-	"github.com/miadmm/admm/internal/numeric/kernel"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -14,15 +14,15 @@ import (
 // tallies are the rows that add up what the levels of the items use: capacities, budgets, and
 // beside those the rules of the sets. A row has one z at most, so the caller states them through copies.
 type tallies struct {
-	list  []tally
-	usage *sparse.Matrix // a row for each level of each item, at its place among the costs of the menu
-	items []kernel.Item
+	list    []tally
+	bidders bidders
+	usage   *sparse.Matrix // a row for each level of each bidder
 }
 
 type tally struct {
 	constant, lo, hi float64
 	tolerance        float64
-	unit             float64 // a typical change when an item switches
+	unit             float64 // a typical change when a bidder switches
 
 	cost   *term.Separable // or nil
 	origin int             // its row in that
@@ -39,33 +39,49 @@ func (m *Model) copyAt(k int, offset float64) float64 {
 // A tallier collects the usage of the tallies, one after another.
 type tallier struct {
 	tallies
-	entries []sparse.Entry
+	entries  []sparse.Entry
+	constant float64 // of the next tally, so far
 }
 
 // use adds the amounts that the levels of item j use of the next tally.
 func (t *tallier) use(j int32, amount func(level int) float64) {
-	item := t.items[j]
-	for level := range item.Levels {
-		if used := amount(int(level)); used != 0 {
-			t.entries = append(t.entries, sparse.Entry{Row: item.At + level, Col: int32(len(t.list)), Value: used})
+	b := t.bidders.list[t.bidders.of[j]]
+	add := func(level int32, used float64) {
+		if used != 0 {
+			t.entries = append(t.entries, sparse.Entry{Row: b.at + level, Col: int32(len(t.list)), Value: used})
 		}
 	}
+	if b.run > 0 {
+		t.constant += amount(0)
+		add(j-b.first, amount(1)-amount(0))
+		return
+	}
+	for level := range b.levels {
+		add(level, amount(int(level)))
+	}
+}
+
+// end completes the next tally.
+func (t *tallier) end(next tally) {
+	next.constant, t.constant = t.constant, 0
+	t.list = append(t.list, next)
 }
 
 // newTallies reads the given stated rows, and the rules of the sets.
 func (m *Model) newTallies(rows []int, meter *work.Meter) *tallies {
-	menu := m.Squares.Menu()
-	t := tallier{tallies: tallies{items: menu.Items}}
+	t := tallier{tallies: tallies{bidders: newBidders(m.Squares.Sets, m.Squares.Menu().Items)}}
 	for _, i := range rows {
 		m.addTally(&t, i)
 		if meter.Spend(30 * m.stated.A.Len(i)); meter.Stopped() {
 			return nil
 		}
 	}
-	if m.stated.Sets.Grouped() {
-		m.addRules(&t, meter)
+	for _, s := range m.stated.Sets {
+		if s.Group != nil && !isOneHot(&s.Set) {
+			t.addRules(s, meter)
+		}
 	}
-	t.usage = sparse.FromEntries(menu.Costs, len(t.list), t.entries)
+	t.usage = sparse.FromEntries(t.bidders.levels, len(t.list), t.entries)
 	t.measure()
 	return &t.tallies
 }
@@ -79,41 +95,42 @@ func (m *Model) addTally(t *tallier, i int) {
 		t.use(item[0], func(level int) float64 { return value[p] * m.copyAt(int(k), g.OffsetAt(definition, level)) })
 	}
 	b := g.F.Blocks[g.F.Find(i)]
-	next := tally{constant: g.B[i], tolerance: qp.Accepted * g.ScaleOf(i) / 2, origin: i}
+	next := tally{tolerance: qp.Accepted * g.ScaleOf(i) / 2, origin: i}
 	if item, _ := g.D.Row(i); len(item) > 0 {
-		next.constant = 0
 		t.use(item[0], func(level int) float64 { return g.OffsetAt(i, level) })
+	} else {
+		t.constant += g.B[i]
 	}
 	next.lo, next.hi = b.Separable.Domain(i)
 	if b.IsCurved(i) || b.Parts(i).Linear != 0 {
 		next.cost = b.Separable
 	}
-	t.list = append(t.list, next)
+	t.end(next)
 }
 
-// addRules adds the rows of the groups, whose coordinates are binary.
-func (m *Model) addRules(t *tallier, meter *work.Meter) {
+// addRules adds the rows of a span of groups, whose coordinates are binary.
+func (t *tallier) addRules(s composite.Span, meter *work.Meter) {
 	b := qp.NewBuilder()
-	m.stated.Sets.Declare(b)
+	composite.Product{{Set: s.Set, End: s.End - s.First}}.Declare(b)
 	rules := b.Model(meter)
 	for i := 0; rules != nil && i < rules.Rows(); i++ {
 		index, value := rules.A.Row(i)
 		for p, j := range index {
-			t.use(j, func(level int) float64 { return value[p] * float64(level) })
+			t.use(int32(s.First)+j, func(level int) float64 { return value[p] * float64(level) })
 		}
-		t.list = append(t.list, tally{lo: rules.RowLo[i], hi: rules.RowHi[i], tolerance: qp.Accepted})
+		t.end(tally{lo: rules.RowLo[i], hi: rules.RowHi[i], tolerance: qp.Accepted})
 	}
 }
 
-// measure sets the units: the root mean square, over the items that matter to a tally, of the range of what they use.
+// measure sets the units: the root mean square, over the bidders that matter to a tally, of the range of what they use.
 func (t *tallies) measure() {
 	type extent struct {
 		lo, hi float64
 		levels int32
 	}
 	extents, users := make([]extent, len(t.list)), make([]float64, len(t.list))
-	for _, item := range t.items {
-		from, to := t.usage.Start[item.At], t.usage.Start[item.At+item.Levels]
+	for _, b := range t.bidders.list {
+		from, to := t.usage.Start[b.at], t.usage.Start[b.at+b.levels]
 		for e := from; e < to; e++ {
 			x, used := &extents[t.usage.Index[e]], t.usage.Value[e]
 			if x.levels == 0 {
@@ -123,7 +140,7 @@ func (t *tallies) measure() {
 		}
 		for _, r := range t.usage.Index[from:to] {
 			x := extents[r]
-			if x.levels < item.Levels {
+			if x.levels < b.levels {
 				x.lo, x.hi = min(x.lo, 0), max(x.hi, 0)
 			}
 			if x.hi > x.lo {
