@@ -113,13 +113,13 @@ func (p *direct) Begin(rho float64, from composite.Point) {
 	if p.pricer != nil {
 		p.pricer.ReadOffsets()
 	}
+	p.readX()
 }
 
 func (p *direct) allocate() {
 	p.own, p.shifter = p.Joined(nil), shifter{p}
 	p.step, p.z, p.mu = p.newStep(p.own, p.units), make([]float64, p.M), make([]float64, p.Rows())
-	p.step.Blocks = p.Blocks()
-	p.column, _ = p.step.Product()
+	p.step.Blocks, p.step.Pattern = p.Blocks(), p.Pattern
 	if !p.diagonal {
 		p.offset, p.held = make([]float64, p.Rows()), slices.Repeat([]float64{math.NaN()}, p.M)
 	}
@@ -150,7 +150,7 @@ func (p *direct) Len() int { return p.M + len(p.unowned) }
 
 // Prox is step one of (7): (x, v) = argmin f(v) + ρ/2·‖v − g(x, z) + μ‖².
 func (p *direct) Prox() error {
-	x := p.Point().X
+	p.Point() // which begins a run, if there is none
 	for j, held := range p.held {
 		if held != p.z[j] {
 			p.follow(j)
@@ -160,11 +160,16 @@ func (p *direct) Prox() error {
 	if err := p.step.Envelope(p.rho); err != nil {
 		return err
 	}
+	p.readX()
+	return nil
+}
+
+// readX takes what the other two steps need of x.
+func (p *direct) readX() {
 	p.column, p.scale = p.step.Product()
 	if p.pricer != nil {
-		p.pricer.ReadX(x)
+		p.pricer.ReadX(p.step.U)
 	}
-	return nil
 }
 
 // follow brings a(z) and b(z) up to date in the rows of a coordinate that has changed.

@@ -199,3 +199,20 @@ func TestPlainResolverGoesOnFromItsLastPoint(t *testing.T) {
 		t.Errorf("%v allocations, and %+v", allocations, r)
 	}
 }
+
+// Meeting one of these rows by either variable breaks another ten times as badly, or more.
+func TestRepairDoesNotRunAwayOnRowsThatConflict(t *testing.T) {
+	const items = 12
+	rng, g := rand.New(rand.NewPCG(7, 7)), admm.NewMap(2)
+	for j := range items {
+		g.AddTable(j, admm.Row{X: on(0, 1)}, admm.Row{X: on(1, 1), B: 1})
+	}
+	for range 3 {
+		g.Add(admm.Row{X: admm.Dense(1e6*rng.NormFloat64(), 1e6*rng.NormFloat64()), B: 1e3 * rng.NormFloat64()})
+	}
+	f := convex.Blocks(convex.Square().On(items), convex.Interval(-1e-3, 1e-3).On(3))
+	p := method(admm.Direct).must(t, admm.Model{F: f, G: g, Z: []admm.Set{admm.Binary().Times(items)}})
+	if r := solve(t, p, nil); r.Status.HasSolution() {
+		t.Errorf("rows that conflict are %v", r.Status)
+	}
+}

@@ -168,7 +168,7 @@ func (p *direct) search(lo, hi int) {
 // needs no enumeration.
 func (p *direct) parabola(j int, s *composite.Set) (target, weight float64) {
 	if p.HasTable(j) {
-		return composite.Leaning(p.pricer.Picks[j]), 1
+		return composite.Leaning(p.pricer.Picks[j])
 	}
 	rows, d := p.Dt.Row(j)
 	for k, i := range rows {

@@ -316,3 +316,23 @@ func TestASwitchedSearchBeginsAtItsStart(t *testing.T) {
 		t.Errorf("got %v, from near a point that has %v", r.Objective, planted.Objective)
 	}
 }
+
+func TestStepTwoAfterAResetSeesItsX(t *testing.T) {
+	c := newClustering(rand.New(rand.NewPCG(5, 5)), 50, 2, 4)
+	p := method(admm.Direct).must(t, c.model(convex.Square()))
+	p.Reset(1, admm.Point{X: c.planted})
+	p.UpdateZ(0, p.Len())
+	if got, want := p.Point().Z, c.nearest(c.planted); !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestTrimmingDoesNotMindTheUnitOfTheCost(t *testing.T) {
+	test := plantTrimmed(rand.New(rand.NewPCG(6, 6)), 100, 4)
+	for _, unit := range []float64{1e-24, 1e24} {
+		test.F = convex.Square().Scale(unit)
+		if r := solve(t, method(admm.Direct).must(t, test.Model), &admm.Settings{Restarts: 8}); !slices.Equal(r.Z, test.z) {
+			t.Errorf("in units of %v, %v are kept", unit, r.Z)
+		}
+	}
+}

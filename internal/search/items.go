@@ -14,13 +14,14 @@ const (
 	stageReseat  = "reseat"
 	stageSplit   = "split"
 	stageCross   = "cross"
+	stageKick    = "kick"
 	stageTrim    = "trim"
 	stageSharpen = "sharpen"
 )
 
 // ItemStages is Stages for such a model.
 func ItemStages() []string {
-	return []string{stageDual, stageADMM, stageSeed, stageReseat, stageSplit, stageCross, stageTrim, stageSharpen}
+	return []string{stageDual, stageADMM, stageSeed, stageReseat, stageSplit, stageCross, stageKick, stageTrim, stageSharpen}
 }
 
 // findItems looks for the structure that alternation needs. With one x and no switch, plugging in does as well.
@@ -48,6 +49,7 @@ func (s *search) planItems(plan *schedule, w *tactic.Workspace) {
 	plan.add(stageReseat, only(several, 0.7), a.Reseat())
 	plan.add(stageSplit, only(several, 1), a.Split())
 	plan.add(stageCross, only(several, 1), a.Cross())
+	plan.add(stageKick, min(1.5, 8*items.Leverage()), a.Kick())
 	plan.add(stageTrim, only(items.LeavesOut(), 1), a.Trim())
 	plan.add(stageADMM, only(walks, tempering), a.Temper(s.Method))
 	s.planRestartBesideItems(plan, w)
@@ -71,5 +73,7 @@ func (s *search) planRestartBesideItems(plan *schedule, w *tactic.Workspace) {
 	e := plan.add(stageADMM, only(s.uses(stageADMM), weight), restart)
 	if restart.Brief {
 		e.lead(-w.First) // its set-up is long on a large model
+	} else if s.Quota != tactic.Unlimited {
+		e.lead(w.First) // or the walks might leave it none
 	}
 }

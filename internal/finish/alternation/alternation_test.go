@@ -49,16 +49,23 @@ func newFixture(t *testing.T, f convex.Func, k int, balanced bool) *fixture {
 		f = convex.Blocks(f.On(2*points), convex.Equal(0).On(points*k), convex.Interval(0, float64(points/k)).On(k))
 	}
 	x.model = admm.Model{F: f, G: g, Z: []admm.Set{admm.Integers(0, k-1).Times(points)}}
-	var err error
-	if x.problem, err = admm.Direct(x.model); err != nil {
+	problem, stated := compile(t, x.model)
+	meter := work.NewMeter(t.Context())
+	x.problem, x.at = problem, stated.NewPoint()
+	x.Descent = alternation.Recognize(stated, meter).NewDescent(stated.F.Fork(), meter, rng)
+	return x
+}
+
+func compile(t *testing.T, m admm.Model) (admm.Problem, *composite.Model) {
+	t.Helper()
+	p, err := admm.Direct(m)
+	if err != nil {
 		t.Fatal(err)
 	}
-	meter := work.NewMeter(t.Context())
-	form, _ := x.problem.(interface {
+	form, _ := p.(interface {
 		ForAblation(*work.Meter) (*model.Model, search.Options)
-	}).ForAblation(meter)
-	x.Descent, x.at = alternation.Recognize(form.Composite, meter).NewDescent(form.Composite.F.Fork(), meter, rng), form.Composite.NewPoint()
-	return x
+	}).ForAblation(work.NewMeter(t.Context()))
+	return p, form.Composite
 }
 
 func (x *fixture) evaluate() (cost, violation float64) {
@@ -91,7 +98,7 @@ func TestAfterEveryMoveNoItemHasABetterLevel(t *testing.T) {
 		}
 		x.Write(x.at)
 		before, _ := x.evaluate()
-		for _, move := range []func(){x.Reseat, x.Split, func() { x.Cross(&other) }} {
+		for _, move := range []func(){x.Reseat, x.Split, x.Kick, func() { x.Cross(&other) }} {
 			x.Load(&first)
 			move()
 			x.Descend(math.Inf(-1)) // which ends without pricing all again
@@ -151,6 +158,41 @@ func TestABalancedChoiceIsNearlyTheBestMatching(t *testing.T) {
 		}
 		if got, violation := x.evaluate(); violation != 0 || got < best*(1-1e-9) || got > best*1.005 {
 			t.Errorf("got %v with the violation %v, and the best matching has %v", got, violation, best)
+		}
+	}
+}
+
+func TestWhatIsRecognized(t *testing.T) {
+	const items = 40
+	term := func(k int) []admm.Term { return []admm.Term{{Index: k, Coef: 1}} }
+	// budgeted has two centres, a copy for each item, and a row that adds those to the given terms.
+	budgeted := func(amount func(j int) float64, others ...admm.Term) admm.Model {
+		g := admm.NewMap(2 + items)
+		for j := range items {
+			g.AddTable(j, admm.Row{X: term(0)}, admm.Row{X: term(1)})
+			g.AddTable(j, admm.Row{X: term(2 + j), B: -1}, admm.Row{X: term(2 + j), B: -amount(j)})
+			others = append(others, term(2+j)...)
+		}
+		f := slices.Repeat([]convex.Block{convex.Square().On(1), convex.Equal(0).On(1)}, items)
+		return admm.Model{F: convex.Blocks(append(f, convex.Interval(0, 60).On(1))...), G: g.Add(admm.Row{X: others})}
+	}
+	apart := admm.NewMap(2 * items)
+	for j := range items {
+		apart.AddTable(j, admm.Row{X: term(2 * j)}, admm.Row{X: term(2*j + 1)})
+	}
+	for name, test := range map[string]struct {
+		admm.Model
+		want bool
+	}{
+		"a budget":                          {budgeted(func(int) float64 { return 2 }), true},
+		"a budget with some fixed amounts":  {budgeted(func(j int) float64 { return float64(j % 3) }), true},
+		"a budget with a centre in it":      {budgeted(func(int) float64 { return 2 }, term(0)...), false},
+		"items that have nothing in common": {admm.Model{F: convex.Square(), G: apart}, false},
+	} {
+		test.Z = []admm.Set{admm.Binary().Times(items)}
+		_, g := compile(t, test.Model)
+		if got := alternation.Recognize(g, work.NewMeter(t.Context())) != nil; got != test.want {
+			t.Errorf("%s: got %v", name, got)
 		}
 	}
 }

@@ -70,7 +70,7 @@ func (d *Descent) weighConstraints(diagonal []float64) {
 	}
 }
 
-// secant returns the typical ratio of a loss to its square, from a sample of the pieces; or zero if they do not tell.
+// secant returns the typical bend, from a sample of the pieces; or zero if they do not tell.
 func (d *Descent) secant() float64 {
 	const samples = 100
 	ratios := make([]float64, 0, samples)
@@ -83,11 +83,7 @@ func (d *Descent) secant() float64 {
 		if b := d.f.Blocks[r.block]; b.Coupled != nil {
 			i -= int(r.origin) - b.Lo
 		}
-		p := d.pieceAt(i)
-		floor, _ := d.relaxed(p, d.restore(p, zeros(&d.values, p.hi-p.lo)))
-		v := d.residuals(p)
-		value, _ := d.relaxed(p, d.restore(p, v))
-		if ratio := math.Abs(value-floor) / (d.m.Curvatures[i] * floats.Dot(v, v)); ratio > 0 && ratio < math.Inf(1) {
+		if ratio := d.bend(d.pieceAt(i)); ratio > 0 && ratio < math.Inf(1) {
 			ratios = append(ratios, ratio)
 		}
 	}
@@ -96,4 +92,21 @@ func (d *Descent) secant() float64 {
 		return 0
 	}
 	return rank.Median(ratios)
+}
+
+// bend returns the rise of a piece's loss over its square, from its centre to its residuals. That is the
+// mean of both directions where it can be, which leaves out any slope at the centre.
+func (d *Descent) bend(p piece) float64 {
+	at := func(v []float64) float64 {
+		value, _ := d.relaxed(p, d.restore(p, v))
+		return value
+	}
+	floor := at(zeros(&d.values, p.hi-p.lo))
+	v := d.residuals(p)
+	rise := at(v) - floor
+	floats.Scale(-1, v)
+	if back := at(v) - floor; back < math.Inf(1) {
+		rise = (rise + back) / 2
+	}
+	return math.Abs(rise) / (d.m.Curvatures[p.lo] * floats.Dot(v, v))
 }

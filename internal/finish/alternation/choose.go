@@ -9,12 +9,12 @@ import (
 // A chooser finds the best z for x, by the true f.
 type chooser struct {
 	priceList
-	wanted  []int32   // by item, the level that it is to take
-	size    float64   // of the costs of the items together
-	leaning []float64 // by item, for groups
-	scratch composite.Scratch
-	ledger  *ledger
-	strict  bool // the tallies must hold, and are not only priced
+	wanted          []int32   // by item, the level that it is to take
+	size            float64   // of the costs of the items together
+	leaning, stakes []float64 // by item, for groups
+	scratch         composite.Scratch
+	ledger          *ledger
+	strict          bool // the tallies must hold, and are not only priced
 }
 
 func (d *Descent) setUpChoice() {
@@ -25,7 +25,7 @@ func (d *Descent) setUpChoice() {
 		d.ledger = m.tallies.newLedger(d.meter, d.rng)
 	}
 	if s.Sets.Grouped() {
-		d.leaning = make([]float64, s.M)
+		d.leaning, d.stakes = make([]float64, s.M), make([]float64, s.M)
 	}
 }
 
@@ -82,9 +82,9 @@ func (d *Descent) wantCheapest() {
 			continue
 		}
 		for j := s.First; j < s.End; j++ {
-			d.leaning[j] = composite.Leaning(picks[j])
+			d.leaning[j], d.stakes[j] = composite.Leaning(picks[j])
 		}
-		sets.Project(d.leaning, d.leaning, nil, s.First, s.End, &d.scratch)
+		sets.Project(d.leaning, d.leaning, d.stakes, s.First, s.End, &d.scratch)
 		for j := s.First; j < s.End; j++ {
 			d.wanted[j] = int32(d.leaning[j])
 		}

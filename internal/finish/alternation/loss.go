@@ -91,15 +91,10 @@ func rampOf(b term.Block, i int) (ramp kernel.Ramp, ok bool) {
 // ramp returns the loss of row i of Squares in the terms of a kernel, if it has such a form.
 func (m *Model) ramp(i int) (kernel.Ramp, bool) {
 	r := m.rows[i]
-	b := m.stated.F.Blocks[r.block]
 	if r.kind == square {
 		return kernel.Ramp{Weight: m.Curvatures[i] / 2, Lo: math.Inf(-1), Hi: math.Inf(1)}, true
 	}
-	if b.Coupled != nil && b.Coupled.IsLength() {
-		weight := b.Parts(b.Lo).Weight
-		return kernel.Ramp{Weight: weight * weight}, false
-	}
-	return rampOf(b, int(r.origin))
+	return rampOf(m.stated.F.Blocks[r.block], int(r.origin))
 }
 
 func (m *Model) commonForm() form {

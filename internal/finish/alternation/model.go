@@ -80,6 +80,11 @@ func Recognize(g *composite.Model, meter *work.Meter) *Model {
 	if meter.Spend(20 * g.Size()); len(m.seats) == 0 || meter.Stopped() {
 		return nil
 	}
+	const mostSeats = 16 // for each that an item can choose; with more, the model is many small ones
+	if len(m.seats) > mostSeats*mostChoices(g.Sets) {
+		return nil
+	}
+	m.Squares.Menu()
 	m.form = m.commonForm()
 	if len(sums) > 0 {
 		m.tallies = m.newTallies(sums, meter)
@@ -90,12 +95,38 @@ func Recognize(g *composite.Model, meter *work.Meter) *Model {
 	return m
 }
 
+// mostChoices returns the most levels that an item has, or a one-hot group of them.
+func mostChoices(sets composite.Product) (most int) {
+	for _, s := range sets {
+		most = max(most, int(s.Size()))
+		if isOneHot(&s.Set) {
+			most = max(most, s.Width)
+		}
+	}
+	return most
+}
+
 // findCopies returns, for each coordinate of x, a row that holds it equal to a function of one z, or -1.
+// One that is held constant counts if it is in a row with others, as a table with equal levels is.
 func findCopies(g *composite.Model) []int {
-	copies := slices.Repeat([]int{-1}, g.N)
+	copies, constants := slices.Repeat([]int{-1}, g.N), slices.Repeat([]int{-1}, g.N)
 	for i := range g.Rows() {
-		if k, ok := g.Defines(i); ok && g.D.Len(i) == 1 && copies[k] < 0 {
+		switch k, ok := g.Defines(i); {
+		case ok && g.D.Len(i) == 0:
+			constants[k] = i
+		case ok && copies[k] < 0:
 			copies[k] = i
+		}
+	}
+	for i := range g.Rows() {
+		index, _ := g.A.Row(i)
+		if !slices.ContainsFunc(index, func(k int32) bool { return copies[k] >= 0 }) {
+			continue
+		}
+		for _, k := range index {
+			if copies[k] < 0 {
+				copies[k] = constants[k]
+			}
 		}
 	}
 	for _, slot := range g.Slots {
@@ -297,3 +328,12 @@ func (m *Model) IsSquares() bool { return m.form == squares && !m.Inexact }
 
 // HasKernel reports whether the losses of the items are the true ones, and of a form that a kernel prices.
 func (m *Model) HasKernel() bool { return m.form != general && !m.Inexact }
+
+// Leverage returns the coordinates of x for each row of an item. With more, one item moves the fit further.
+func (m *Model) Leverage() float64 {
+	columns := 0
+	for _, p := range m.seats {
+		columns += len(m.parts.Members(int(p)))
+	}
+	return float64(columns) / float64(m.firstFixed())
+}

@@ -26,7 +26,7 @@ func (d *Descent) Seed() {
 	d.setOdds(func(int) float64 { return 1 })
 	d.seat(seats[0])
 	for _, p := range seats[1:] {
-		if !d.imitate(p, d.x, seats[0]) {
+		if !d.imitate(p, d.x, seats[0]) && !d.meter.Stopped() {
 			d.seat(p)
 		}
 	}
@@ -53,10 +53,13 @@ func (d *Descent) score(value func(j int) float64) {
 	d.meter.Spend(3 * len(d.parts))
 }
 
+// entrants returns the size of a tournament in a field: from one, so that any may win, to about all.
+func (d *Descent) entrants(field int) int { return int(math.Pow(float64(field), d.rng.Float64())) }
+
 // tournament returns the seat with the least score among a few at random, other than the one barred.
 func (d *Descent) tournament(barred int32) int32 {
 	seats, winner := d.m.seats, barred
-	entrants := int(math.Pow(float64(len(seats)), d.rng.Float64())) // from any seat to about the least of all
+	entrants := d.entrants(len(seats))
 	for entrants > 0 {
 		p := seats[d.rng.IntN(len(seats))]
 		if p == barred {
@@ -142,6 +145,48 @@ func (d *Descent) pairSeats(other *State) []int {
 	d.meter.Spend(40*len(d.parts) + 10*n*n)
 	d.matcher.Ctx = d.meter.Context()
 	return d.matcher.Best(shared, n)
+}
+
+// Kick switches a few items that are in doubt, and fits x to them before they can switch back. Where
+// a part has few items for its size, that fit may more than pay for the switch, as in Hartigan's method.
+func (d *Descent) Kick() {
+	const most = 3
+	d.price()
+	for range 1 + d.rng.IntN(most) {
+		j := d.doubtfulItem()
+		d.put(j, d.otherLevel(j))
+	}
+	d.fit(roughFit)
+}
+
+// doubtfulItem returns the one that gains least by its level, of a few at random that share a level.
+func (d *Descent) doubtfulItem() int {
+	items := len(d.levels)
+	winner := d.rng.IntN(items)
+	for range d.entrants(items) - 1 {
+		j := d.rng.IntN(items)
+		if d.levels[j] == d.levels[winner] && d.others[j]-d.costs[j] < d.others[winner]-d.costs[winner] {
+			winner = j
+		}
+		d.meter.Spend(10)
+	}
+	return winner
+}
+
+// otherLevel returns the cheapest of a few levels at random, other than the item's own if it has a choice.
+func (d *Descent) otherLevel(j int) int32 {
+	costs, held := d.costsByPieces(d.pricer, j), d.levels[j]
+	winner := held
+	if len(costs) == 1 {
+		return held
+	}
+	for range d.entrants(4 * len(costs)) {
+		level := (held + 1 + d.rng.Int32N(int32(len(costs)-1))) % int32(len(costs))
+		if winner == held || costs[level] < costs[winner] {
+			winner = level
+		}
+	}
+	return winner
 }
 
 // Trim leaves items out gradually, as graduated non-convexity does. It fits to a share of those that

@@ -8,7 +8,7 @@ import (
 	"github.com/miadmm/admm/internal/solver/normal"
 )
 
-// A price list knows the two cheapest levels of each item, by the true f.
+// A priceList knows the two cheapest levels of each item, by the true f.
 type priceList struct {
 	pricer *composite.Pricer
 	all    []float64 // the cost of every level, if tallies need that
@@ -25,8 +25,13 @@ func (d *Descent) setUpPrices() {
 	d.pricer = d.m.Squares.NewPricer()
 	d.pricer.ReadOffsets()
 	for i := range d.pricer.Rows {
-		d.pricer.Rows[i], _ = d.m.ramp(i)
-		d.pricer.Rows[i].Shift = d.pricer.Offsets[i]
+		row := &d.pricer.Rows[i]
+		if d.m.form == lengths { // the kernel gives the square of the cost
+			row.Weight = d.m.Curvatures[i] * d.m.Curvatures[i]
+		} else {
+			*row, _ = d.m.ramp(i)
+		}
+		row.Shift = d.pricer.Offsets[i]
 	}
 	if d.m.tallies != nil {
 		d.all = make([]float64, d.pricer.Costs)
@@ -113,6 +118,18 @@ func (d *Descent) try(p *composite.Pricer, items []int32) {
 
 // tryByPieces is try for one item, and any f.
 func (d *Descent) tryByPieces(pricer *composite.Pricer, j int) {
+	sums, pick := d.costsByPieces(pricer, j), kernel.NoPick()
+	for level, sum := range sums {
+		kernel.Offer(&pick, level, sum)
+	}
+	pricer.Picks[j] = pick
+	if d.all != nil {
+		copy(d.all[pricer.Items[j].At:], sums)
+	}
+}
+
+// costsByPieces returns those of all the levels of an item, in storage that is soon reused.
+func (d *Descent) costsByPieces(pricer *composite.Pricer, j int) []float64 {
 	item := pricer.Items[j]
 	levels := int(item.Levels)
 	sums := zeros(&d.sums, levels)
@@ -131,12 +148,5 @@ func (d *Descent) tryByPieces(pricer *composite.Pricer, j int) {
 		}
 		d.meter.Spend(25 * len(rows))
 	}
-	pick := kernel.NoPick()
-	for level, sum := range sums {
-		kernel.Offer(&pick, level, sum)
-	}
-	pricer.Picks[j] = pick
-	if d.all != nil {
-		copy(d.all[item.At:], sums)
-	}
+	return sums
 }

@@ -44,8 +44,8 @@ func (d *Descent) setOdds(chance func(j int) float64) {
 
 // drawFor returns an item by its odds, at a level at which it has a part of x, if it finds one.
 func (d *Descent) drawFor(part int32) (c choice, ok bool) {
-	const byOdds, tries = 5, 100
-	for try := range tries {
+	const byOdds = 5
+	for try := range 100 + 4*len(d.m.seats)/len(d.pricer.Moved) {
 		c.item = d.rng.IntN(len(d.odds))
 		if total := d.odds[len(d.odds)-1]; try < byOdds && total > 0 {
 			c.item, _ = slices.BinarySearch(d.odds, total*d.rng.Float64())
@@ -63,7 +63,7 @@ func (d *Descent) levelIn(part int32, j int) (level int, ok bool) {
 	if guess := int(part); guess < levels && len(d.m.seats) > 1 && d.m.partAt(j, guess) == part {
 		return guess, true // parts mostly come in the order of their levels
 	}
-	d.meter.Spend(5 * levels)
+	d.meter.Spend(50 + 10*levels)
 	first := d.rng.IntN(levels)
 	for k := range levels {
 		if level := (first + k) % levels; d.m.partAt(j, level) == part {

@@ -88,19 +88,20 @@ func (m *Model) newTallies(rows []int, meter *work.Meter) *tallies {
 
 func (m *Model) addTally(t *tallier, i int) {
 	g := m.stated
+	add := func(row int, amount func(offset float64) float64) {
+		if item, _ := g.D.Row(row); len(item) > 0 {
+			t.use(item[0], func(level int) float64 { return amount(g.OffsetAt(row, level)) })
+		} else {
+			t.constant += amount(g.B[row])
+		}
+	}
+	add(i, func(offset float64) float64 { return offset })
 	index, value := g.A.Row(i)
 	for p, k := range index {
-		definition := m.copies[k]
-		item, _ := g.D.Row(definition)
-		t.use(item[0], func(level int) float64 { return value[p] * m.copyAt(int(k), g.OffsetAt(definition, level)) })
+		add(m.copies[k], func(offset float64) float64 { return value[p] * m.copyAt(int(k), offset) })
 	}
 	b := g.F.Blocks[g.F.Find(i)]
 	next := tally{tolerance: qp.Accepted * g.ScaleOf(i) / 2, origin: i}
-	if item, _ := g.D.Row(i); len(item) > 0 {
-		t.use(item[0], func(level int) float64 { return g.OffsetAt(i, level) })
-	} else {
-		t.constant += g.B[i]
-	}
 	next.lo, next.hi = b.Separable.Domain(i)
 	if b.IsCurved(i) || b.Parts(i).Linear != 0 {
 		next.cost = b.Separable

@@ -118,7 +118,8 @@ func (w *Walker) consider(best *scored, i int32) {
 			need = enough
 		}
 		l := Change{j, w.x[j], w.reach(j, need/value[p])}
-		if l.To == l.From || w.repair.tabu[j][direction(l.To-l.From)] > w.repair.step {
+		runsAway := math.Abs(l.To) >= qp.Horizon // as it can between rows that conflict
+		if l.To == l.From || runsAway || w.repair.tabu[j][direction(l.To-l.From)] > w.repair.step {
 			continue
 		}
 		tried++

@@ -78,7 +78,7 @@ func newTerms(e *composite.Evaluator, env *moreau.Env, loose []int, extra *spars
 		t.f, t.held = &term.Sum{Blocks: append(slices.Clone(e.F.Blocks), limits)}, make([]float64, g.M)
 	}
 	t.Solver = moreau.New(t.f, t.matrix, env)
-	t.Solver.Damping = units.Curvature
+	t.Solver.Damping, t.Solver.Pattern = units.Curvature, g.Pattern
 	if len(loose) == 0 {
 		t.Solver.Blocks = g.Blocks()
 	}

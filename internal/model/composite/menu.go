@@ -1,7 +1,6 @@
 package composite
 
 import (
-	"math"
 	"slices"
 
 	"github.com/miadmm/admm/internal/numeric/kernel"
@@ -43,7 +42,7 @@ func (g *Model) newMenu() *Menu {
 		}
 	}
 	m.Items, m.Start = make([]kernel.Item, g.M), make([]int32, 1, g.Dt.Entries()+1)
-	m.Entries = make([]kernel.Entry, 0, g.Dt.Entries())
+	m.Entries = make([]kernel.Entry, 0, g.Dt.Entries()+g.EntriesOfX()-g.A.Entries())
 	for j := range g.M {
 		s, listed := &g.Sets.At(j).Set, g.Lists(j)
 		rows, d := g.Dt.Row(j)
@@ -175,11 +174,11 @@ func (p *Pricer) AddLevels(dst []float64, e int) {
 	}
 }
 
-// Leaning returns the y for which (z − y)² is the cost of a binary z with this pick, but for a constant.
-func Leaning(pick kernel.Pick) float64 {
-	saving := pick.Second - pick.Least
-	if math.IsNaN(saving) { // neither level has a finite cost
-		saving = 0
+// Leaning writes the cost of a binary z with this pick as weight·(z − target)², but for a constant.
+func Leaning(pick kernel.Pick) (target, weight float64) {
+	const most = 1e300             // leaves room to add weights up
+	if pick.Second == pick.Least { // as when neither is finite
+		return pick.Level, 0
 	}
-	return 0.5 + (pick.Level-0.5)*min(saving, math.MaxFloat64/4)
+	return pick.Level, min(pick.Second-pick.Least, most)
 }

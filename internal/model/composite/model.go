@@ -39,11 +39,12 @@ type Model struct {
 	// Menu is laid out at the first call.
 	Menu func() *Menu
 
-	tableAt  []int32   // by row, or nil if there are no tables
-	tabled   []bool    // by coordinate, likewise
-	leads    []Use     // by slot, its largest
-	scales   []float64 // by row, the unit of its violation; or nil if all are 1
-	largestA float64   // the size of the largest coefficient of x
+	tableAt  []int32              // by row, or nil if there are no tables
+	tabled   []bool               // by coordinate, likewise
+	leads    []Slot               // by slot, the uses that show its sizes
+	alike    *partition.Partition // of x, by unit; or nil
+	scales   []float64            // by row, the unit of its violation; or nil if all are 1
+	largestA float64              // the size of the largest coefficient of x
 }
 
 // A Point is a value of the variables.
@@ -119,10 +120,10 @@ func (g *Model) Offset(i int, z []float64) float64 {
 	return g.B[i] + g.D.Dot(i, z)
 }
 
-// Defines returns the coordinate of x that row i holds equal to a function of z, if it is such an equation.
+// Defines returns the coordinate of x that row i holds equal to a function of z or a constant, if it is such an equation.
 func (g *Model) Defines(i int) (k int32, ok bool) {
 	index, _ := g.A.Row(i)
-	if len(index) != 1 || g.D.Len(i) == 0 {
+	if len(index) != 1 {
 		return 0, false
 	}
 	f := g.F.Blocks[g.F.Find(i)].Separable

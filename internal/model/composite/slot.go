@@ -21,8 +21,14 @@ type Use struct {
 // At returns the slot's value at a level.
 func (s Slot) At(level int, x []float64) float64 { return s[level].Factor * x[s[level].Column] }
 
-// Largest returns the use whose factor is that.
-func (s Slot) Largest() (largest Use) {
+// isAlike reports whether all the factors that are not zero have one size.
+func (s Slot) isAlike() bool {
+	size := math.Abs(s.largest().Factor)
+	return !slices.ContainsFunc(s, func(u Use) bool { return u.Factor != 0 && math.Abs(u.Factor) != size })
+}
+
+// largest returns the use whose factor is that.
+func (s Slot) largest() (largest Use) {
 	for _, use := range s {
 		if math.Abs(use.Factor) > math.Abs(largest.Factor) {
 			largest = use
@@ -99,10 +105,10 @@ func (w *Slotter) alignByColumn(levels *sparse.Matrix) {
 
 // store returns a slot of g and a coefficient, whose product is exactly the given slot.
 func (w *Slotter) store(g *Model, slot Slot) (int32, float64) {
-	coef := slot.Largest().Factor
-	if slices.ContainsFunc(slot, func(u Use) bool { return u.Factor != 0 && math.Abs(u.Factor) != math.Abs(coef) }) {
+	if !slot.isAlike() {
 		return g.addSlot(slot), 1
 	}
+	coef := slot.largest().Factor
 	w.key = w.key[:0]
 	for level := range slot {
 		slot[level].Factor /= coef

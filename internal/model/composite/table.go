@@ -1,6 +1,10 @@
 package composite
 
-import "github.com/miadmm/admm/internal/numeric/sparse"
+import (
+	"slices"
+
+	"github.com/miadmm/admm/internal/numeric/sparse"
+)
 
 // A Table is a row of Remark 4, a(z_J)·x + b(z_J), that is not affine.
 type Table struct {
@@ -103,4 +107,31 @@ func (g *Model) SwitchTo(a *sparse.Matrix, z []float64) {
 			g.SwitchRow(a, t.Row, t.Set.Level(z[t.J]))
 		}
 	}
+}
+
+// Pattern returns a matrix from Joined with room in each row for every level's entries. Its values mean nothing.
+func (g *Model) Pattern(joined *sparse.Matrix) *sparse.Matrix {
+	if !g.Switched {
+		return joined
+	}
+	pattern := sparse.NewMatrix(joined.Cols, joined.Entries())
+	var columns []int32
+	for i := range joined.Rows() {
+		index, _ := joined.Row(i)
+		columns = append(columns[:0], index...)
+		if i < g.Rows() {
+			slots, _ := g.S.Row(i)
+			for _, s := range slots {
+				for _, use := range g.Slots[s] {
+					columns = append(columns, use.Column)
+				}
+			}
+		}
+		slices.Sort(columns)
+		for _, k := range slices.Compact(columns) {
+			pattern.Append(k, 1)
+		}
+		pattern.EndRow()
+	}
+	return pattern
 }

@@ -15,10 +15,7 @@ import (
 // coupled block share one.
 func (g *Model) measureRows() {
 	g.largestA = floats.Norm(g.A.Value, math.Inf(1))
-	g.leads = make([]Use, len(g.Slots))
-	for s, slot := range g.Slots {
-		g.leads[s] = slot.Largest()
-	}
+	g.measureSlots()
 	for _, t := range g.Tables {
 		g.largestA = max(g.largestA, g.largestSwitched(t.Row))
 	}
@@ -58,21 +55,6 @@ func (g *Model) largestSwitched(i int) (largest float64) {
 		g.sizes(i, func(_ int32, size float64) { largest = max(largest, size) })
 	}
 	return largest
-}
-
-// sizes yields those of the coefficients of x in row i. One that switches is taken where it is largest.
-func (g *Model) sizes(i int, yield func(k int32, size float64)) {
-	index, value := g.A.Row(i)
-	for p, k := range index {
-		yield(k, math.Abs(value[p]))
-	}
-	if !g.Switches(i) {
-		return
-	}
-	index, value = g.S.Row(i)
-	for p, s := range index {
-		yield(g.leads[s].Column, math.Abs(value[p]*g.leads[s].Factor))
-	}
 }
 
 // ScaleOf returns the unit in which the violation of row i is judged.

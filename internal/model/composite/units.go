@@ -1,7 +1,6 @@
 package composite
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 
@@ -65,10 +64,8 @@ func (g *Model) strideInX(u *Units) []float64 {
 	for i := range g.B {
 		g.sizes(i, func(k int32, size float64) { strides[k] += u.Row.At(i) * size * size })
 	}
-	for s, slot := range g.Slots {
-		for _, use := range slot { // one that only ever stands in for another is like it
-			strides[use.Column] = cmp.Or(strides[use.Column], strides[g.leads[s].Column])
-		}
+	for k := range strides {
+		strides[k] = strides[g.standIn(int32(k))]
 	}
 	for k, square := range strides {
 		if square > 0 {

@@ -34,6 +34,9 @@ func (a *Alternator) Reseat() Tactic { return a.mutation((*alternation.Descent).
 // Split returns the tactic that divides the items of a part of x that costs much.
 func (a *Alternator) Split() Tactic { return a.mutation((*alternation.Descent).Split) }
 
+// Kick returns the tactic that switches a few items.
+func (a *Alternator) Kick() Tactic { return a.mutation((*alternation.Descent).Kick) }
+
 // Trim returns the tactic that takes some of the items that are left out back in, and leaves them out again gradually.
 func (a *Alternator) Trim() Tactic { return a.mutation((*alternation.Descent).Trim) }
 

@@ -37,7 +37,6 @@ func (t *walker) begin(rho float64) {
 func (t *walker) walk(length int, rho func(k int) float64) {
 	const stage = 5 // iterations at one ρ, since a change costs part of one
 	w, taken := t.w, 0
-	length = min(length, w.Quota.Iterations)
 	_ = t.loop.Run(w.Context(), func(k int) bool { // an error only ends the walk
 		taken = k
 		if k%stage == 0 {
@@ -55,6 +54,13 @@ func (t *walker) land(rival *member) {
 		t.descent.Place(at)
 		t.descend(rival)
 	}
+}
+
+// allowed shortens a walk so that it leaves most of a quota to other tactics.
+func (t *walker) allowed(length float64) int {
+	const fewest, share = 10, 4
+	left := t.w.Quota.Iterations
+	return min(int(length), max(fewest, left/share), left)
 }
 
 // perSlice returns about how many iterations take a slice.
@@ -94,7 +100,7 @@ func (t *roam) Run() {
 		t.descent.Descend(math.Inf(-1)) // which gives up after a step, with a z that suits x
 		t.begin(t.rho)
 	}
-	length := int(max(shortest, t.perSlice()))
+	length := t.allowed(max(shortest, t.perSlice()))
 	t.walk(length, func(int) float64 { return t.rho })
 	t.left -= length
 	t.land(nil)
@@ -118,9 +124,9 @@ func (t *temper) Run() {
 		return
 	}
 	parent, first := t.pick(), t.between(lowest, highest)
-	length := t.between(shortest, max(long, slices*t.perSlice()))
+	length := t.allowed(t.between(shortest, max(long, slices*t.perSlice())))
 	t.descent.Load(&parent.State)
 	t.begin(first)
-	t.walk(int(length), func(k int) float64 { return math.Pow(first, 1-float64(k)/length) })
+	t.walk(length, func(k int) float64 { return math.Pow(first, 1-float64(k)/float64(length)) })
 	t.land(parent)
 }

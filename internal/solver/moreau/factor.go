@@ -35,25 +35,28 @@ type factor struct {
 	meter         *work.Meter
 }
 
-func newFactor(m *sparse.Matrix, blocks *partition.Partition, separable bool, env *Env) factor {
-	n := m.Cols
+func (s *Solver) newFactor() factor {
+	m, n, blocks := s.m, s.m.Cols, s.Blocks
 	f := factor{diagonal: make([]float64, n)}
-	if blocks == nil && (n <= normal.MaxDense || !separable && n <= maxCoupled) {
+	if blocks == nil && (n <= normal.MaxDense || !s.f.IsSeparable() && n <= maxCoupled) {
 		blocks = partition.Whole(n)
 	}
 	if blocks == nil {
-		f.analyze(m, env)
+		if s.Pattern != nil {
+			m = s.Pattern(m)
+		}
+		f.analyze(m, s.env)
 		return f
 	}
-	f.dense, f.width = normal.New(blocks, env.Meter), blocks.Widest()
+	f.dense, f.width = normal.New(blocks, s.env.Meter), blocks.Widest()
 	f.cheap = f.width <= maxCheap
 	return f
 }
 
-// analyze prepares the sparse factor for the pattern that m now has.
+// analyze prepares the sparse factor for the pattern of m.
 func (f *factor) analyze(m *sparse.Matrix, env *Env) {
 	n := m.Cols
-	f.meter, f.saddle, f.ldl = work.NewMeter(env.Meter.Context()), sparse.Saddle(sparse.FromEntries(n, n, nil), m), nil
+	f.meter, f.saddle = work.NewMeter(env.Meter.Context()), sparse.Saddle(sparse.FromEntries(n, n, nil), m)
 	if symbolic, err := sparse.Analyze(f.saddle, n, sparse.MaxEntries, f.meter); err == nil {
 		f.ldl, f.scratch = symbolic.NewLDL(), symbolic.NewScratch()
 		f.extra, f.padded = make([]float64, n+m.Rows()), make([]float64, n+m.Rows())
@@ -76,16 +79,11 @@ func (f *factor) compute(m *sparse.Matrix, weight, sigma []float64, env *Env) {
 		}
 	}
 	env.Meter.Spend(4 * m.Entries())
-	if f.ldl != nil && !slices.Equal(f.saddle.Index, m.Index) { // a switched row has moved
-		f.analyze(m, env)
-	}
 	switch {
 	case f.dense != nil:
 		f.usable = f.computeDense(m, weight, sigma)
 	case f.ldl != nil:
 		f.usable = f.computeSparse(m, weight, sigma, env)
-	default:
-		f.usable = false
 	}
 }
 
@@ -129,15 +127,28 @@ func (f *factor) computeSparse(m *sparse.Matrix, weight, sigma []float64, env *E
 	copy(f.extra, sigma)
 	floats.AddScaled(f.extra[:n], 1e3*normal.Ridge, f.diagonal)
 	for i, w := range weight {
-		_, from := m.Row(i)
-		_, to := f.saddle.Row(n + i)
-		copy(to, from)
+		copyRow(f.saddle, n+i, m, i)
 		f.extra[n+i] = -1 / w
 	}
 	f.meter.Reset(env.Meter.Context(), time.Time{})
 	err := f.ldl.Factor(f.saddle, f.extra, f.meter)
 	env.Meter.Spend(int(f.meter.Spent()))
 	return err == nil
+}
+
+// copyRow writes row i of m to a row of a pattern, which has all its places.
+func copyRow(pattern *sparse.Matrix, row int, m *sparse.Matrix, i int) {
+	places, to := pattern.Row(row)
+	index, from := m.Row(i)
+	if slices.Equal(places, index) {
+		copy(to, from)
+		return
+	}
+	clear(to)
+	for p, k := range index {
+		at, _ := slices.BinarySearch(places, k)
+		to[at] = from[p]
+	}
 }
 
 func (f *factor) solve(x []float64) {

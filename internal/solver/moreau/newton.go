@@ -35,7 +35,7 @@ type newton struct {
 
 // allocate gives up if the context ends, so that a half-made factor is never kept.
 func (n *newton) allocate(s *Solver) error {
-	n.factor = newFactor(s.m, s.Blocks, s.f.IsSeparable(), s.env)
+	n.factor = s.newFactor()
 	if err := s.env.Meter.Context().Err(); err != nil {
 		return err
 	}

@@ -28,6 +28,8 @@ type Solver struct {
 	// Blocks, if not nil, are parts of U that no row and no coupled block of f has in common.
 	// Each gets a dense factor. The indices of each row of M must then rise.
 	Blocks *partition.Partition
+	// Pattern, if not nil, gives all the places that the entries of M may move to. A sparse factor needs them.
+	Pattern func(m *sparse.Matrix) *sparse.Matrix
 
 	env   *Env
 	f     *term.Sum
@@ -62,6 +64,7 @@ func (s *Solver) isLine() bool { return s.m.Cols == 1 && s.f.IsSeparable() }
 // Forget drops what earlier solves left behind, so that the next does not depend on them.
 func (s *Solver) Forget() {
 	clear(s.shift)
+	s.multiplied = false
 	s.newton.factored = s.newton.factored && s.env.Frozen
 }
 

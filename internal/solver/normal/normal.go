@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	// MaxDense variables are worth a dense matrix however sparse their rows.
+	// MaxDense variables are worth one dense matrix however sparse their rows.
 	MaxDense = 64
 	// Ridge, relative to the diagonal, keeps a factor defined where A lacks rank.
 	Ridge = 1e-12
@@ -26,14 +26,20 @@ const (
 
 // Suits reports whether dense blocks are the way to solve for rows with so many entries in all.
 func Suits(blocks *partition.Partition, entries int) bool {
-	const mostFill, widest = 2, 1000 // the factor of a wider block takes too long to be cut short
-	fill := 0
+	const (
+		mostFill = 2                        // places for each entry
+		free     = 64 * MaxDense * MaxDense // places in narrow blocks, which take a few megabytes
+		widest   = 1000                     // the factor of a wider block takes too long to be cut short
+	)
+	narrow, wide := 0, 0
 	for b := range blocks.Len() {
 		if width := len(blocks.Members(b)); width > MaxDense {
-			fill += width * width
+			wide += width * width
+		} else if width > 1 {
+			narrow += width * width
 		}
 	}
-	return fill <= mostFill*entries && blocks.Widest() <= widest
+	return wide+max(0, narrow-free) <= mostFill*entries && blocks.Widest() <= widest
 }
 
 // A System is AᵀWA and its factors, for one goroutine. No row may span two blocks, but for its zeros.

@@ -100,3 +100,18 @@ func TestWhatTheRowsLeaveFreeStays(t *testing.T) {
 		t.Errorf("an overflow took %v to %v", before, x)
 	}
 }
+
+func TestDenseBlocksSuitOnlyWhatTheRowsFill(t *testing.T) {
+	for _, test := range []struct {
+		blocks, width, entries int
+		want                   bool
+	}{{10, 64, 640, true}, {2000, 64, 256_000, false}, {100_000, 1, 100_000, true}, {1, 400, 480_000, true}, {1, 400, 1200, false}} {
+		links := partition.NewLinks(test.blocks * test.width)
+		for k := range int32(len(links)) {
+			links.Join(k-k%int32(test.width), k)
+		}
+		if got := Suits(links.Partition(), test.entries); got != test.want {
+			t.Errorf("%+v: got %v", test, got)
+		}
+	}
+}
