@@ -164,36 +164,6 @@ func (p *direct) Prox() error {
 	return nil
 }
 
-// readX takes what the other two steps need of x.
-func (p *direct) readX() {
-	p.column, p.scale = p.step.Product()
-	if p.pricer != nil {
-		p.pricer.ReadX(p.step.U)
-	}
-}
-
-// follow brings a(z) and b(z) up to date in the rows of a coordinate that has changed.
-func (p *direct) follow(j int) {
-	p.held[j] = p.z[j]
-	rows, _ := p.Dt.Row(j)
-	level := 0
-	if p.HasTable(j) {
-		level = p.Sets.At(j).Level(p.z[j])
-	}
-	for _, row := range rows {
-		i := int(row)
-		t := p.TableOf(i)
-		if t == nil {
-			p.offset[i] = p.Offset(i, p.z)
-			continue
-		}
-		p.offset[i] = t.Offset(level)
-		if t.Switches {
-			p.step.Switch(i, func() { p.SwitchRow(p.own, i, level) })
-		}
-	}
-}
-
 func (p *direct) ax(i int) float64 { return p.column[i] * p.scale }
 
 // A shifter sets the constant of the convex step to b(z) − μ.

@@ -29,12 +29,16 @@ type fixture struct {
 	points  []float64
 }
 
-// newFixture has k centres. If they are balanced, each takes as many points.
-func newFixture(t *testing.T, f convex.Func, k int, balanced bool) *fixture {
+// newFixture has k centres. If they are balanced, each takes as many points. Those are
+// random, after the coordinates that are given.
+func newFixture(t *testing.T, f convex.Func, k int, balanced bool, given ...float64) *fixture {
 	t.Helper()
 	rng, g, x := rand.New(rand.NewPCG(1, 1)), admm.NewMap(2*k+points*k), new(fixture)
 	for at := range 2 * points {
 		v := 3 * rng.NormFloat64()
+		if at < len(given) {
+			v = given[at]
+		}
 		g.AddFunc(at/2, func(z float64) admm.Row { return admm.Row{X: []admm.Term{{Index: 2*int(z) + at%2, Coef: 1}}, B: -v} })
 		x.points = append(x.points, v)
 	}
@@ -137,6 +141,18 @@ func TestSharpenReachesTheBestXForZ(t *testing.T) {
 		want, err := admm.Polish(t.Context(), x.model, x.at.Z)
 		if got, _ := x.evaluate(); err != nil || math.Abs(got-want.Objective) > 1e-4*math.Abs(got) {
 			t.Errorf("%s: got %v, and a polish %v; %v", name, got, want.Objective, err)
+		}
+	}
+}
+
+// A sum that such a value has passed through keeps nothing of the others.
+func TestASentinelAmongTheDataLeavesNoTrace(t *testing.T) {
+	x := newFixture(t, convex.Square(), 4, false, -9e25, -9e25)
+	for range 10 {
+		x.Seed()
+		x.Descend(math.Inf(1))
+		if !(x.Cost < 2*points*3*3) {
+			t.Errorf("the cost is %v, which one centre for all the rest would beat", x.Cost)
 		}
 	}
 }

@@ -54,9 +54,8 @@ func (d *Descent) weighConstraints(diagonal []float64) {
 		}
 	}
 	typical := cmp.Or(floats.Sum(diagonal)/float64(len(diagonal)), 1)
-	for lo := 0; lo < len(d.weight); {
-		p := d.pieceAt(lo)
-		if lo = p.hi; d.m.rows[p.lo].kind != constraint {
+	for p := range d.pieces(0, len(d.weight)) {
+		if d.m.rows[p.lo].kind != constraint {
 			continue
 		}
 		compliance := 0.0

@@ -100,9 +100,7 @@ func zeros(buffer *[]float64, n int) []float64 {
 
 // fixedCost returns that of the rows of no item.
 func (d *Descent) fixedCost() (sum float64) {
-	for lo := d.m.firstFixed(); lo < len(d.weight); {
-		p := d.pieceAt(lo)
-		lo = p.hi
+	for p := range d.pieces(d.m.firstFixed(), len(d.weight)) {
 		sum += d.cost(p, d.residuals(p))
 		d.meter.Spend(25 * (p.hi - p.lo))
 	}

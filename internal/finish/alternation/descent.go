@@ -224,6 +224,7 @@ func (d *Descent) Sharpen() (done bool) {
 	}
 	d.strict = true
 	d.calibrate()
+	d.sumPull() // without the rounding of earlier descents
 	lowest, idle := d.Cost, 0
 	for more := true; more; more = !done && !d.meter.Exhausted() {
 		if d.m.curved {

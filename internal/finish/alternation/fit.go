@@ -98,14 +98,13 @@ type effort struct {
 }
 
 var (
-	roughFit = effort{2, 1e-4}
+	roughFit = effort{2, 1e-4} // more is wasted on a z that is about to change
 	sharpFit = effort{20, 1e-13}
 )
 
 // fit moves the parts that are awake, and reports whether any still is.
 func (d *Descent) fit(e effort) (moving bool) {
-	const cheapSteps = 5
-	if d.system.Mend(d.a, d.weight) {
+	if d.system.Mend(d.a, d.weight) || d.m.uneven {
 		d.sumPull()
 	}
 	if !d.m.curved {
@@ -113,8 +112,9 @@ func (d *Descent) fit(e effort) (moving bool) {
 		return false
 	}
 	least := e.tolerance * d.size / float64(len(d.m.seats))
-	if d.m.form == squares { // a step then takes only the rows of no item
-		e.steps *= cheapSteps
+	if d.m.form == squares {
+		const cheaper = 5 // a step then takes only the rows of no item
+		e.steps *= cheaper
 	}
 	for step := 0; step < e.steps && !d.meter.Stopped(); step++ {
 		d.touchAwake()
@@ -157,25 +157,22 @@ func (d *Descent) aimItems() {
 // weighted square of their residuals. Their blocks must be pending already.
 func (d *Descent) aim(lo, hi int) (unmet float64) {
 	d.meter.Spend(20*(hi-lo) + int(d.a.Start[hi]-d.a.Start[lo]))
-	for lo < hi {
-		if d.m.rows[lo].kind == square {
-			lo++
+	for p := range d.pieces(lo, hi) {
+		if d.m.rows[p.lo].kind == square {
 			continue
 		}
-		p := d.pieceAt(lo)
-		t, rho := d.residuals(p), d.weight[lo]
+		t, rho := d.residuals(p), d.weight[p.lo]
 		for k := range t {
-			t[k] -= d.mu[lo+k]
+			t[k] -= d.mu[p.lo+k]
 		}
 		d.split = append(d.split[:0], t...)
 		d.prox(p, d.split, t, rho)
 		for k, v := range d.split {
-			i, mu := lo+k, v-t[k]
+			i, mu := p.lo+k, v-t[k]
 			normal.AddRow(d.a, d.pull, rho*(v+mu-d.target[i]), i)
 			unmet += rho * (mu - d.mu[i]) * (mu - d.mu[i])
 			d.target[i], d.mu[i] = v+mu, mu
 		}
-		lo = p.hi
 	}
 	return unmet
 }

@@ -6,16 +6,10 @@
 package alternation
 
 import (
-	"cmp"
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/miadmm/admm/internal/model/composite"
-	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/numeric/partition"
-	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -35,6 +29,7 @@ type Model struct {
 	stated *composite.Model
 	rows   []row // of Squares
 	form   form  // of the items' losses
+	uneven bool  // some b is so large that a sum would keep little of the others once it had left
 	curved bool  // some row is not a square
 
 	// A part of x is what one level of an item can have in its rows. Seats are those that some level has.
@@ -85,7 +80,7 @@ func Recognize(g *composite.Model, meter *work.Meter) *Model {
 		return nil
 	}
 	m.Squares.Menu()
-	m.form = m.commonForm()
+	m.form, m.uneven = m.commonForm(), isUneven(m.Squares)
 	if len(sums) > 0 {
 		m.tallies = m.newTallies(sums, meter)
 	}
@@ -104,164 +99,6 @@ func mostChoices(sets composite.Product) (most int) {
 		}
 	}
 	return most
-}
-
-// findCopies returns, for each coordinate of x, a row that holds it equal to a function of one z, or -1.
-// One that is held constant counts if it is in a row with others, as a table with equal levels is.
-func findCopies(g *composite.Model) []int {
-	copies, constants := slices.Repeat([]int{-1}, g.N), slices.Repeat([]int{-1}, g.N)
-	for i := range g.Rows() {
-		switch k, ok := g.Defines(i); {
-		case ok && g.D.Len(i) == 0:
-			constants[k] = i
-		case ok && copies[k] < 0:
-			copies[k] = i
-		}
-	}
-	for i := range g.Rows() {
-		index, _ := g.A.Row(i)
-		if !slices.ContainsFunc(index, func(k int32) bool { return copies[k] >= 0 }) {
-			continue
-		}
-		for _, k := range index {
-			if copies[k] < 0 {
-				copies[k] = constants[k]
-			}
-		}
-	}
-	for _, slot := range g.Slots {
-		for _, use := range slot {
-			copies[use.Column] = -1
-		}
-	}
-	return copies
-}
-
-// The owner of a row is an item, or one of these.
-const (
-	nobody  = math.MaxInt32
-	several = -1
-	dropped = -2 // the row is not one of Squares
-)
-
-// sortRows returns the owner of each stated row, and the tallies. It fails if a row has copies beside other x.
-func (m *Model) sortRows() (owners []int32, tallies []int, ok bool) {
-	g := m.stated
-	owners = make([]int32, g.Rows())
-	for _, b := range g.F.Blocks {
-		for i := b.Lo; i < b.Hi; i++ {
-			index, _ := g.A.Row(i)
-			switch copies := m.countCopies(index); {
-			case copies == 0 && g.D.Len(i) <= 1:
-				owners[i] = ownerOf(g, i, i+1)
-			case copies < len(index) || b.Coupled != nil:
-				return nil, nil, false
-			case copies == 1 && m.copies[index[0]] == i:
-				owners[i] = dropped
-			default:
-				owners[i], tallies = dropped, append(tallies, i)
-			}
-		}
-		if b.Coupled == nil {
-			continue
-		}
-		owner := ownerOf(g, b.Lo, b.Hi)
-		m.Inexact = m.Inexact || owner == several
-		for i := b.Lo; i < b.Hi && owner != several; i++ {
-			owners[i] = owner
-		}
-	}
-	return owners, tallies, true
-}
-
-func (m *Model) countCopies(index []int32) (count int) {
-	for _, k := range index {
-		if m.copies[k] >= 0 {
-			count++
-		}
-	}
-	return count
-}
-
-// ownerOf returns that of the rows lo to hi-1 together.
-func ownerOf(g *composite.Model, lo, hi int) int32 {
-	items := g.D.Index[g.D.Start[lo]:g.D.Start[hi]]
-	switch {
-	case len(items) == 0:
-		return nobody
-	case slices.Min(items) == slices.Max(items):
-		return items[0]
-	}
-	return several
-}
-
-// restate makes Squares.
-func (m *Model) restate(owners []int32) {
-	g := m.stated
-	m.rows = make([]row, 0, g.Rows())
-	for k, b := range g.F.Blocks {
-		tied := b.Coupled != nil && ownerOf(g, b.Lo, b.Hi) == several
-		for i := b.Lo; i < b.Hi; i++ {
-			if owners[i] == dropped {
-				continue
-			}
-			r := row{origin: int32(i), block: int32(k), centre: centreOf(b, i)}
-			if !tied {
-				r.kind = kindOf(b, i)
-			}
-			m.rows = append(m.rows, r)
-			m.curved = m.curved || r.kind != square
-			m.Guarded = m.Guarded || owners[i] != nobody && isConfined(b, i) && hasX(g, i)
-		}
-	}
-	slices.SortStableFunc(m.rows, func(a, b row) int { return cmp.Compare(owners[a.origin], owners[b.origin]) })
-
-	s := &composite.Model{Sets: g.Sets, N: g.N, M: g.M, Slots: g.Slots, Tables: slices.Grow([]composite.Table(nil), len(g.Tables))}
-	s.A, s.D = sparse.NewMatrix(g.N, g.A.Entries()), sparse.NewMatrix(g.M, len(m.rows))
-	if g.Switched {
-		s.S = sparse.NewMatrix(g.S.Cols, g.S.Entries())
-	}
-	for _, r := range m.rows {
-		copyRow(s, g, r, owners[r.origin])
-		m.Curvatures = append(m.Curvatures, m.curvatureOf(r))
-	}
-	s.F = &term.Sum{Blocks: []term.Block{term.Polynomial(0, s.Rows(), term.PerRow(0, m.Curvatures), term.Param{})}}
-	s.Complete()
-	m.Squares = s
-}
-
-// isConfined reports whether the function of row i is known to be +Inf somewhere.
-func isConfined(b term.Block, i int) bool {
-	if b.Coupled != nil {
-		return b.Constrains(i)
-	}
-	lo, hi := b.Separable.Domain(i)
-	return !math.IsInf(lo, -1) || !math.IsInf(hi, 1)
-}
-
-func hasX(g *composite.Model, i int) bool { return g.A.Len(i) > 0 || g.Switches(i) }
-
-// copyRow adds a row of g to s.
-func copyRow(s, g *composite.Model, r row, owner int32) {
-	i := int(r.origin)
-	if t := g.TableOf(i); t != nil {
-		moved := *t
-		moved.Row = s.Rows()
-		if r.centre != 0 {
-			moved.B = slices.Clone(t.B)
-			floats.AddConst(-r.centre, moved.B)
-		}
-		s.Tables = append(s.Tables, moved)
-	}
-	s.B = append(s.B, g.B[i]-r.centre)
-	s.A.AppendRow(g.A.Row(i))
-	if g.Switched {
-		s.S.AppendRow(g.S.Row(i))
-	}
-	if g.D.Len(i) == 0 && owner != nobody { // it shares a function with rows that have that z
-		s.D.Append(owner, 0)
-	}
-	s.D.AppendRow(g.D.Row(i))
 }
 
 func (m *Model) findParts() {

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/miadmm/admm/internal/numeric/matching"
-	"github.com/miadmm/admm/internal/numeric/rank"
 )
 
 // A mover is the work space of the large moves. Each leaves a point for Descend. All but Seed begin at a state that was loaded.
@@ -65,7 +64,8 @@ func (d *Descent) tournament(barred int32) int32 {
 		if p == barred {
 			continue
 		}
-		if entrants--; winner == barred || d.scores[p] < d.scores[winner] {
+		entrants--
+		if winner == barred || d.scores[p] < d.scores[winner] {
 			winner = p
 		}
 	}
@@ -109,120 +109,4 @@ func (d *Descent) Split() {
 	d.imitate(guest, d.x, host)
 	d.fitTo(leaving, guest)
 	d.fitTo(staying, host)
-}
-
-// Cross pairs the parts with those of another state, and takes either of each pair, as HG-means does. There are several seats.
-func (d *Descent) Cross(other *State) {
-	seats := d.m.seats
-	for ours, theirs := range d.pairSeats(other) {
-		if d.rng.IntN(2) == 0 && d.imitate(seats[ours], other.x, seats[theirs]) {
-			d.wake(seats[ours])
-		}
-	}
-}
-
-// pairSeats returns, by seat, one of another state, such that the pairs have the most items in
-// common. If they are too many to match, each is paired with itself.
-func (d *Descent) pairSeats(other *State) []int {
-	const most = 1000
-	seats := d.m.seats
-	n := len(seats)
-	if n > most {
-		same := make([]int, n)
-		for k := range same {
-			same[k] = k
-		}
-		return same
-	}
-	shared := zeros(&d.scores, n*n)
-	for j, part := range d.parts {
-		ours, found := slices.BinarySearch(seats, part)
-		theirs, alsoFound := slices.BinarySearch(seats, d.m.partAt(j, int(other.levels[j])))
-		if found && alsoFound {
-			shared[ours*n+theirs]++
-		}
-	}
-	d.meter.Spend(40*len(d.parts) + 10*n*n)
-	d.matcher.Ctx = d.meter.Context()
-	return d.matcher.Best(shared, n)
-}
-
-// Kick switches a few items that are in doubt, and fits x to them before they can switch back. Where
-// a part has few items for its size, that fit may more than pay for the switch, as in Hartigan's method.
-func (d *Descent) Kick() {
-	const most = 3
-	d.price()
-	for range 1 + d.rng.IntN(most) {
-		j := d.doubtfulItem()
-		d.put(j, d.otherLevel(j))
-	}
-	d.fit(roughFit)
-}
-
-// doubtfulItem returns the one that gains least by its level, of a few at random that share a level.
-func (d *Descent) doubtfulItem() int {
-	items := len(d.levels)
-	winner := d.rng.IntN(items)
-	for range d.entrants(items) - 1 {
-		j := d.rng.IntN(items)
-		if d.levels[j] == d.levels[winner] && d.others[j]-d.costs[j] < d.others[winner]-d.costs[winner] {
-			winner = j
-		}
-		d.meter.Spend(10)
-	}
-	return winner
-}
-
-// otherLevel returns the cheapest of a few levels at random, other than the item's own if it has a choice.
-func (d *Descent) otherLevel(j int) int32 {
-	costs, held := d.costsByPieces(d.pricer, j), d.levels[j]
-	winner := held
-	if len(costs) == 1 {
-		return held
-	}
-	for range d.entrants(4 * len(costs)) {
-		level := (held + 1 + d.rng.Int32N(int32(len(costs)-1))) % int32(len(costs))
-		if winner == held || costs[level] < costs[winner] {
-			winner = level
-		}
-	}
-	return winner
-}
-
-// Trim leaves items out gradually, as graduated non-convexity does. It fits to a share of those that
-// would rather have no x, the cheapest, and lets that share fall to nothing.
-func (d *Descent) Trim() {
-	const stages = 8
-	share := d.rng.Float64()
-	var excess []float64
-	for stage := stages; stage > 0 && !d.meter.Stopped(); stage-- {
-		d.want()
-		excess = excess[:0]
-		for j, level := range d.wanted {
-			if d.m.partAt(j, int(level)) == d.m.nowhere() {
-				excess = append(excess, d.others[j]-d.costs[j])
-			}
-		}
-		if len(excess) == 0 {
-			return
-		}
-		most := rank.Select(excess, int(share*float64(stage*(len(excess)-1))/float64(stages)))
-		for j, level := range d.wanted {
-			if d.m.partAt(j, int(level)) == d.m.nowhere() && d.others[j]-d.costs[j] <= most {
-				level = d.runnerUp(j, level)
-			}
-			d.put(j, level)
-		}
-		d.meter.Spend(25 * len(d.wanted))
-		d.calibrate()
-		d.fit(roughFit)
-	}
-}
-
-// runnerUp returns the cheapest level of an item but one, or if that is not known, any.
-func (d *Descent) runnerUp(j int, level int32) int32 {
-	if best := int32(d.pricer.Picks[j].Level); best != level {
-		return best
-	}
-	return (level + 1) % d.pricer.Items[j].Levels
 }

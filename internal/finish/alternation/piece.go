@@ -1,6 +1,7 @@
 package alternation
 
 import (
+	"iter"
 	"math"
 
 	"github.com/miadmm/admm/internal/model/qp"
@@ -21,6 +22,19 @@ func (d *Descent) pieceAt(i int) piece {
 		return piece{i, i + 1, b}
 	}
 	return piece{i, i + b.Hi - b.Lo, b}
+}
+
+// pieces yields those of the rows lo to hi-1.
+func (d *Descent) pieces(lo, hi int) iter.Seq[piece] {
+	return func(yield func(piece) bool) {
+		for lo < hi {
+			p := d.pieceAt(lo)
+			if !yield(p) {
+				return
+			}
+			lo = p.hi
+		}
+	}
 }
 
 // residuals returns the values of the rows of a piece, in storage that is soon reused.

@@ -130,12 +130,9 @@ func (d *Descent) tryByPieces(pricer *composite.Pricer, j int) {
 
 // costsByPieces returns those of all the levels of an item, in storage that is soon reused.
 func (d *Descent) costsByPieces(pricer *composite.Pricer, j int) []float64 {
-	item := pricer.Items[j]
-	levels := int(item.Levels)
+	levels := int(pricer.Items[j].Levels)
 	sums := zeros(&d.sums, levels)
-	for lo := int(item.First); lo < int(item.End); {
-		p := d.pieceAt(lo)
-		lo = p.hi
+	for p := range d.pieces(d.m.rowsOf(j)) {
 		rows, v := zeros(&d.byLevel, levels*(p.hi-p.lo)), zeros(&d.values, p.hi-p.lo)
 		for k := range v {
 			pricer.AddLevels(rows[k*levels:][:levels], p.lo+k)

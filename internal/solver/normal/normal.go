@@ -20,7 +20,7 @@ import (
 const (
 	// MaxDense variables are worth one dense matrix however sparse their rows.
 	MaxDense = 64
-	// Ridge, relative to the diagonal, keeps a factor defined where A lacks rank.
+	// Ridge is relative to the diagonal. It keeps a factor defined where A lacks rank.
 	Ridge = 1e-12
 )
 
