@@ -40,6 +40,17 @@ func (p *direct) follow(j int) {
 // minimizes the sum over its rows of (v_i − g_i(x, z_j) + μ_i)², each in its own unit. That sum is
 // evaluated once for each value, as Remark 6 counts, and the lower value wins a tie.
 func (p *direct) search(lo, hi int) {
+	const tile = 32 // coordinates, whose rows are then still in cache for the kernel
+	next, _ := slices.BinarySearch(p.pricer.Listed, int32(lo))
+	end, _ := slices.BinarySearch(p.pricer.Listed, int32(hi))
+	for coordinates := range slices.Chunk(p.pricer.Listed[next:end], tile) {
+		p.aim(int(coordinates[0]), int(coordinates[len(coordinates)-1])+1)
+		p.pricer.PickBySquares(p.pricer.Picks, nil, coordinates, p.pricer.Rows, p.pricer.Values)
+	}
+}
+
+// aim gives the menu the part of g − v − μ that is the same at every level, in the rows of the coordinates lo to hi-1.
+func (p *direct) aim(lo, hi int) {
 	menu, v, mu := p.pricer, p.step.V, p.mu
 	first, end := p.Dt.Start[lo], p.Dt.Start[hi]
 	rows, offsets, index := menu.Rows[first:end], menu.Offsets[first:end], p.Dt.Index[first:end]
@@ -51,9 +62,6 @@ func (p *direct) search(lo, hi int) {
 			rows[e].Shift += p.ax(i)
 		}
 	}
-	from, _ := slices.BinarySearch(menu.Listed, int32(lo))
-	to, _ := slices.BinarySearch(menu.Listed, int32(hi))
-	menu.PickBySquares(menu.Picks, nil, menu.Listed[from:to], menu.Rows, menu.Values)
 }
 
 // parabola writes the sum in (8) as weight·(z_j − target)² plus a constant, which

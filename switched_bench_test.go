@@ -64,11 +64,12 @@ func BenchmarkClustering(b *testing.B) {
 		})
 		b.Run(fmt.Sprintf("d=%d,k=%d/direct", size.d, size.k), func(b *testing.B) {
 			p := method(admm.Direct).must(b, c.model(convex.Square()))
-			p.Reset(2, start)
 			b.ReportAllocs()
 			err := admm.Iterate(b.Context(), p, func(k int) bool {
 				if k%run == 0 {
+					b.StopTimer()
 					p.Reset(2, start)
+					b.StartTimer()
 				}
 				return b.Loop()
 			})

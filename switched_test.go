@@ -336,3 +336,18 @@ func TestTrimmingDoesNotMindTheUnitOfTheCost(t *testing.T) {
 		}
 	}
 }
+
+// A Huber loss that never leaves its square takes Newton's method, and must go the same way.
+func TestTheClosedFormTakesWeightsAndCentres(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 8))
+	m := newTabled(rng, "columns", 40, 4, 3)
+	weights, centres := floats.Span(make([]float64, len(m.rows)), 0.5, 4), normals(rng, len(m.rows))
+	twin := method(admm.Direct).must(t, m.model(convex.Huber(1e6).Scale(2).Scale(weights...).Shift(centres...).AddLinear(0.3)))
+	twin.Reset(1.3, admm.Point{})
+	follow(t, method(admm.Direct).must(t, m.model(convex.Square().Scale(weights...).Shift(centres...).AddLinear(0.3))), 1.3, func() admm.Point {
+		if err := admm.Iterate(t.Context(), twin, func(k int) bool { return k < 1 }); err != nil {
+			t.Fatal(err)
+		}
+		return twin.Point()
+	})
+}

@@ -147,13 +147,17 @@ func TestSharpenReachesTheBestXForZ(t *testing.T) {
 
 // A sum that such a value has passed through keeps nothing of the others.
 func TestASentinelAmongTheDataLeavesNoTrace(t *testing.T) {
-	x := newFixture(t, convex.Square(), 4, false, -9e25, -9e25)
-	for range 10 {
-		x.Seed()
-		x.Descend(math.Inf(1))
-		if !(x.Cost < 2*points*3*3) {
-			t.Errorf("the cost is %v, which one centre for all the rest would beat", x.Cost)
-		}
+	x := newFixture(t, convex.Square(), 2, false, -9e25, -9e25)
+	x.at.X[2], x.at.X[3] = -9e25, -9e25 // so it leaves the first centre, where all begin
+	x.Place(x.at)
+	x.Descend(math.Inf(1))
+	x.Write(x.at)
+	mean := 0.0
+	for j := 1; j < points; j++ {
+		mean += x.points[2*j] / (points - 1)
+	}
+	if math.Abs(x.at.X[0]-mean) > 1e-12 {
+		t.Errorf("the other points have their centre at %v, and their mean at %v", x.at.X[0], mean)
 	}
 }
 

@@ -65,15 +65,13 @@ func Offer(p *Pick, level int, cost float64) {
 	}
 }
 
+// pickGo takes four levels at a time, which stay in registers.
 func pickGo(picks []Pick, costs []float64, list []int32, m *Menu, rows []Ramp, values []float64, clamps bool) {
 	for _, j := range list {
 		item, pick := m.Items[j], NoPick()
-		for first := 0; first < int(item.Levels); first += Width {
-			var sums Lanes
-			for i := item.First; i < item.End; i++ {
-				addLosses(&sums, &rows[i], m.Entries[m.Start[i]:m.Start[i+1]], values[first:], clamps)
-			}
-			for l, sum := range sums[:min(Width, int(item.Levels)-first)] {
+		for first := 0; first < int(item.Levels); first += 4 {
+			sums := m.sumFour(item, rows, values[first:], clamps)
+			for l, sum := range sums[:min(4, int(item.Levels)-first)] {
 				Offer(&pick, first+l, sum)
 			}
 			if len(costs) > 0 {
@@ -84,18 +82,25 @@ func pickGo(picks []Pick, costs []float64, list []int32, m *Menu, rows []Ramp, v
 	}
 }
 
-func addLosses(sums *Lanes, row *Ramp, entries []Entry, values []float64, clamps bool) {
-	rows := Broadcast(row.Shift)
-	for _, e := range entries {
-		for l, v := range (*Lanes)(values[e.At:]) {
-			rows[l] += e.Value * v
+func (m *Menu) sumFour(item Item, rows []Ramp, values []float64, clamps bool) [4]float64 {
+	var s0, s1, s2, s3 float64
+	for i := item.First; i < item.End; i++ {
+		r := &rows[i]
+		g0, g1, g2, g3 := r.Shift, r.Shift, r.Shift, r.Shift
+		for _, e := range m.Entries[m.Start[i]:m.Start[i+1]] {
+			v := (*[4]float64)(values[e.At:])
+			g0, g1, g2, g3 = g0+e.Value*v[0], g1+e.Value*v[1], g2+e.Value*v[2], g3+e.Value*v[3]
 		}
-	}
-	for l, g := range &rows {
-		u := g
 		if clamps {
-			u = min(max(g, row.Lo), row.Hi)
+			s0, s1, s2, s3 = s0+rampAt(r, g0), s1+rampAt(r, g1), s2+rampAt(r, g2), s3+rampAt(r, g3)
+		} else {
+			s0, s1, s2, s3 = s0+r.Weight*g0*g0, s1+r.Weight*g1*g1, s2+r.Weight*g2*g2, s3+r.Weight*g3*g3
 		}
-		sums[l] += row.Weight * u * (g + (g - u))
 	}
+	return [4]float64{s0, s1, s2, s3}
+}
+
+func rampAt(r *Ramp, g float64) float64 {
+	u := min(max(g, r.Lo), r.Hi)
+	return r.Weight * u * (g + (g - u))
 }

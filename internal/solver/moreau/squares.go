@@ -19,6 +19,7 @@ type squares struct {
 	// By row: its prox is centre + shrink·(t − centre), and its envelope has the curvature
 	// weight, times a factor that all rows share.
 	centre, shrink, weight []float64
+	plain                  bool // all rows are alike and centred at zero, which saves reading those
 	pull                   []float64
 }
 
@@ -55,31 +56,49 @@ func (s *Solver) solveSquares() (sharp bool) {
 		return false
 	}
 	q.system.Mend(s.m, q.weight)
-	v := s.V
-	c, centre, shrink, weight, product := s.C[:len(v)], q.centre[:len(v)], q.shrink[:len(v)], q.weight[:len(v)], s.product[:len(v)]
-	for i := range v {
-		v[i] = weight[i] * (centre[i] - c[i])
-	}
-	q.rows.ApplyTransposed(q.pull, v)
+	q.aim(s.V, s.C)
+	q.rows.ApplyTransposed(q.pull, s.V)
 	sharp = true
 	for b := range s.Blocks.Len() {
 		q.system.Solve(b, s.U, q.pull)
 		sharp = sharp && q.system.IsSharp(b)
 	}
-	q.rows.Apply(product, s.U)
-	for i := range v {
-		v[i] = centre[i] + shrink[i]*(product[i]+c[i]-centre[i])
-	}
+	q.rows.Apply(s.product, s.U)
+	q.prox(s.V, s.product, s.C)
 	s.env.Passes++
 	s.env.Meter.Spend(15*len(s.C) + s.m.Entries()/2)
 	return sharp && !math.IsNaN(floats.Sum(s.U))
+}
+
+// aim sets dst to the weighted values that the rows want for M·u.
+func (q *squares) aim(dst, c []float64) {
+	if q.plain {
+		floats.ScaleTo(dst, -1, c)
+		return
+	}
+	floats.SubTo(dst, q.centre, c)
+	floats.Mul(dst, q.weight)
+}
+
+// prox sets dst to that of M·u + c.
+func (q *squares) prox(dst, product, c []float64) {
+	product, c = product[:len(dst)], c[:len(dst)]
+	if shrink := q.shrink[0]; q.plain {
+		for i := range dst {
+			dst[i] = shrink * (product[i] + c[i])
+		}
+		return
+	}
+	for i, centre := range q.centre {
+		dst[i] = centre + q.shrink[i]*(product[i]+c[i]-centre)
+	}
 }
 
 // weighSquares sets the rows for ρ. The system still holds if all their weights change alike.
 func (s *Solver) weighSquares() {
 	const alike = 1e-13
 	q := &s.squares
-	q.rho = s.rho
+	q.rho, q.plain = s.rho, true
 	shared := 0.0
 	for _, b := range s.f.Blocks {
 		for i := b.Lo; i < b.Hi; i++ {
@@ -91,6 +110,7 @@ func (s *Solver) weighSquares() {
 			if weight := curvature * q.shrink[i] / shared; !(math.Abs(weight-q.weight[i]) <= alike*weight) {
 				q.weight[i], q.built = weight, false
 			}
+			q.plain = q.plain && centre == 0 && q.shrink[i] == q.shrink[0] && q.weight[i] == 1
 		}
 	}
 	s.env.Meter.Spend(10 * len(s.C))
