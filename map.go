@@ -117,6 +117,8 @@ func checkOffset(b float64) error {
 
 // AddTable adds the row a(z_j)·x + b(z_j) of Remark 4. levels has one Row, with no
 // Z terms, for each value of z_j: in the order given to [Values], or else rising.
+//
+// Levels may have different coordinates of x, as when z_j chooses the centre of a point.
 func (g *Map) AddTable(j int, levels ...Row) *Map {
 	levels = slices.Clone(levels)
 	for k := range levels {
