@@ -1,6 +1,7 @@
 package admm_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -350,4 +351,38 @@ func TestTheClosedFormTakesWeightsAndCentres(t *testing.T) {
 		}
 		return twin.Point()
 	})
+}
+
+// With so many items, the threads share the last two steps.
+func TestAPlainRunOnManyItemsIsTheSameOnAnyThreads(t *testing.T) {
+	c := newClustering(rand.New(rand.NewPCG(9, 9)), 40_000, 1, 3)
+	p, start := method(admm.Direct).must(t, c.model(convex.Square())), admm.Point{X: c.planted, Z: c.nearest(c.points[:3])}
+	one := solve(t, p, &admm.Settings{Plain: true, Rho: 2, Iterations: 3, Start: start, Threads: 1})
+	two := solve(t, p, &admm.Settings{Plain: true, Rho: 2, Iterations: 3, Start: start, Threads: 2})
+	if slices.Equal(one.Z, start.Z) || !slices.Equal(one.Z, two.Z) || !slices.Equal(one.X, two.X) {
+		t.Errorf("%v on one thread, %v on two", one.Objective, two.Objective)
+	}
+}
+
+func TestASwitchedSearchMayBeCancelledAtAnyMoment(t *testing.T) {
+	c := newClustering(rand.New(rand.NewPCG(10, 10)), 200, 1, 24)
+	var left int
+	var cancel context.CancelFunc
+	f := convex.Custom(func(v []float64) float64 {
+		if left--; left == 0 {
+			cancel()
+		}
+		return halfSquare{}.Value(v)
+	}, halfSquare{}.Prox)
+	cancel = func() {}
+	p := method(admm.Direct).must(t, c.model(convex.Blocks(slices.Repeat([]convex.Block{f.On(1)}, c.len())...)))
+	for k := range cases(60) {
+		var ctx context.Context
+		ctx, cancel = context.WithCancel(t.Context())
+		left = 1 + 1777*int(k)
+		r, err := admm.Solve(ctx, p, &admm.Settings{Threads: 1, Restarts: 8})
+		if cancel(); err != nil || !r.Status.HasSolution() {
+			t.Fatalf("after %d calls: %v", 1+1777*k, err)
+		}
+	}
 }

@@ -86,9 +86,12 @@ func (d *Descent) price() {
 	d.try(p, d.unsure)
 	d.narrow.Narrow(p, d.moved)
 	d.try(&d.narrow, d.settled)
-	for k := 0; k < len(d.settled) && len(d.moved) > 0; k++ {
-		rival := d.narrow.Picks[d.settled[k]]
-		kernel.Offer(&p.Picks[d.settled[k]], int(d.moved[int(rival.Level)]), rival.Least)
+	if len(d.moved) == 0 || d.meter.Stopped() { // which may have left picks from other levels
+		return
+	}
+	for _, j := range d.settled {
+		rival := d.narrow.Picks[j]
+		kernel.Offer(&p.Picks[j], int(d.moved[int(rival.Level)]), rival.Least)
 	}
 	d.meter.Spend(4 * len(p.Picks))
 }
