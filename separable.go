@@ -30,7 +30,7 @@ func (p *direct) follow(j int) {
 			continue
 		}
 		p.offset[i] = t.Offset(level)
-		if t.Switches {
+		if p.Switches(i) {
 			p.step.Switch(i, func() { p.SwitchRow(p.own, i, level) })
 		}
 	}

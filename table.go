@@ -34,8 +34,8 @@ func (r *tableReader) read(g *layout, source *table) error {
 	if err := r.tabulate(source, t.Set, g.N); err != nil {
 		return err
 	}
-	t.B, t.Switches = r.b, switches(r.a)
-	if t.Switches {
+	t.B = r.b
+	if switches(r.a) {
 		g.A.EndRow()
 		r.slotter.Add(g.Model, t.Row, r.a)
 		if slices.Min(t.B) == slices.Max(t.B) {

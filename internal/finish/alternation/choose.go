@@ -47,14 +47,13 @@ func (d *Descent) want() (allowed bool) {
 	d.price()
 	picks := d.pricer.Picks
 	d.Cost, d.size, allowed = 0, 0, true
-	copy(d.wanted, d.levels)
 	switch {
 	case d.ledger == nil:
 		d.wantCheapest()
 	case d.strict:
-		d.Cost, allowed = d.ledger.settle(d.wanted, d.all)
+		d.Cost, allowed = d.ledger.settle(d.wanted, d.levels, d.all)
 	default:
-		d.Cost = d.ledger.relax(d.wanted, d.all)
+		d.Cost = d.ledger.relax(d.wanted, d.levels, d.all)
 	}
 	for j, level := range d.wanted {
 		cost, other := picks[j].Least, picks[j].Second

@@ -57,24 +57,24 @@ func (t *tallies) newLedger(meter *work.Meter, rng *rand.Rand) *ledger {
 	}
 }
 
-// relax takes the levels of the items and the prices a few steps on, for new costs. It returns what
+// relax takes the levels of the items, into dst, and the prices a few steps on, for new costs. It returns what
 // the tallies add to the Lagrangian, which is about what it would cost to keep them.
-func (l *ledger) relax(levels []int32, costs []float64) (cost float64) {
+func (l *ledger) relax(dst, levels []int32, costs []float64) (cost float64) {
 	const sweeps = 2
 	l.open(levels, costs)
 	for range sweeps {
 		l.sweep(l.penalty())
 	}
-	l.bidders.scatter(levels, l.levels)
+	l.bidders.scatter(dst, l.levels)
 	for r, sum := range l.sums {
 		cost += l.list[r].value(sum) + l.prices[r]*l.list[r].excess(sum)
 	}
 	return cost
 }
 
-// settle makes the levels of the items keep the tallies if it can, and leaves them no worse. It
+// settle sets dst to levels of the items that keep the tallies if it can, and are no worse. It
 // returns the cost of the tallies themselves, and whether they hold.
-func (l *ledger) settle(levels []int32, costs []float64) (cost float64, holds bool) {
+func (l *ledger) settle(dst, levels []int32, costs []float64) (cost float64, holds bool) {
 	const mostSweeps, growth = 30, 1.5 // of the penalty; a quicker one costs more than it saves
 	before, earlier := l.open(levels, costs), &l.earlier
 	earlier.levels, earlier.prices = append(earlier.levels[:0], l.levels...), append(earlier.prices[:0], l.prices...)
@@ -89,7 +89,7 @@ func (l *ledger) settle(levels []int32, costs []float64) (cost float64, holds bo
 		l.count()
 		l.exchange()
 	}
-	l.bidders.scatter(levels, l.levels)
+	l.bidders.scatter(dst, l.levels)
 	if holds = l.count().breach == 0; !holds {
 		clear(l.prices) // which have run away
 	}
@@ -104,10 +104,7 @@ func (l *ledger) open(levels []int32, costs []float64) standing {
 	l.bidders.gather(l.levels, l.costs, levels, costs)
 	sum, count := 0.0, 0.0
 	for _, b := range l.bidders.list {
-		pick := kernel.NoPick()
-		for level, cost := range l.costs[b.at:][:b.levels] {
-			kernel.Offer(&pick, level, cost)
-		}
+		pick := kernel.PickOf(l.costs[b.at:][:b.levels])
 		if regret := pick.Second - pick.Least; regret < math.Inf(1) {
 			sum, count = sum+regret, count+1
 		}

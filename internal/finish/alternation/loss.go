@@ -63,7 +63,7 @@ func (m *Model) curvatureOf(r row) float64 {
 	return cmp.Or(parts.Quad, slight)
 }
 
-// rampOf returns the loss of row i as a ramp about its centre, but for a constant, if it is one.
+// rampOf returns the loss of row i, which is no square, as a ramp about its centre but for a constant, if it is one.
 func rampOf(b term.Block, i int) (ramp kernel.Ramp, ok bool) {
 	const kink = 1e100 // a curvature that leaves no room between the two slopes
 	if b.Coupled != nil || b.Constrains(i) {
@@ -72,10 +72,7 @@ func rampOf(b term.Block, i int) (ramp kernel.Ramp, ok bool) {
 	parts := b.Parts(i)
 	curvature, down, up := kink, parts.Linear, parts.Linear
 	switch phi := b.Separable.Phi().(type) {
-	case nil:
-		if parts.Quad > 0 {
-			curvature, down, up = parts.Quad, math.Inf(-1), math.Inf(1)
-		}
+	case nil: // a linear cost
 	case term.Ramped:
 		if parts.Quad != 0 || parts.Linear != 0 || parts.Weight == 0 {
 			return ramp, false

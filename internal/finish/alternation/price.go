@@ -121,11 +121,8 @@ func (d *Descent) try(p *composite.Pricer, items []int32) {
 
 // tryByPieces is try for one item, and any f.
 func (d *Descent) tryByPieces(pricer *composite.Pricer, j int) {
-	sums, pick := d.costsByPieces(pricer, j), kernel.NoPick()
-	for level, sum := range sums {
-		kernel.Offer(&pick, level, sum)
-	}
-	pricer.Picks[j] = pick
+	sums := d.costsByPieces(pricer, j)
+	pricer.Picks[j] = kernel.PickOf(sums)
 	if d.all != nil {
 		copy(d.all[pricer.Items[j].At:], sums)
 	}

@@ -36,7 +36,6 @@ type Group interface {
 // Scratch is the space that projections reuse, for one goroutine.
 type Scratch struct {
 	Floats  []float64
-	Ints    []int
 	Matcher matching.Matcher
 }
 

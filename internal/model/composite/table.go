@@ -11,8 +11,6 @@ type Table struct {
 	Row, J int
 	Set    *Set
 	B      []float64 // by level; or just one, if b is the same at all
-	// Switches means that a depends on z. It is then a row of Model.S, and that of Model.A is empty.
-	Switches bool
 }
 
 // Offset returns b(z) at a level.
@@ -34,7 +32,7 @@ func (g *Model) Switches(i int) bool { return g.Switched && g.S.Len(i) > 0 }
 
 // LookUp returns the value of a table's row at a level.
 func (g *Model) LookUp(t *Table, level int, x []float64) float64 {
-	if !t.Switches {
+	if !g.Switches(t.Row) {
 		return g.A.Dot(t.Row, x) + t.B[level]
 	}
 	ax := 0.0
@@ -103,7 +101,7 @@ func (g *Model) SwitchRow(a *sparse.Matrix, i, level int) {
 // SwitchTo writes all of a(z) to a matrix from Joined.
 func (g *Model) SwitchTo(a *sparse.Matrix, z []float64) {
 	for k := range g.Tables {
-		if t := &g.Tables[k]; t.Switches {
+		if t := &g.Tables[k]; g.Switches(t.Row) {
 			g.SwitchRow(a, t.Row, t.Set.Level(z[t.J]))
 		}
 	}

@@ -65,6 +65,15 @@ func Offer(p *Pick, level int, cost float64) {
 	}
 }
 
+// PickOf returns the pick among the costs of some levels.
+func PickOf(costs []float64) Pick {
+	pick := NoPick()
+	for level, cost := range costs {
+		Offer(&pick, level, cost)
+	}
+	return pick
+}
+
 // pickGo takes four levels at a time, which stay in registers.
 func pickGo(picks []Pick, costs []float64, list []int32, m *Menu, rows []Ramp, values []float64, clamps bool) {
 	for _, j := range list {

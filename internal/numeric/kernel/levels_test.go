@@ -31,7 +31,7 @@ func newMeal(rng *rand.Rand, items int, levels, rows, entries func() int) *meal 
 			m.Start = append(m.Start, int32(len(m.Entries)))
 			m.rows = append(m.rows, Ramp{small(), float64(rng.IntN(3)), -float64(rng.IntN(9)), float64(rng.IntN(9))})
 		}
-		item.End, m.costs = int32(len(m.rows)), m.costs+(int(item.Levels)+Width-1)/Width*Width
+		item.End, m.costs = int32(len(m.rows)), m.costs+Padded(int(item.Levels))
 		m.Items, m.list = append(m.Items, item), append(m.list, int32(j))
 	}
 	return m

@@ -15,7 +15,7 @@ func (l *lowering) declare() bool {
 	g := l.g
 	l.form.Stated, l.choices = make([]qp.Expr, g.N+g.M), make(map[int][]qp.Expr)
 	for k := range g.Tables {
-		if t := &g.Tables[k]; !t.Switches && l.choices[t.J] == nil {
+		if t := &g.Tables[k]; !g.Switches(t.Row) && l.choices[t.J] == nil {
 			l.declareChoice(t)
 		}
 		if l.meter.Stopped() {
