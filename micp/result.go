@@ -38,6 +38,18 @@ type Result struct {
 	Gap float64
 	// TimeToBest is when X was found, and Elapsed when the solve ended.
 	TimeToBest, Elapsed time.Duration
+	// Stages says where the time of a [Solve] went, the longest first. A [Resolver] leaves it nil.
+	Stages []StageEffort `json:",omitempty"`
+}
+
+// A StageEffort is what one stage of the search took, and what it gave.
+type StageEffort struct {
+	// Stage is its name, as in [Progress]. The stages may change from one release to the next.
+	Stage string
+	// Time is summed over the threads.
+	Time time.Duration
+	// Solutions counts those that were the best so far when it found them.
+	Solutions int
 }
 
 // A RowViolation names a constraint that a point does not satisfy.

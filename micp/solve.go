@@ -24,6 +24,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/miadmm/admm"
@@ -83,11 +84,20 @@ func solve(ctx context.Context, m *Model, settings *Settings, without ...string)
 	}
 	r := new(Result)
 	(&evaluator{Model: m}).report(r, outcome, began, new(check.Breaches))
+	r.Stages = stageEfforts(outcome.Efforts)
 	if r.Status == admm.Infeasible {
 		r.Conflict = m.conflict(ctx, r.X)
 		r.Elapsed = time.Since(began)
 	}
 	return r, nil
+}
+
+func stageEfforts(efforts []search.Effort) (stages []StageEffort) {
+	for _, e := range efforts {
+		stages = append(stages, StageEffort(e))
+	}
+	slices.SortStableFunc(stages, func(a, b StageEffort) int { return cmp.Compare(b.Time, a.Time) })
+	return stages
 }
 
 // unsearched returns the outcome of a solve whose time ran out in set-up: the start, which may be nil.

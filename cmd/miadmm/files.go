@@ -117,6 +117,9 @@ func (c *command) save(o outcome) error {
 
 func (c *command) print(o outcome) error {
 	r := newReport(o)
+	if c.stats {
+		r.Stages = newStages(o.result.Stages)
+	}
 	if c.json {
 		return r.writeJSON(c.stdout)
 	}

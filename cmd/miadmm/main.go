@@ -3,7 +3,7 @@
 //
 // Usage:
 //
-//	miadmm [-time 1s] [-seed N] [-threads N] [-start FILE] [-out FILE] [-json] FILE
+//	miadmm [-time 1s] [-seed N] [-threads N] [-start FILE] [-out FILE] [-json] [-stats] FILE
 //
 // It exits with 0 if it has a solution, 3 if it has none, 1 for bad input or a
 // failed write, and 2 for bad usage. "miadmm -h" describes the flags.

@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-const usage = "usage: miadmm [-time 1s] [-seed N] [-threads N] [-start FILE] [-out FILE] [-json] FILE\n"
+const usage = "usage: miadmm [-time 1s] [-seed N] [-threads N] [-start FILE] [-out FILE] [-json] [-stats] FILE\n"
 
 const help = usage + `
 Finds good solutions to a mixed-integer linear, quadratic or conic model. FILE is
@@ -24,6 +24,7 @@ MPS, CPLEX LP or CBF, gzipped or not; "-" is standard input. Flags may also foll
   -out FILE    write the solution: "=obj= value", then "name value" lines;
                "-" is standard output. Without a solution, nothing is written
   -json        print the result as one JSON object
+  -stats       also print each stage's time, and the solutions that it found
 
 Progress goes to standard error. Ctrl-C stops early and keeps the best solution.
 
@@ -44,7 +45,7 @@ type options struct {
 	timeLimit                     time.Duration
 	seed                          uint64
 	threads                       int
-	json                          bool
+	json, stats                   bool
 }
 
 func (o *options) parse(args []string) error {
@@ -56,6 +57,7 @@ func (o *options) parse(args []string) error {
 	flags.Func("start", "", setPath(&o.startPath))
 	flags.Func("out", "", setPath(&o.outPath))
 	flags.BoolVar(&o.json, "json", false, "")
+	flags.BoolVar(&o.stats, "stats", false, "")
 
 	// The flag package stops at the first argument that is not a flag.
 	var files []string

@@ -29,6 +29,7 @@ type report struct {
 	TimeToBest *float64           `json:"best_seconds,omitempty"`
 	TotalTime  float64            `json:"total_seconds"`
 	Warnings   []string           `json:"warnings,omitempty"`
+	Stages     []stage            `json:"stages,omitempty"`
 	Variables  map[string]float64 `json:"variables,omitzero"`
 
 	keys []string // of Variables, in the model's order
@@ -133,6 +134,7 @@ func (r *report) writeText(w io.Writer, withValues bool) error {
 		}
 		fmt.Fprintf(t, "  %s\t%.3g\n", name, violation)
 	}
+	writeStages(t, r.Stages)
 	if withValues {
 		r.writeNonzeros(t)
 	}

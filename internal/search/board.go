@@ -3,6 +3,7 @@ package search
 import (
 	"cmp"
 	"sync"
+	"time"
 
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/search/tactic"
@@ -17,6 +18,7 @@ type board struct {
 	relaxed    *tactic.Relaxation
 	proof      check.Proof
 	iterations int
+	tally      tally
 	err        error
 	progress   func(*check.Point)
 	stop       func()
@@ -34,6 +36,9 @@ func (b *board) post(p *check.Point) {
 		return
 	}
 	b.best = p
+	if p.Feasible {
+		b.tally.of(p.Stage).Solutions++
+	}
 	if p.Feasible && b.progress != nil && b.err == nil {
 		b.announce(p)
 	}
@@ -59,6 +64,13 @@ func (b *board) postWork(iterations int, relaxed *tactic.Relaxation) {
 	defer b.mutex.Unlock()
 	b.iterations += iterations
 	b.relaxed = cmp.Or(b.relaxed, relaxed)
+}
+
+// postTime gives a stage the time since it began.
+func (b *board) postTime(stage string, began time.Time) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.tally.of(stage).Time += time.Since(began)
 }
 
 func (b *board) stopIfSettled() {

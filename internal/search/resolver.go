@@ -77,7 +77,7 @@ func (r *Resolver) Solve(ctx context.Context, deadline time.Time) Outcome {
 	if record.Solved() {
 		r.standard = qp.Given
 	}
-	return Outcome{record.Best, record.Proof, w.Iterations}
+	return Outcome{Best: record.Best, Proof: record.Proof, Iterations: w.Iterations}
 }
 
 // Restarts reports whether it runs the caller's own method, whose steps keep a copy of the coefficients.

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/finish/local"
@@ -47,6 +48,7 @@ type Outcome struct {
 	Best       *check.Point // the best solution, or else the least-violating point
 	Proof      check.Proof
 	Iterations int // of ADMM
+	Efforts    []Effort
 }
 
 // A search holds what its workers share. Only the board changes once they start.
@@ -98,7 +100,7 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 		}
 	}
 	s.reduceViolation(ctx, record)
-	return Outcome{s.board.best, s.board.proof, s.board.iterations}, s.board.err
+	return Outcome{s.board.best, s.board.proof, s.board.iterations, s.board.tally}, s.board.err
 }
 
 // enumerationProofs is the work that is spent on proving a model with few choices.
@@ -114,6 +116,7 @@ func (s *search) tryEveryChoice(record *check.Record, meter *work.Meter) bool {
 		return false
 	}
 	record.Stage = stageProof
+	defer s.board.postTime(stageProof, time.Now())
 	proof := enumerate.Run(record, &moreau.Env{Meter: meter, Crew: s.crew}, enumerationProofs)
 	proof.Final = s.form.Unlowered || record.Solved()
 	s.board.postProof(proof)
@@ -139,6 +142,7 @@ func (s *search) beginProof(record *check.Record, meter *work.Meter) error {
 	if s.form.Program == nil {
 		return nil
 	}
+	defer s.board.postTime(stageProof, time.Now())
 	if s.form.Composite == nil { // f is convex as it is built
 		switch err := convexity.Check(s.form.Program, meter); {
 		case errors.Is(err, convexity.ErrNonconvex):
@@ -174,6 +178,7 @@ func (s *search) presolve(meter *work.Meter) bool {
 		s.shared = tactic.NewShared(s.form, nil)
 		return true
 	}
+	defer s.board.postTime(stagePresolve, time.Now())
 	var reduction *presolve.Reduction
 	if s.uses(stagePresolve) && !s.form.Unlowered { // presolve has to know the whole cost
 		reduction = presolve.Reduce(m, propagate.NewBox(m), meter)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/finish/local"
@@ -50,6 +51,7 @@ func (s *search) sweep(record *check.Record, meter *work.Meter) {
 	if s.form.Unlowered || m.Terms.Any() || !tactic.IsLarge(m) || !s.splits() || s.Quota != tactic.Unlimited || !s.uses(stageSweep) || meter.Stopped() {
 		return
 	}
+	defer s.board.postTime(stageSweep, time.Now())
 	w := &sweeper{search: s, model: m, partition: window.New(m, windowSize), meter: meter, rng: rand.New(rand.NewPCG(s.Seed, 0))}
 	if w.partition.Cut(0, meter) > mostAcross {
 		s.scattered = !w.wholeIsAffordable()

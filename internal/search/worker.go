@@ -87,6 +87,7 @@ func (w *worker) step() bool {
 	record.Stage = next.stage
 	next.Run()
 	space.Spend(int(10 * work.Microsecond))
+	w.board.postTime(next.stage, began)
 
 	used := float64(space.Spent() - spent)
 	if w.timed {
