@@ -13,7 +13,9 @@ type direction struct {
 	self float64 // the rate of the index that moves: its curvature, never negative
 }
 
-func newDirection(size int) direction { return direction{t: newList(size), rate: newList(size)} }
+func newDirection(size int) direction {
+	return direction{t: newList(2*size + 1), rate: newList(2*size + 1)}
+}
 
 // sign converts between t and the value that it holds.
 func (s *Solver) sign(k int32) float64 {
@@ -73,22 +75,27 @@ func (s *Solver) addChange(d *direction, k int32, amount float64) {
 
 // solveDirection completes d from the changes that addChange recorded.
 func (s *Solver) solveDirection(d *direction) {
-	s.rhs.reset()
-	spent := 100 + s.sum.drain(&s.rhs, s.inKKT, true)
-	s.inverse.apply(&s.sum, &s.rhs, s.meter)
-	spent += s.sum.drain(&d.t, s.inKKT, true)
-
+	s.solveSum(&d.t)
 	d.rate.reset()
+	spent := 0
 	for p, k := range d.t.index {
 		if s.inKKT[k] {
 			d.rate.push(k, s.sign(k)*d.t.value[p])
 		}
 		index, value := s.kkt.Row(int(k))
 		s.sum.addScaled(d.t.value[p], index, value)
-		spent += 15 + len(index)
+		spent += 10 + len(index)
 	}
 	spent += s.sum.drain(&d.rate, s.inKKT, false)
-	s.meter.Spend(spent + 6*len(d.rate.index))
+	s.meter.Spend(spent + 4*len(d.rate.index))
+}
+
+// solveSum appends to t the solution of the KKT system whose right-hand side is in s.sum.
+func (s *Solver) solveSum(t *list) {
+	s.rhs.reset()
+	spent := 100 + s.sum.drain(&s.rhs, s.inKKT, true)
+	s.inverse.apply(&s.sum, &s.rhs, s.meter)
+	s.meter.Spend(spent + s.sum.drain(t, s.inKKT, true))
 }
 
 // advance moves the basic values the given distance along d.
@@ -98,9 +105,7 @@ func (s *Solver) advance(d *direction, distance float64) {
 	}
 	for p, k := range d.rate.index {
 		s.basic[k] += distance * d.rate.value[p]
-		if !s.blocks(k) {
-			s.listIfViolated(k)
-		}
+		s.listIfViolated(k)
 	}
 }
 

@@ -42,14 +42,14 @@ func newInverse(k *sparse.Matrix) inverse {
 	}
 }
 
-func (h *inverse) factor(in []bool, meter *work.Meter) bool {
+func (h *inverse) factor(in []bool, mirrored int, meter *work.Meter) bool {
 	h.vectors.reset()
 	h.terms, h.products, h.next, h.owner = h.terms[:0], h.products[:0], h.next[:0], h.owner[:0]
 	for i := range h.head {
 		h.head[i] = -1
 	}
 	before := meter.Spent()
-	ok := h.lu.factor(in, meter)
+	ok := h.lu.factor(in, mirrored, meter)
 	h.factorWork, h.updateWork = meter.Spent()-before, 0
 	return ok
 }

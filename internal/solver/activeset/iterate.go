@@ -78,7 +78,7 @@ func (s *Solver) finishStep(k int32, sign, target float64) {
 	d, e := &s.first, &s.second
 	for !s.meter.Stopped() {
 		if len(s.inverse.terms) >= maxUpdates {
-			s.factored = s.inverse.factor(s.inKKT, s.meter)
+			s.factored = s.factor()
 			if !s.factored {
 				return
 			}

@@ -69,12 +69,15 @@ func (s *Solver) shiftOrList(k int32, v float64) {
 func (s *Solver) perturbLimits(amount float64) {
 	for k := range int32(len(s.place)) {
 		if s.blocks(k) {
-			relax := amount * (1 + float64(uint32(k)*2654435761>>16)/(1<<16)) // a fixed scatter in [1, 2)
+			relax := amount * scattered(int(k))
 			s.basicLo[k], s.basicHi[k] = s.basicLo[k]-relax, s.basicHi[k]+relax
 		}
 	}
 	s.meter.Spend(4 * len(s.place))
 }
+
+// scattered returns a number in [1, 2) that is unlike those of other indices.
+func scattered(k int) float64 { return 1 + float64(uint32(k)*2654435761>>16)/(1<<16) }
 
 // violated reports whether a basic value of one side is outside its limits.
 func (s *Solver) violated(which feasibility) bool {

@@ -30,7 +30,7 @@ func (p *pricing) begin() {
 }
 
 func (s *Solver) listIfViolated(k int32) {
-	if p := &s.pricing; (s.basic[k] < s.basicLo[k] || s.basic[k] > s.basicHi[k]) && !p.listed[k] {
+	if p := &s.pricing; !p.listed[k] && (s.basic[k] < s.basicLo[k] || s.basic[k] > s.basicHi[k]) {
 		p.listed[k] = true
 		p.candidates = append(p.candidates, k)
 	}
@@ -65,7 +65,6 @@ func (s *Solver) price() int32 {
 // In the dual phase of a linear program this is Forrest and Goldfarb's steepest edge.
 // Elsewhere its extra solve does not pay, and Harris's Devex rule serves.
 func (s *Solver) updateWeights(l int32, d, e *direction, alpha float64) {
-	const least, most = 1e-4, 1e12
 	steepest := s.phase.restores == primalFeasibility && s.linear()
 	length := 0.0
 	for p, i := range d.t.index {
@@ -76,26 +75,42 @@ func (s *Solver) updateWeights(l int32, d, e *direction, alpha float64) {
 			}
 		}
 	}
-	overlap := &s.overlap
-	overlap.t.reset()
-	overlap.rate.reset()
+	weight := s.pricing.weight
 	if steepest {
-		s.solveDirection(overlap)
-	}
-	products, weight := s.products, s.pricing.weight
-	for p, i := range overlap.rate.index {
-		products[i] = overlap.rate.value[p]
-	}
-	for p, i := range e.rate.index {
-		ratio := e.rate.value[p] / alpha
-		if steepest {
-			weight[i] = qp.Clamp(weight[i]+ratio*(ratio*length-2*products[i]), least*(1+ratio*ratio), most)
-		} else {
-			weight[i] = qp.Clamp(ratio*ratio*length, weight[i], most)
+		s.updateSteepestEdges(e, alpha, length)
+	} else {
+		for p, i := range e.rate.index {
+			ratio := e.rate.value[p] / alpha
+			weight[i] = qp.Clamp(ratio*ratio*length, weight[i], mostWeight)
 		}
 	}
-	for _, i := range overlap.rate.index {
-		products[i] = 0
+	weight[l] = qp.Clamp(length/(alpha*alpha), leastWeight, mostWeight)
+}
+
+// The range of the weights, beyond which their updates are mostly rounding.
+const leastWeight, mostWeight = 1e-4, 1e12
+
+// updateSteepestEdges needs the product of the restored index's direction, which has the given
+// squared length and is in s.sum, with that of each index that e moves.
+func (s *Solver) updateSteepestEdges(e *direction, alpha, length float64) {
+	overlap, dense, weight := &s.overlap, s.denseOverlap, s.pricing.weight
+	overlap.reset()
+	s.solveSum(overlap)
+	for p, i := range overlap.index {
+		dense[i] = overlap.value[p]
 	}
-	weight[l] = qp.Clamp(length/(alpha*alpha), least, most)
+	spent := 2 * len(overlap.index)
+	for p, i := range e.rate.index {
+		product := dense[i]
+		if !s.inKKT[i] {
+			product = s.kkt.Dot(int(i), dense)
+			spent += s.kkt.Len(int(i))
+		}
+		ratio := e.rate.value[p] / alpha
+		weight[i] = qp.Clamp(weight[i]+ratio*(ratio*length-2*product), leastWeight*(1+ratio*ratio), mostWeight)
+	}
+	for _, i := range overlap.index {
+		dense[i] = 0
+	}
+	s.meter.Spend(spent)
 }

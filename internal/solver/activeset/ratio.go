@@ -1,6 +1,9 @@
 package activeset
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A blocker is a basic value that reaches a limit after a step.
 type blocker struct {
@@ -18,6 +21,9 @@ type blocker struct {
 func (s *Solver) ratioTest(d *direction, sign, full, gap float64) (best blocker, flips []blocker) {
 	all := s.collectBlockers(d, sign, full)
 	mayFlip := s.phase.restores == primalFeasibility && s.linear()
+	if mayFlip {
+		all = s.withinReach(all, gap)
+	}
 	for passed := 0; passed < len(all); {
 		rest := all[passed:]
 		reach := math.Inf(1)
@@ -54,17 +60,24 @@ func (s *Solver) ratioTest(d *direction, sign, full, gap float64) (best blocker,
 	return blocker{index: -1, step: full}, nil
 }
 
+// withinReach drops the blockers that lie beyond one which alone uses up the gap.
+func (s *Solver) withinReach(all []blocker, gap float64) []blocker {
+	reach := math.Inf(1)
+	for _, b := range all {
+		if b.reach < reach && math.Abs(b.rate)*(s.hi[b.index]-s.lo[b.index]) >= gap {
+			reach = b.reach
+		}
+	}
+	return slices.DeleteFunc(all, func(b blocker) bool { return b.step > reach })
+}
+
 func (s *Solver) collectBlockers(d *direction, sign, full float64) []blocker {
 	all := s.blockers[:0]
 	for p, k := range d.rate.index {
-		if !s.blocks(k) {
-			continue
-		}
-		speed, slack := sign*d.rate.value[p], s.basicHi[k]-s.basic[k]
-		if speed < 0 {
-			speed, slack = -speed, s.basic[k]-s.basicLo[k]
-		}
-		if speed < s.precision.rate || slack >= full*speed {
+		speed := sign * d.rate.value[p]
+		slacks := [2]float64{s.basicHi[k] - s.basic[k], s.basic[k] - s.basicLo[k]}
+		speed, slack := math.Abs(speed), slacks[oneIf(speed < 0)]
+		if slack >= full*speed || speed < s.precision.rate || !s.blocks(k) {
 			continue
 		}
 		tolerance := s.dualTolerance / 2

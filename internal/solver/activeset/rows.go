@@ -1,10 +1,12 @@
 package activeset
 
 import (
+	"iter"
 	"math"
 
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/scale"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // IsActive reports whether row i is held at a limit.
@@ -39,6 +41,7 @@ func (s *Solver) grow() {
 		units.primal, units.tolerance = append(units.primal, 1), append(units.tolerance, rowTolerance)
 	}
 	*s = *newSolver(s.model, units, units.kkt(s.model), newScratch(size))
+	s.perturbed = old.perturbed
 	copy(s.place, old.place)
 	copy(s.inKKT, old.inKKT)
 	copy(s.nonbasic, old.nonbasic)
@@ -79,6 +82,36 @@ func (s *Solver) ProvedRay(dst []float64) {
 		dst[j] = s.refined.t[j].Value()
 		if math.Abs(dst[j])*s.scale.primal[j] <= s.refined.zero() {
 			dst[j] = 0
+		}
+	}
+}
+
+// SaveRows is Save for the same model with only some of its rows, which include all that are active.
+func (s *Solver) SaveRows(dst *ActiveSet, kept func(i int) bool) {
+	dst.place = append(dst.place[:0], s.place[:s.n]...)
+	for i, p := range s.place[s.n:] {
+		if kept(i) {
+			dst.place = append(dst.place, p)
+		}
+	}
+}
+
+// TableauRow yields the multipliers of the rows whose sum has variable j, and no other that is
+// inactive, after an Optimal solve of a linear program. There are none if j is active.
+func (s *Solver) TableauRow(j int, meter *work.Meter) iter.Seq2[int32, float64] {
+	return func(yield func(int32, float64) bool) {
+		if s.place[j] != inactive || !s.linear() {
+			return
+		}
+		t := &s.first.t
+		t.reset()
+		s.meter = meter
+		s.sum.add(int32(j), 1/s.scale.primal[j])
+		s.solveSum(t)
+		for p, k := range t.index {
+			if int(k) >= s.n && !yield(k-int32(s.n), t.value[p]*s.scale.primal[k]) {
+				return
+			}
 		}
 	}
 }

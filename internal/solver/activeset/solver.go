@@ -70,6 +70,7 @@ type Solver struct {
 	basicLo, basicHi []float64 // the limits of the basic value in the current phase
 	inverse          inverse
 	factored         bool
+	perturbed        bool // the costs are, until the first dual phase is over
 
 	phase   phase
 	pricing pricing
@@ -85,8 +86,8 @@ type Solver struct {
 // scratch holds nothing from one use of a solver to the next.
 type scratch struct {
 	first, second direction
-	overlap       direction // the products of the restored index's direction with all others
-	products      []float64 // the same, by index
+	overlap       list      // the products of the restored index's direction with those of the KKT system
+	denseOverlap  []float64 // the same, by index
 	blockers      []blocker
 	rhs           list
 	sum           accumulator
@@ -96,8 +97,8 @@ type scratch struct {
 
 func newScratch(size int) scratch {
 	return scratch{
-		first: newDirection(size), second: newDirection(size), overlap: newDirection(size), products: make([]float64, size),
-		blockers: make([]blocker, 0, size), rhs: newList(size), sum: newAccumulator(size),
+		first: newDirection(size), second: newDirection(size), overlap: newList(size + 1), denseOverlap: make([]float64, size),
+		blockers: make([]blocker, 0, size), rhs: newList(size + 1), sum: newAccumulator(size),
 		t: make([]float64, size), r: make([]float64, size), refined: new(refined),
 	}
 }
@@ -141,7 +142,7 @@ func (s *Solver) Reset() {
 		}
 	}
 	s.pricing.reset()
-	s.factored = false
+	s.factored, s.perturbed = false, true
 }
 
 // Guess starts again from the active set that x suggests: the equalities, and the
@@ -179,6 +180,7 @@ func (s *Solver) Load(src *ActiveSet) {
 		}
 		s.place[k] = p
 	}
+	s.perturbed = false
 }
 
 // Solve minimizes the cost over the rows and lo ≤ x ≤ hi, starting from the last
@@ -232,29 +234,51 @@ func (s *Solver) round(round int, cutoff float64) Status {
 	if s.flipToDualFeasible() {
 		s.computeBasics()
 	}
-	for _, restores := range [...]feasibility{primalFeasibility, dualFeasibility} {
-		if status := s.run(restores, round, cutoff); status != Optimal {
+	if status := s.run(primalFeasibility, round, cutoff); status != Optimal {
+		return status
+	}
+	if s.perturbed {
+		s.perturbed = false
+		s.loadCosts()
+	}
+	s.unshift()
+	if s.violated(dualFeasibility) {
+		if status := s.run(dualFeasibility, round, cutoff); status != Optimal {
 			return status
 		}
+		s.unshift()
 	}
-	s.placeNonbasics()
-	s.computeBasics()
 	if s.violated(primalFeasibility) || round < maxRounds/2 && s.violated(dualFeasibility) {
 		return Failed
 	}
 	return Optimal
 }
 
+// unshift takes back what a phase has shifted. Most of the violations that it leaves go with that.
+func (s *Solver) unshift() {
+	s.placeNonbasics()
+	s.computeBasics()
+}
+
 // refactor brings the basic values up to date, factoring first if need be.
 func (s *Solver) refactor() bool {
 	if !s.factored || s.inverse.stale() {
-		s.factored = s.inverse.factor(s.inKKT, s.meter)
+		s.factored = s.factor()
 		if !s.factored {
 			return false
 		}
 	}
 	s.computeBasics()
 	return true
+}
+
+// factor reports whether the factorization finished.
+func (s *Solver) factor() bool {
+	mirrored := 0
+	if s.linear() {
+		mirrored = s.n
+	}
+	return s.inverse.factor(s.inKKT, mirrored, s.meter)
 }
 
 // restart follows a factorization that did not finish.
@@ -269,8 +293,9 @@ func (s *Solver) restart() Status {
 func (s *Solver) loadLimits() {
 	m := s.model
 	for j, scale := range s.scale.primal[:s.n] {
-		s.lo[j], s.hi[j], s.cost[j] = s.bounds[0][j]*scale, s.bounds[1][j]*scale, m.Q[j]*s.scale.cost/scale
+		s.lo[j], s.hi[j] = s.bounds[0][j]*scale, s.bounds[1][j]*scale
 	}
+	s.loadCosts()
 	for i, scale := range s.scale.primal[s.n:] {
 		s.lo[s.n+i], s.hi[s.n+i] = m.RowLo[i]*scale, m.RowHi[i]*scale
 	}
@@ -278,6 +303,26 @@ func (s *Solver) loadLimits() {
 		s.primalTolerance[k] = tolerance*s.precision.primal + limitRounding*finiteSize(s.lo[k], s.hi[k])
 	}
 	s.meter.Spend(4 * len(s.lo))
+}
+
+// loadCosts perturbs those of a linear program that starts from cold, where ties would make most pivots idle.
+// Each moves towards the bound at which its variable starts.
+func (s *Solver) loadCosts() {
+	for j, scale := range s.scale.primal[:s.n] {
+		s.cost[j] = s.model.Q[j] * s.scale.cost / scale
+	}
+	if !s.perturbed || !s.linear() {
+		return
+	}
+	for j, cost := range s.cost[:s.n] {
+		amount := perturbation * scattered(j) * (1 + math.Abs(cost))
+		switch hasLo, hasHi := !math.IsInf(s.lo[j], 0), !math.IsInf(s.hi[j], 0); {
+		case hasHi && (cost < 0 || !hasLo):
+			s.cost[j] -= amount
+		case hasLo:
+			s.cost[j] += amount
+		}
+	}
 }
 
 // X returns the last solve's point, within its bounds. The next solve overwrites it.

@@ -1,6 +1,7 @@
 package activeset
 
 import (
+	"encoding/binary"
 	"math"
 	"math/bits"
 )
@@ -22,75 +23,91 @@ func (l *list) reset() { l.index, l.value = l.index[:0], l.value[:0] }
 
 func (l *list) push(i int32, v float64) { l.index, l.value = append(l.index, i), append(l.value, v) }
 
-// An accumulator is a sparse vector being summed. A bit per entry records where
-// it may be nonzero, so that reading it in order costs little more than its
-// nonzeros. Once it has seen more additions than that saves, it stops recording.
+// An accumulator is a sparse vector being summed. A byte for each block of entries records
+// where it may be nonzero, so that reading it in order costs little more than its nonzeros.
+// A bit for each entry would have to be read to be set, which makes the additions wait for each other.
 type accumulator struct {
-	value     []float64
-	used      []uint64
-	additions int
+	value []float64
+	used  []byte
 }
+
+// blockSize entries fill a cache line.
+const blockSize = 8
+
+func blocksOf(entries int) int { return (entries + blockSize - 1) / blockSize }
 
 func newAccumulator(n int) accumulator {
-	return accumulator{value: make([]float64, n), used: make([]uint64, n/64+1)}
+	return accumulator{value: make([]float64, blocksOf(n)*blockSize), used: make([]byte, blocksOf(n)+8)}
 }
-
-func (a *accumulator) dense() bool { return 2*a.additions > len(a.value) }
 
 func (a *accumulator) add(i int32, v float64) {
 	a.value[i] += v
-	a.used[i>>6] |= 1 << (i & 63)
+	a.used[uint32(i)/blockSize] = 1
 }
 
 func (a *accumulator) addScaled(alpha float64, index []int32, value []float64) {
-	a.additions += len(index)
-	if a.dense() {
-		scatter(a.value, alpha, index, value)
-		return
-	}
+	sum, used := a.value, a.used
+	value = value[:len(index)]
 	for p, i := range index {
-		a.add(i, alpha*value[p])
+		sum[i] += alpha * value[p]
+		used[uint32(i)/blockSize] = 1
 	}
 }
 
-func scatter(dst []float64, alpha float64, index []int32, value []float64) {
-	value = value[:len(index)]
-	for p, i := range index {
-		dst[i] += alpha * value[p]
+// nextUsed returns the first block in use from one on, or else end, from which none is.
+func (a *accumulator) nextUsed(block, end int) int {
+	if a.used[block] != 0 {
+		return block
 	}
+	for ; block < end; block += 8 {
+		if word := binary.LittleEndian.Uint64(a.used[block:]); word != 0 {
+			return block + bits.TrailingZeros64(word)/8
+		}
+	}
+	return end
+}
+
+// lastUsed returns the last block in use before one, or -1.
+func (a *accumulator) lastUsed(block int) int {
+	for block >= 8 && a.used[block-1] == 0 && binary.LittleEndian.Uint64(a.used[block-8:]) == 0 {
+		block -= 8
+	}
+	for block > 0 && a.used[block-1] == 0 {
+		block--
+	}
+	return block - 1
 }
 
 // drain clears a, and appends to dst its entries i for which class[i] == keep.
-// It returns the work done.
+// It returns the work done. dst needs room for all the entries of a, and one more.
 func (a *accumulator) drain(dst *list, class []bool, keep bool) int {
-	before := len(dst.index)
-	if a.dense() {
-		for i, v := range a.value {
-			if math.Abs(v) > negligible && class[i] == keep {
-				dst.push(int32(i), v)
-			}
+	blocks, first := blocksOf(len(a.value)), len(dst.index)
+	index, value := dst.index[:cap(dst.index)], dst.value[:cap(dst.value)]
+	end, spent := first, blocks/8
+	for block := a.nextUsed(0, blocks); block < blocks; block = a.nextUsed(block+1, blocks) {
+		entries := (*[blockSize]float64)(a.value[block*blockSize:])
+		for k, v := range entries { // with no branch, which would be mispredicted
+			index[end], value[end] = int32(block*blockSize+k), v
+			end += oneIf(math.Abs(v) > negligible)
 		}
-		a.reset()
-		return len(a.value) + 4*(len(dst.index)-before)
+		*entries, a.used[block] = [blockSize]float64{}, 0
+		spent += 12
 	}
-	for w, word := range a.used {
-		for ; word != 0; word &= word - 1 {
-			i := w<<6 + bits.TrailingZeros64(word)
-			if v := a.value[i]; class[i] == keep && math.Abs(v) > negligible {
-				dst.push(int32(i), v)
-			}
-			a.value[i] = 0
-		}
-		a.used[w] = 0
+	kept := first
+	for p := first; p < end; p++ {
+		i := index[p]
+		index[kept], value[kept] = i, value[p]
+		kept += oneIf(class[i] == keep)
 	}
-	a.additions = 0
-	return len(a.used) + 6*(len(dst.index)-before)
+	dst.index, dst.value = index[:kept], value[:kept]
+	return spent + 2*(end-first)
 }
 
-func (a *accumulator) reset() {
-	clear(a.value)
-	clear(a.used)
-	a.additions = 0
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
 // columns is a sequence of sparse vectors in one block of storage.
