@@ -21,6 +21,17 @@ const (
 // diveNoise makes repeated dives differ, without overriding a clear preference.
 const diveNoise = 0.15
 
+// failFirst moves a variable up a dive as branching on it keeps ending in conflict. From 0.3 to 1 serve alike.
+const failFirst = 0.3
+
+// closeInConflict closes a node that has no solution, or none good enough. Until there is one, its variable takes the blame.
+func (t *Tree) closeInConflict(k int32) {
+	if n := &t.nodes[k]; n.parent >= 0 && math.IsInf(t.incumbent, 1) {
+		t.failures[n.j]++
+	}
+	t.close(k)
+}
+
 // pseudocosts record how much the bound has risen per unit of branching, down and up.
 type pseudocosts struct {
 	byVariable [][2]average
@@ -94,7 +105,7 @@ func (t *Tree) rate(j int, down, fraction float64) (score float64, up bool) {
 	if !up {
 		fraction = 1 - fraction
 	}
-	return fraction + diveNoise*t.options.Rand.Float64(), up
+	return fraction + diveNoise*t.options.Rand.Float64() + failFirst*math.Log1p(t.failures[j]), up
 }
 
 // branch parts node k at v, a value outside the domain of variable j.

@@ -45,13 +45,14 @@ type Tree struct {
 	box     *propagate.Box
 	solver  *cutting.Solver
 
-	nodes []node
-	open  heap.Heap // by bound; it may still hold nodes that are done
-	path  []step    // from the root to the node that box describes
-	route []int32   // scratch for moveTo
-	next  int32     // the node to visit, or -1 to pick one
-	last  int32     // the node closed last
-	costs pseudocosts
+	nodes    []node
+	open     heap.Heap // by bound; it may still hold nodes that are done
+	path     []step    // from the root to the node that box describes
+	route    []int32   // scratch for moveTo
+	next     int32     // the node to visit, or -1 to pick one
+	last     int32     // the node closed last
+	costs    pseudocosts
+	failures []float64 // by variable
 
 	lo, hi        []float64
 	leaf, rounded []float64 // the last solution, and the last point tried
@@ -67,7 +68,7 @@ func New(m *qp.Model, relaxation cutting.Options, meter *work.Meter) *Tree {
 	meter.Spend(5000 + 30*m.Size() + 200*(m.Vars()+m.Rows()))
 	n := m.Vars()
 	return &Tree{
-		model: m, box: propagate.NewBox(m), solver: cutting.New(m, relaxation, meter), costs: newPseudocosts(n),
+		model: m, box: propagate.NewBox(m), solver: cutting.New(m, relaxation, meter), costs: newPseudocosts(n), failures: make([]float64, n),
 		lo: make([]float64, n), hi: make([]float64, n), leaf: make([]float64, n), rounded: make([]float64, n),
 	}
 }

@@ -22,7 +22,7 @@ type visit struct {
 // It reports whether it found a better solution.
 func (t *Tree) visit(k int32, meter *work.Meter) (found bool) {
 	if t.nodes[k].bound >= t.cutoff() || !t.moveTo(k, meter) {
-		t.close(k)
+		t.closeInConflict(k)
 		return false
 	}
 	if meter.Stopped() {
@@ -74,7 +74,7 @@ func (v *visit) handle(status activeset.Status, needsBound bool) bool {
 	case status == activeset.Cutoff && (trusted || v.solver.Bound(lo, hi) >= v.cutoff()),
 		status == activeset.Infeasible && (trusted || v.solver.ProvesInfeasible(lo, hi)):
 		v.costs.learn(&v.nodes[v.k], v.cutoff())
-		v.close(v.k)
+		v.closeInConflict(v.k)
 	case status == activeset.Unbounded && v.solver.ProvesRay():
 		v.ray = true
 	default:
