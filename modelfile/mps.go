@@ -71,6 +71,7 @@ type mpsParser struct {
 	header  string // the section's keyword, in upper case
 	refusal error  // for the first line of data in an mpsRefused section
 	fields  [][]byte
+	current record // kept here, since one on the stack would escape
 	// spaced is set by the first name that has a space in it. From then on the
 	// fixed columns are tried first.
 	spaced   bool
@@ -92,7 +93,8 @@ type mpsParser struct {
 	skipping      bool           // the lines are those of a later set
 	symmetry      symmetry
 	productRow    int32 // whose products this section holds
-	firstProduct  int   // of this section, in the cost
+	lastProduct   micp.Product
+	firstProduct  int // of this section, in the cost
 	cones         []coneSection
 	inMarkedSet   bool // between SOSORG and SOSEND
 	setLayout     setLayout
@@ -257,24 +259,24 @@ func (p *mpsParser) data(line, text []byte) error {
 			return p.marker(p.fields)
 		}
 	}
-	var r record
-	if err := p.record(&r, line); err != nil {
+	r := &p.current
+	if err := p.record(r, line); err != nil {
 		if !p.commentReplacesEntries(line[len(text):]) {
 			return err
 		}
-		r = record{name: p.fields[0]}
+		*r = record{name: p.fields[0]}
 	}
 	switch p.section {
 	case mpsRows, mpsLazyRows, mpsUserCuts:
-		return p.row(&r)
+		return p.row(r)
 	case mpsColumns:
-		return p.coefficients(&r)
+		return p.coefficients(r)
 	case mpsRHS, mpsRanges:
-		return p.rowLimits(&r)
+		return p.rowLimits(r)
 	case mpsBounds:
-		return p.bound(&r)
+		return p.bound(r)
 	}
-	return p.products(&r)
+	return p.products(r)
 }
 
 // trailer reads on after ENDATA, where old quadratic files keep their cost and

@@ -76,17 +76,26 @@ func (p *mpsParser) beginRowProducts(row []byte) error {
 	return nil
 }
 
+// likelyColumn is lateColumn, without the lookup if a guess is right. A matrix is mostly written in order.
+func (p *mpsParser) likelyColumn(name []byte, guess micp.Var) (micp.Var, error) {
+	if int(guess) < len(p.model.Variables) && p.model.Variables[guess].Name == string(name) {
+		return guess, nil
+	}
+	return p.lateColumn(name)
+}
+
 // products takes a line of a matrix Q.
 func (p *mpsParser) products(r *record) error {
-	x, err := p.lateColumn(r.name)
+	x, err := p.likelyColumn(r.name, p.lastProduct.X)
 	if err != nil {
 		return err
 	}
 	for _, e := range r.pairs {
-		y, err := p.lateColumn(e.name)
+		y, err := p.likelyColumn(e.name, p.lastProduct.Y+1)
 		if err != nil {
 			return err
 		}
+		p.lastProduct = micp.Product{X: x, Y: y}
 		if err := p.admit(e.value); err != nil {
 			return err
 		}

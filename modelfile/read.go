@@ -48,6 +48,11 @@ func read(ctx context.Context, r io.Reader, lim limits) (*micp.Model, []Warning,
 	if err != nil {
 		return nil, nil, err
 	}
+	if isLongFile(r) {
+		ahead := newReadAhead(src.input.r)
+		defer ahead.stop()
+		src.input.r = ahead
+	}
 	parse, err := detectFormat(src)
 	if err != nil {
 		return nil, nil, src.locate(err)
@@ -57,6 +62,16 @@ func read(ctx context.Context, r io.Reader, lim limits) (*micp.Model, []Warning,
 		return nil, nil, src.locate(err)
 	}
 	return m, src.warnings.list(), nil
+}
+
+// isLongFile reports whether r is worth reading ahead, and cannot block as a pipe may.
+func isLongFile(r io.Reader) bool {
+	f, isFile := r.(*os.File)
+	if !isFile {
+		return false
+	}
+	info, err := f.Stat()
+	return err == nil && info.Mode().IsRegular() && info.Size() > chunkBytes/4
 }
 
 // detectFormat chooses a parser by the first line that is not blank.

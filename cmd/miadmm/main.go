@@ -20,6 +20,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/miadmm/admm/internal/support/pages"
 	"github.com/miadmm/admm/micp"
 )
 
@@ -31,6 +32,7 @@ const (
 )
 
 func main() {
+	pages.AskForHuge()
 	ctx, stop := context.WithCancel(context.Background())
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)

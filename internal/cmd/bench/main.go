@@ -18,6 +18,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/miadmm/admm/internal/support/pages"
 )
 
 type options struct {
@@ -28,6 +30,7 @@ type options struct {
 }
 
 func main() {
+	pages.AskForHuge()
 	var o options
 	flag.StringVar(&o.suites, "suites", "convex,binary,qubo,linear,conic,semidefinite,switched", "the suites to run")
 	flag.StringVar(&o.scip, "scip", "", "the suites on which to run scip, from PATH, as well")
