@@ -160,6 +160,13 @@ func (s *siting) optimum() float64 {
 	return best
 }
 
+// optimumWithin is optimum for sites that may be so far outside their bounds, which counts in small units.
+func (s *siting) optimumWithin(violation float64) float64 {
+	wider := *s
+	wider.lo, wider.hi = s.lo-violation/s.unit, s.hi+violation/s.unit
+	return wider.optimum()
+}
+
 // cases returns how many seeds a test of this file takes.
 func cases(all uint64) uint64 {
 	if testing.Short() {
@@ -176,7 +183,7 @@ func TestSwitchedRowsBesideCapacitiesBudgetsAndBoundsMatchEnumeration(t *testing
 			if r.Status != admm.Infeasible {
 				t.Errorf("seed %d: an infeasible model is %v", seed, r.Status)
 			}
-		} else if !r.Status.HasSolution() || math.Abs(r.Objective-want) > 1e-5*want {
+		} else if !r.Status.HasSolution() || r.Objective > (1+1e-5)*want || r.Objective < (1-1e-5)*want && r.Objective < (1-1e-5)*s.optimumWithin(r.Violation) {
 			t.Errorf("seed %d: %v at %v, want %v", seed, r.Status, r.Objective, want)
 		}
 	}

@@ -122,6 +122,9 @@ func (f *Finisher) Repair(x []float64, budget work.Units) bool {
 // Polish improves x without a search: to the best continuous values for its choices
 // or, if there are only choices, to a local minimum. It submits the result, if there is one.
 func (f *Finisher) Polish(x []float64) (score check.Score, ok bool) {
+	if f.Polisher != nil && f.isIndifferent() && f.model.Violation(x) <= qp.Accepted {
+		return f.Submit(x), true
+	}
 	if f.Polisher != nil {
 		x = f.Polisher.Polish(x, f.record.Best.Cutoff())
 	} else if f.Descends && f.model.Violation(x) <= qp.Accepted {
@@ -131,6 +134,17 @@ func (f *Finisher) Polish(x []float64) (score check.Score, ok bool) {
 		return check.None, false
 	}
 	return f.Submit(x), true
+}
+
+// isIndifferent reports whether the choices alone decide the cost, so that a polish cannot improve a solution.
+func (f *Finisher) isIndifferent() bool {
+	m := f.model
+	for j, q := range m.Q {
+		if !m.Domain[j].Pointwise() && (q != 0 || m.P.Len(j) > 0) {
+			return false
+		}
+	}
+	return !m.Terms.Any()
 }
 
 func (f *Finisher) descend(x []float64) []float64 {

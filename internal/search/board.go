@@ -58,12 +58,12 @@ func (b *board) postProof(p check.Proof) {
 	b.stopIfSettled()
 }
 
-// postWork adds iterations to the count, and keeps a relaxation if it is the first.
+// postWork adds iterations to the count, and keeps a relaxation if it is the latest.
 func (b *board) postWork(iterations int, relaxed *tactic.Relaxation) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	b.iterations += iterations
-	b.relaxed = cmp.Or(b.relaxed, relaxed)
+	b.relaxed = tactic.Later(b.relaxed, relaxed)
 }
 
 // postTime gives a stage the time since it began.
@@ -95,6 +95,6 @@ func (b *board) copyTo(w *tactic.Workspace) {
 	defer b.mutex.Unlock()
 	r := w.Record
 	r.Best, r.Pool, r.Proof = b.best, append(r.Pool[:0], b.pool...), b.proof
-	w.Relaxed = cmp.Or(w.Relaxed, b.relaxed)
+	w.Relaxed = tactic.Later(w.Relaxed, b.relaxed)
 	w.Iterations, r.Iteration = b.iterations, b.iterations
 }

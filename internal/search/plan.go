@@ -9,6 +9,7 @@ import (
 	"github.com/miadmm/admm/internal/prepare/lower"
 	"github.com/miadmm/admm/internal/propose/splitting"
 	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/solver/halves"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -18,6 +19,7 @@ const (
 	stageSweep       = "sweep"
 	stagePresolve    = "presolve"
 	stagePerspective = "perspective"
+	stageCuts        = "cuts"
 	stageADMM        = "admm"
 	stageRepair      = "repair"
 	stageAnneal      = "anneal"
@@ -28,7 +30,7 @@ const (
 // Stages returns the names of those that Options.Without can switch off.
 func Stages() []string {
 	form := &model.Model{Program: qp.NewBuilder().Model(work.NewMeter(context.Background()))}
-	s := &search{form: form, team: 1}
+	s := &search{form: form, team: 1, board: newBoard(nil, nil)}
 	s.presolve(work.NewMeter(context.Background()))
 	stages := append(s.newWorker(context.Background(), 0, false).schedule.stages, stageSweep, stagePresolve, stagePerspective)
 	return slices.DeleteFunc(stages, func(stage string) bool { return stage == stageStart })
@@ -66,36 +68,27 @@ func (s *search) planComposite(plan *schedule, w *tactic.Workspace) {
 
 // planProgram adds the tactics for a model that is all in its program.
 func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
-	annealer, brancher := tactic.NewAnnealer(w), tactic.NewBrancher(w)
-	relaxing, annealing, early := 1.0, 0.15, splitting.Levels
-	if anneals(w) {
-		// Annealing then also goes before the later levels of ρ, whose factors can take a second.
-		relaxing, annealing, early = 0.05, 1.5, 2
-	}
-	levels, perLevel := s.levelsOfRho(w, annealer), only(s.splits(), 1.0/splitting.Levels)
-	dive, diving, rooting := tactic.NewDive(w), relaxing/2, 0.0
-	if w.Model.Terms.Any() {
-		// The first relaxation takes many rounds of cuts, and until then the tactics are at their blindest.
-		diving, rooting = 1, 20
-	}
-	plan.add(stageRepair, 1, tactic.NewRepair(w))
-	plan.add(stageADMM, perLevel, levels[0])
-	plan.add(stageStart, only(w.ID == 0, 1), tactic.NewAdopt(w, s.Start))
-	plan.addEach(stageADMM, perLevel, levels[1:early])
-	plan.add("dive", rooting, dive.Root())
-	plan.add("dive", diving, dive).untilSolved(3 * relaxing) // it finds what rounding cannot
-	plan.add("neighbourhood", relaxing/2, tactic.NewComplete(brancher))
-	plan.add("breakout", only(w.Pointwise && w.Landscape.Independent(), annealing), tactic.NewBreakout(w))
-	plan.addEach(stageAnneal, only(w.Pointwise, annealing), annealer.AtEachHeat())
+	annealer, brancher, dive := tactic.NewAnnealer(w), tactic.NewBrancher(w), tactic.NewDive(w)
+	mix := s.mixFor(w)
+	plan.add(stageRepair, 1.5, tactic.NewRepair(w))
+	plan.add(stageADMM, only(s.splits(), mix.proposing), s.levelsOfRho(w, annealer)...).untilSolved(mix.firstProposing)
+	plan.add(stageStart, only(w.ID == 0, atOnce), tactic.NewAdopt(w, s.Start))
+	plan.add("learn", mix.learning, tactic.NewLearn(w)).lead(mix.learningLead)
+	plan.add("dive", mix.rooting, dive.Root())
+	plan.add("dive", mix.diving, dive).untilSolved(6 * mix.relaxing) // it finds what rounding cannot
+	plan.add(stageCuts, only(w.ID == 0, mix.cutting), tactic.NewStrengthen(w)).untilSolved(1)
+	plan.add("neighbourhood", mix.relaxing/2, tactic.NewComplete(brancher))
+	plan.add("breakout", only(w.Pointwise && w.Landscape.Independent(), 1.1*mix.annealing), tactic.NewBreakout(w))
+	plan.add(stageAnneal, only(w.Pointwise, mix.annealing), annealer.AtEachHeat()...)
+	plan.add("halves", only(halves.Applies(w.Model), 3), tactic.NewHalves(w))
 	plan.add("exchange", only(!w.Pointwise, 2.5), tactic.NewExchange(w))
-	plan.addEach(stageADMM, perLevel, levels[early:])
-	plan.addEach("neighbourhood", relaxing, tactic.NewNeighbourhoods(brancher))
-	s.planProof(plan, w, max(relaxing, 0.2))
+	plan.add("neighbourhood", 5*mix.relaxing, tactic.NewNeighbourhoods(w, brancher)...)
+	plan.add("relearn", mix.relearning, tactic.NewNeighbourhoods(w, tactic.NewRelearner(w))...)
+	s.planProof(plan, w, max(mix.relaxing, 0.2))
 }
 
-// anneals reports whether the cost is quadratic in discrete variables alone. Relaxations
-// say little about that, and annealing is at its best.
-func anneals(w *tactic.Workspace) bool { return w.Pointwise && w.Model.P.Entries() > 0 }
+// atOnce is the weight of a tactic that should not wait once it is ready.
+const atOnce = 100
 
 // splits reports whether the vector form of ADMM is the method that the caller chose.
 func (s *search) splits() bool { return s.form.Composite == nil || s.Method.Splits }
@@ -105,9 +98,10 @@ func (s *search) splits() bool { return s.form.Composite == nil || s.Method.Spli
 func (s *search) levelsOfRho(w *tactic.Workspace, annealer *tactic.Annealer) (levels []tactic.Tactic) {
 	splitter := tactic.NewSplitter(w)
 	splitter.Blind, splitter.Iterative = !s.uses(stageADMM), s.scattered
-	if anneals(w) && s.uses(stageAnneal) {
+	if s.character == annealed && s.uses(stageAnneal) {
 		splitter.Annealer = annealer
 	}
+	splitter.Patient = s.character != logical
 	if s.budget > 0 {
 		splitter.Length, splitter.Finished = windowRun, 1
 	}
@@ -121,9 +115,13 @@ func (s *search) levelsOfRho(w *tactic.Workspace, annealer *tactic.Annealer) (le
 // planProof gives the proof to the last worker.
 func (s *search) planProof(plan *schedule, w *tactic.Workspace, weight float64) {
 	if s.fewChoices && weight > 0 {
-		weight = 100 // the proof is then the quickest way to the optimum too
+		weight = atOnce // the proof is then the quickest way to the optimum too
 	}
-	plan.add(stageProof, only(w.ID == s.team-1, weight), s.prover.In(w)).unsolved = weight
+	first := 2 * weight
+	if s.form.Program != nil && tactic.IsSmall(s.form.Program) {
+		first = 30 * weight // nodes are so cheap that the whole tree is the surest way to a solution
+	}
+	plan.add(stageProof, only(w.ID == s.team-1, weight), s.prover.In(w)).unsolved = first
 }
 
 // only returns the weight of a tactic that may not apply.

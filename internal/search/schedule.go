@@ -9,50 +9,53 @@ import (
 )
 
 // A schedule shares a worker's time among its tactics, in proportion to their weights.
-// Those that have recently done some good get more.
+// Those that have done some good get more.
 type schedule struct {
 	without []string
 	stages  []string // of all tactics, listed or not
 	entries []*entry
 }
 
+// An entry is one or more tactics of a kind, which share its time by the same rule. That makes
+// the neighbourhoods an adaptive large neighbourhood search, like Hendel's.
 type entry struct {
-	tactic.Tactic
-	stage            string
-	weight, unsolved float64 // with a solution, and until there is one
+	account
+	stage string
+	arms  []*arm
+}
 
-	credit float64 // for recent progress
-	clock  float64 // time used, divided by the weight at the time
+type arm struct {
+	account
+	tactic.Tactic
 }
 
 // leastUnsolved is the weight that any way to a first solution deserves.
 const leastUnsolved = 0.5
 
-// add lists a tactic, unless it has no weight or its stage is switched off. ADMM is replaced instead.
-func (s *schedule) add(stage string, weight float64, t tactic.Tactic) *entry {
-	e := &entry{Tactic: t, stage: stage, weight: weight}
-	e.untilSolved(weight)
+// add lists some tactics, unless they have no weight or their stage is switched off. ADMM is replaced instead.
+func (s *schedule) add(stage string, weight float64, tactics ...tactic.Tactic) *entry {
+	e := &entry{account: account{weight: weight}, stage: stage}
+	for _, t := range tactics {
+		e.arms = append(e.arms, &arm{account{weight: 1, unsolved: 1}, t})
+	}
 	if !slices.Contains(s.stages, stage) {
 		s.stages = append(s.stages, stage)
 	}
 	if weight > 0 && (stage == stageADMM || !slices.Contains(s.without, stage)) {
 		s.entries = append(s.entries, e)
 	}
+	return e.untilSolved(weight)
+}
+
+func (e *entry) untilSolved(weight float64) *entry {
+	e.unsolved = max(leastUnsolved, weight)
 	return e
 }
 
-func (s *schedule) addEach(stage string, weight float64, tactics []tactic.Tactic) {
-	for _, t := range tactics {
-		s.add(stage, weight, t)
-	}
-}
-
-func (e *entry) untilSolved(weight float64) { e.unsolved = max(leastUnsolved, weight) }
-
-// lead lets a tactic have so much time before the others begin.
+// lead lets an entry have so much time before the others begin.
 func (e *entry) lead(time work.Units) { e.clock = -float64(time) / e.weight }
 
-// leadFrom lets the tactics from the given one on share so much time before the others begin.
+// leadFrom lets the entries from the given one on share so much time before the others begin.
 func (s *schedule) leadFrom(first int, time work.Units) {
 	total := 0.0
 	for _, e := range s.entries[first:] {
@@ -63,39 +66,75 @@ func (s *schedule) leadFrom(first int, time work.Units) {
 	}
 }
 
-// next returns the ready tactic that is furthest behind its share, or nil.
-func (s *schedule) next() *entry {
-	var next *entry
-	for _, e := range s.entries {
-		if e.Ready() && (next == nil || e.clock < next.clock) {
-			next = e
+// Ready reports whether any of its tactics is.
+func (e *entry) Ready() bool { return slices.ContainsFunc(e.arms, (*arm).Ready) }
+
+// next returns the entry whose turn it is, and its tactic. They are nil if none is ready.
+func (s *schedule) next(now moment) (*entry, *arm) {
+	e := firstDue(s.entries, now)
+	if e == nil {
+		return nil, nil
+	}
+	return e, firstDue(e.arms, now)
+}
+
+// A claimant is an entry or an arm.
+type claimant interface {
+	*entry | *arm
+	Ready() bool
+	books() *account
+}
+
+// firstDue returns, of those that are ready, the one that a turn would leave furthest behind its
+// share, or nil. So the heaviest go first, and a search with little time spends it on them.
+func firstDue[C claimant](all []C, now moment) (next C) {
+	for _, c := range all {
+		if c.Ready() && (next == nil || c.books().due(now) < next.books().due(now)) {
+			next = c
 		}
 	}
-	if next == nil {
-		return nil
-	}
-	for _, e := range s.entries {
-		e.clock = max(e.clock, next.clock) // waiting to be ready earns no arrears
+	for _, c := range all {
+		if next != nil && !c.Ready() {
+			c.books().clock = max(c.books().clock, next.books().clock) // waiting to be ready earns no arrears
+		}
 	}
 	return next
 }
 
-// A turn is how a tactic fared. Its times are in any one unit.
-type turn struct {
-	used, slice      float64
-	progress, solved bool
+// A moment is the state of a search. All times here are in about nanoseconds.
+type moment struct {
+	slice     float64
+	firstTurn float64 // what one is taken to last; zero gives each its first at once, in their order
+	solved    bool
 }
 
-func (e *entry) charge(t turn) {
-	const reward, maxCredit = 2, 8
-	const memory = 2 // slices of the tactic's own time
-	e.credit *= math.Exp(-t.used / (memory * t.slice))
-	if t.progress {
-		e.credit = min(maxCredit, e.credit+reward)
+// An account holds the time that something has had, and the good that it did.
+type account struct {
+	weight, unsolved float64 // with a solution, and until there is one
+
+	streak, record float64 // the credit for progress, with a short and a long memory
+	clock          float64 // the time used, divided by the share at the time
+}
+
+func (a *account) books() *account { return a }
+
+func (a *account) share(now moment) float64 {
+	weight := a.weight
+	if !now.solved {
+		weight = a.unsolved
 	}
-	weight := e.weight
-	if !t.solved {
-		weight = e.unsolved
+	return weight * (1 + a.streak + a.record)
+}
+
+// due returns what the clock would read after a first turn.
+func (a *account) due(now moment) float64 { return a.clock + now.firstTurn/a.share(now) }
+
+// charge books a turn, and its progress: 0 for none, and 1 for the usual.
+func (a *account) charge(used, progress float64, now moment) {
+	const most = 8                                        // of each credit
+	credit := func(sum, reward, memory float64) float64 { // which is in slices of its own time
+		return min(most, sum*math.Exp(-used/(memory*now.slice))+reward*progress)
 	}
-	e.clock += t.used / (weight * (1 + e.credit))
+	a.streak, a.record = credit(a.streak, 2, 2), credit(a.record, 0.5, 15)
+	a.clock += used / a.share(now)
 }

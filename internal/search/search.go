@@ -61,6 +61,7 @@ type search struct {
 	crew       *crew.Crew // if the threads share each run
 	fewChoices bool       // trying them all is cheap, so the caller can expect a proof
 	scattered  bool       // the program is large, and has no small factor that could be found in time
+	character  character  // of the reduced program
 	team       int        // the number of workers
 }
 
@@ -152,7 +153,7 @@ func (s *search) beginProof(record *check.Record, meter *work.Meter) error {
 		}
 	}
 	s.prover = tactic.NewProver(s.form.Program)
-	s.prover.Perspective = s.uses(stagePerspective)
+	s.prover.Perspective, s.prover.Cuts = s.uses(stagePerspective), s.uses(stageCuts)
 	s.tryOutright(record, meter)
 	return nil
 }
@@ -190,7 +191,8 @@ func (s *search) presolve(meter *work.Meter) bool {
 		reduction = presolve.Identity(m) // only the prover may call it infeasible
 	}
 	s.shared = tactic.NewShared(s.form, reduction)
-	s.shared.Landscape = local.NewLandscape(reduction.Model)
+	s.shared.Landscape = local.NewLandscape(reduction.Model, meter.Affordable())
+	s.character = characterOf(reduction.Model)
 	s.shared.Relaxation.Perspective = s.uses(stagePerspective)
 	return true
 }

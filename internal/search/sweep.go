@@ -121,7 +121,7 @@ func (w *sweeper) repair(record *check.Record) bool {
 // repairBest returns a point of the program that is near the best so far, and as feasible as the meter allows.
 func (s *search) repairBest(meter *work.Meter) []float64 {
 	m := s.form.Program
-	walker := local.NewLandscape(m).NewWalker(s.Seed)
+	walker := local.NewLandscape(m, meter.Affordable()).NewWalker(s.Seed)
 	walker.Place(m.Snap(s.form.Lift(nil, s.board.best.Stated)))
 	walker.Repair(meter)
 	return walker.X()

@@ -1,7 +1,9 @@
 package search
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"math/rand/v2"
 	"time"
 
@@ -22,6 +24,7 @@ type worker struct {
 	outbox   []*check.Point
 	counted  int        // the iterations that the board knows of
 	proposed work.Units // its work when it last had some quota left
+	gain     float64    // the usual fall in cost, of the recent turns that had one
 	timed    bool       // it runs against the clock, and so need not be repeatable
 }
 
@@ -76,7 +79,7 @@ func (w *worker) runUntil(spent work.Units) {
 
 // step gives one turn, and reports whether any tactic was ready for it.
 func (w *worker) step() bool {
-	next := w.schedule.next()
+	next, arm := w.schedule.next(w.now())
 	if next == nil {
 		return false
 	}
@@ -85,7 +88,7 @@ func (w *worker) step() bool {
 	spent, began := space.Spent(), time.Now()
 
 	record.Stage = next.stage
-	next.Run()
+	arm.Run()
 	space.Spend(int(10 * work.Microsecond))
 	w.board.postTime(next.stage, began)
 
@@ -94,17 +97,36 @@ func (w *worker) step() bool {
 		used = float64(time.Since(began))
 		w.flush()
 	}
-	next.charge(turn{used, float64(space.Slice()), progressed(record, best, bound), !space.NeedsSolution()})
+	progress := w.progress(best, bound)
+	next.charge(used, progress, w.now())
+	arm.charge(used, progress, w.now())
 	return true
 }
 
-// progressed reports whether a record has clearly improved on an earlier best point or bound.
-func progressed(r *check.Record, best check.Score, bound float64) bool {
-	const brisk = 0.04 // of the gap in one turn: at that pace, a proof is within reach
-	if r.Proof.Bound > bound && r.Proof.Bound-bound > brisk*(r.Best.Cutoff()-bound) {
-		return true
+func (w *worker) now() moment {
+	space := w.space
+	now := moment{slice: float64(space.Slice()), solved: !space.NeedsSolution()}
+	if w.timed && space.Items == nil && !space.Form.Unlowered { // the time may not last for a turn of every tactic on a program
+		now.firstTurn = 2 * float64(space.First)
 	}
-	return r.Solved() && (!best.Feasible || r.Best.Cost < best.Cost-10*best.Margin)
+	return now
+}
+
+// progress rates what a turn has added to an earlier best point and bound. The usual gain is 1.
+func (w *worker) progress(best check.Score, bound float64) float64 {
+	const brisk = 0.04 // of the gap in one turn: at that pace, a proof is within reach
+	const learning, most = 0.2, 4
+	r := w.space.Record
+	switch {
+	case r.Proof.Bound > bound && r.Proof.Bound-bound > brisk*(r.Best.Cutoff()-bound), r.Solved() && !best.Feasible:
+		return 1
+	case !r.Solved() || r.Best.Cost >= best.Cost-10*best.Margin:
+		return 0
+	}
+	gain := min(best.Cost-r.Best.Cost, math.MaxFloat32)
+	w.gain = cmp.Or(w.gain, gain)
+	w.gain *= math.Pow(gain/w.gain, learning)
+	return min(most, math.Sqrt(gain/w.gain))
 }
 
 // read brings the worker's record up to date.

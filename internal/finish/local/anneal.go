@@ -118,8 +118,14 @@ func (w *Walker) tryMove(j int32, allowed float64, draw uint64) bool {
 			return built
 		}
 	}
-	if w.tryChain(j, chainLength(draw>>16), draw>>15&1 == 0) && w.chain.gain <= allowed {
-		return true
+	if w.isPenalty[j] && !w.isPaid(j) {
+		return false
+	}
+	if w.tryChain(j, chainLength(draw>>16), draw>>15&1 == 0) {
+		w.refund()
+		if w.chain.gain <= allowed {
+			return true
+		}
 	}
 	w.dropChain()
 	return false

@@ -17,6 +17,7 @@ type chain struct {
 	broken     []int32 // rows that were violated when a link was added
 	candidates []Change
 	gain       float64
+	paid       int // links that are penalties, and do not count towards its length
 }
 
 // A Change moves variable J from one value to another. It is one link of a chain.
@@ -38,7 +39,7 @@ func (w *Walker) tryChain(j int32, length int, greedy bool) bool {
 
 func (w *Walker) beginChain() {
 	c := &w.chain
-	c.links, c.broken, c.gain = c.links[:0], c.broken[:0], 0
+	c.links, c.broken, c.gain, c.paid = c.links[:0], c.broken[:0], 0, 0
 }
 
 // extendChain is tryChain on top of the chain so far.
@@ -51,7 +52,7 @@ func (w *Walker) extendChain(j int32, length int, greedy bool) bool {
 			next++
 			continue
 		}
-		if len(c.links) >= length || !w.mend(i, greedy) {
+		if len(c.links)-c.paid >= length || !w.mend(i, greedy) {
 			return false
 		}
 	}
@@ -89,6 +90,9 @@ func (w *Walker) linkGain(l Change) float64 {
 func (w *Walker) addLink(l Change) {
 	c := &w.chain
 	c.gain += w.linkGain(l)
+	if w.isPenalty[l.J] && w.gain(l.J, l.To-l.From) > 0 {
+		c.paid++
+	}
 	c.links, c.moved[l.J], w.x[l.J] = append(c.links, l), true, l.To
 	index, value := w.model.At.Row(int(l.J))
 	for p, i := range index {

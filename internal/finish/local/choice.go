@@ -34,10 +34,7 @@ func (l *Landscape) findChoices() {
 	m := l.model
 	l.role, l.rowsOf, l.isChoice = make([]role, m.Vars()), make([][2]int32, m.Vars()), make([]bool, m.Rows())
 	for i := range l.isChoice {
-		index, value := m.A.Row(i)
-		l.isChoice[i] = m.RowLo[i] == m.RowHi[i] &&
-			!slices.ContainsFunc(value, func(a float64) bool { return a != m.RowLo[i] }) &&
-			!slices.ContainsFunc(index, func(j int32) bool { return !l.binary[j] })
+		l.isChoice[i] = m.IsChoice(i)
 	}
 	for j := range l.role {
 		rows, _ := m.At.Row(j)

@@ -24,7 +24,7 @@ func checkWalker(t *rapid.T, m *qp.Model, w *Walker) {
 func TestAnnealingStaysFeasibleAndNeverLosesGround(t *testing.T) {
 	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
 		m, point := qptest.Draw(t, small)
-		w := NewLandscape(m).NewWalker(1)
+		w := NewLandscape(m, work.Unlimited).NewWalker(1)
 		w.Place(point)
 		w.Anneal(Schedule{Hot: 50, Cold: 1, Budget: 50 * work.Microsecond}, meter)
 		if checkWalker(t, m, w); w.cost > m.Cost(point)+1e-9 {
@@ -65,7 +65,7 @@ func TestChoicesAndAssignmentsAreSolved(t *testing.T) {
 	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
 		assignment := rapid.Bool().Draw(t, "assignment")
 		m, point := drawGrid(t, assignment)
-		w := NewLandscape(m).NewWalker(1)
+		w := NewLandscape(m, work.Unlimited).NewWalker(1)
 		if w.Independent() == assignment {
 			t.Fatal("the structure was not recognized")
 		}
@@ -89,7 +89,7 @@ func TestRepairReachesFeasibility(t *testing.T) {
 	tried, repaired := 0, 0
 	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
 		m, _ := qptest.Draw(t, small)
-		w := NewLandscape(m).NewWalker(1)
+		w := NewLandscape(m, work.Unlimited).NewWalker(1)
 		w.Place(m.Lo)
 		meter.Allow(work.Millisecond)
 		if tried++; w.Repair(meter) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/kernel"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // maxDense is the most entries, 40 MB, of a dense copy of P, which makes the cost
@@ -22,6 +23,7 @@ type Landscape struct {
 	binary   []bool
 	rows     []row
 	choices
+	penalties
 }
 
 // A row holds what a move needs to know of one row, in one cache line.
@@ -41,14 +43,17 @@ func (r *row) violation(activity float64) float64 {
 	return 0
 }
 
-// NewLandscape prepares m for walkers.
-func NewLandscape(m *qp.Model) *Landscape {
+// denseWork is the time that a search must have left for each entry of that copy: ten times what fresh memory can cost.
+const denseWork = 50
+
+// NewLandscape prepares m for walkers, which have at most so much work ahead of them.
+func NewLandscape(m *qp.Model, ahead work.Units) *Landscape {
 	n := m.Vars()
 	l := &Landscape{model: m, diagonal: make([]float64, n), binary: make([]bool, n), rows: make([]row, m.Rows())}
 	for j := range n {
 		l.diagonal[j], l.binary[j] = m.P.At(j, j), m.Binary(j)
 	}
-	if m.Pointwise() && n*n <= min(maxDense, 64*m.P.Entries()) {
+	if m.Pointwise() && n*n <= min(maxDense, 64*m.P.Entries()) && work.Units(denseWork*n*n) <= ahead {
 		l.dense = make([]float64, n*n)
 		for j := range n {
 			m.P.AddRow(l.dense[j*n:], 1, j)
@@ -65,6 +70,7 @@ func NewLandscape(m *qp.Model) *Landscape {
 	}
 	l.findChoices()
 	l.findRivals()
+	l.findPenalties()
 	return l
 }
 

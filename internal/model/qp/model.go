@@ -65,9 +65,20 @@ func (m *Model) Size() int {
 	return m.Vars() + m.Rows() + m.A.Entries() + m.P.Entries() + m.Terms.Size()
 }
 
+// Linear reports whether the cost is, and there is no term.
+func (m *Model) Linear() bool { return m.P.Entries() == 0 && !m.Terms.Any() }
+
 // Binary reports whether variable j takes just the values 0 and 1.
 func (m *Model) Binary(j int) bool {
 	return m.Domain[j].Kind == Integer && m.Lo[j] == 0 && m.Hi[j] == 1
+}
+
+// IsChoice reports whether row i sets exactly one of some binaries.
+func (m *Model) IsChoice(i int) bool {
+	index, value := m.A.Row(i)
+	return m.RowLo[i] == m.RowHi[i] &&
+		!slices.ContainsFunc(value, func(a float64) bool { return a != m.RowLo[i] }) &&
+		!slices.ContainsFunc(index, func(j int32) bool { return !m.Binary(int(j)) })
 }
 
 // TwoValued reports whether variable j takes no value but its bounds, so that

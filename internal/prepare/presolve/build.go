@@ -99,7 +99,7 @@ func (b *builder) findAlias(i int) {
 // and its cost moves to the rest of the row.
 func (b *builder) findSlack(j int) {
 	m := b.model
-	if b.fate[j] != kept || m.Domain[j].Discrete() || m.P.Len(j) > 0 {
+	if b.fate[j] != kept || m.Domain[j].Discrete() && !isCount(m, j) || m.P.Len(j) > 0 {
 		return
 	}
 	index, value := m.At.Row(j)
@@ -109,7 +109,7 @@ func (b *builder) findSlack(j int) {
 		return
 	}
 	i, a := int(index[k]), value[k]
-	if b.uses != nil && !b.suitsTerms(j, i) {
+	if b.uses != nil && !b.suitsTerms(j, i) || m.Domain[j].Discrete() && !b.isWholeMultiple(i, a) {
 		return
 	}
 	b.solved[i] = true
@@ -118,6 +118,25 @@ func (b *builder) findSlack(j int) {
 	b.constant += price * limit
 	b.rowLo[i], b.rowHi[i] = limit-max(a*b.lo[j], a*b.hi[j]), limit-min(a*b.lo[j], a*b.hi[j])
 	b.slacks, b.fate[j] = append(b.slacks, slack{j, i, a}), eliminated
+}
+
+// isCount reports whether variable j is a plain integer. A binary is left out, since its equality may be a choice.
+func isCount(m *qp.Model, j int) bool {
+	return m.Domain[j].Kind == qp.Integer && len(m.Domain[j].Gaps) == 0 && !m.Binary(j)
+}
+
+// isWholeMultiple reports whether equality i, less its limit, is a whole multiple of a at any point.
+func (b *builder) isWholeMultiple(i int, a float64) bool {
+	index, value := b.model.A.Row(i)
+	rest := b.rowLo[i]
+	for k, j := range index {
+		if b.fixed(int(j)) {
+			rest -= value[k] * b.values[j]
+		} else if b.model.Domain[j].Kind != qp.Integer || math.Mod(value[k], a) != 0 {
+			return false
+		}
+	}
+	return math.Mod(rest, a) == 0
 }
 
 // suitsTerms reports whether row i may stand for variable j in the arguments. It may not if that

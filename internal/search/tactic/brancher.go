@@ -4,27 +4,30 @@ import (
 	"math"
 
 	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prepare/presolve"
+	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/prove/tree"
-	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A Brancher is branch and bound on a part of the model, for the tactics that choose one.
 type Brancher struct {
 	w     *Workspace
-	whole *tree.Tree // on the reduced model, for parts that are nearly as large
+	model *qp.Model      // the reduced one, with its cuts
+	box   *propagate.Box // of that, if it has any
+	whole *tree.Tree     // on it, for parts that are nearly as large
 	x     []float64
 }
 
 // NewBrancher returns one for a worker's tactics to share.
-func NewBrancher(w *Workspace) *Brancher { return &Brancher{w: w} }
+func NewBrancher(w *Workspace) *Brancher { return &Brancher{w: w, model: w.Model} }
 
-// search looks within the finisher's box for solutions that beat base, or for any if that
-// is nil. It reports whether it finished.
-func (b *Brancher) search(base *check.Point) bool {
+// Search implements Searcher. With no base, it looks for any solution.
+func (b *Brancher) Search(base *check.Point) bool {
 	w := b.w
-	part := presolve.Reduce(w.Model, w.Finisher.Box, w.Meter)
+	b.followCuts()
+	part := presolve.Reduce(b.model, b.confinedBox(), w.Meter)
 	if part == nil {
 		return true
 	}
@@ -50,11 +53,27 @@ func (b *Brancher) search(base *check.Point) bool {
 		return false
 	}
 	w.Restore(limit)
-	w.Allow(max(b.budget(), w.Spent()-began))
+	w.Allow(max(w.partBudget(), w.Spent()-began))
 	for x := t.Run(incumbent, w.Meter); x != nil; x = t.Run(incumbent, w.Meter) {
 		submit(x)
 	}
 	return t.Done()
+}
+
+func (b *Brancher) followCuts() {
+	if m := b.w.strongest(); m != b.model {
+		b.model, b.box, b.whole = m, propagate.NewBox(m), nil
+	}
+}
+
+// confinedBox returns one of the model that has the bounds of the finisher's.
+func (b *Brancher) confinedBox() *propagate.Box {
+	box := b.w.Finisher.Box
+	if b.box == nil {
+		return box
+	}
+	b.box.Reset(box.Lo, box.Hi)
+	return b.box
 }
 
 // treeFor returns a started tree for a part, or nil, and the reduction that it works on.
@@ -66,9 +85,9 @@ func (b *Brancher) treeFor(part *presolve.Reduction, base *check.Point) (*tree.T
 	if base != nil {
 		options.Guide = base.Reduced
 	}
-	if float64(part.Model.Size()) > keepShare*float64(w.Model.Size()) && !convexity.MayNeedShift(w.Model) {
+	if float64(part.Model.Size()) > keepShare*float64(b.model.Size()) && !convexity.MayNeedShift(w.Model) {
 		if b.whole == nil {
-			b.whole = tree.New(w.Model, w.Relaxation, w.Meter)
+			b.whole = tree.New(b.model, w.Relaxation, w.Meter)
 			if w.Relaxed != nil {
 				b.whole.Solver().Load(&w.Relaxed.state, w.Meter)
 			}
@@ -91,34 +110,4 @@ func (b *Brancher) treeFor(part *presolve.Reduction, base *check.Point) (*tree.T
 	}
 	t.Start(options)
 	return t, part
-}
-
-// budget grows as the root of the search's age, so that a longer run has both more
-// parts and larger ones.
-func (b *Brancher) budget() work.Units {
-	const passes = 500
-	m := b.w.Model
-	size := m.Size() - m.P.Entries()*9/10 // a part keeps few of the products
-	byAge := math.Sqrt(float64(b.w.Spent())*float64(work.Millisecond)) / 2
-	return max(work.Units(byAge), work.Units(passes*size))
-}
-
-// An extent is the share of the candidates that a part frees. It grows when the tree
-// finishes with effort to spare and shrinks otherwise, by ever smaller steps.
-type extent struct {
-	share float64
-	easy  bool // the last verdict
-	turns int  // how often the verdict has changed
-}
-
-func (e *extent) adapt(easy bool) {
-	const first, last = 0.7, 0.1 // the logarithm of the step
-	if easy != e.easy {
-		e.easy, e.turns = easy, e.turns+1
-	}
-	step := max(last, first/math.Sqrt(float64(e.turns+1)))
-	if !easy {
-		step = -step
-	}
-	e.share = min(1, max(1e-4, e.share*math.Exp(step)))
 }

@@ -22,5 +22,5 @@ func (c *complete) Run() {
 	}
 	defer box.Undo(box.Mark())
 	w.Finisher.Rounder.RoundSurest(guide, 1-c.extent.share, w.Rand, w.Meter)
-	c.extent.adapt(c.brancher.search(nil))
+	c.extent.adapt(c.brancher.Search(nil))
 }

@@ -8,14 +8,7 @@ import (
 	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prove/tree"
 	"github.com/miadmm/admm/internal/solver/activeset"
-	"github.com/miadmm/admm/internal/solver/cutting"
 )
-
-// A Relaxation is the solved convex relaxation of the reduced model.
-type Relaxation struct {
-	x, reduced []float64
-	state      cutting.State
-}
 
 // A Dive is the tactic that rounds one variable at a time, and solves the relaxation again
 // after each. One dive may span several turns.
@@ -23,6 +16,7 @@ type Dive struct {
 	w        *Workspace
 	model    *qp.Model
 	tree     *tree.Tree
+	version  int // of the relaxation that the tree is on
 	dives    int
 	underWay bool
 	hopeless bool // the relaxation has no optimum
@@ -57,6 +51,9 @@ func (d *Dive) Run() {
 	}
 	if w.Relaxed == nil && !d.relax() {
 		return
+	}
+	if w.Relaxed.version != d.version {
+		d.tree, d.version, d.underWay = tree.New(w.Relaxed.model, w.Relaxation, w.Meter), w.Relaxed.version, false
 	}
 	if !d.underWay {
 		d.tree.Solver().Load(&w.Relaxed.state, w.Meter)
@@ -96,9 +93,7 @@ func (d *Dive) relax() bool {
 		d.hopeless = status != activeset.Stopped
 		return false
 	}
-	solver.Estimate()
-	w.Relaxed = &Relaxation{x: slices.Clone(solver.X()), reduced: slices.Clone(solver.Reduced())}
-	solver.Save(&w.Relaxed.state)
+	w.Relaxed = newRelaxation(w.Model, solver, 0)
 	if w.Model.Terms.Any() { // the minimum is then seldom a vertex, and may be many choices from one
 		w.Finisher.Finish(w.Relaxed.x)
 	}
@@ -113,6 +108,10 @@ func (d *Dive) nextOptions() tree.Options {
 		// A dive that went wrong early never gets out by backtracking. From 3 to 10 serve as well.
 		const firstDeadEnds = 5
 		options.DeadEnds = firstDeadEnds * (1 + d.dives/len(rules))
+		const upwards = 0.7 // of the dives: raising a variable forces most, and is the likeliest to end in a solution
+		if w.Rand.Float64() < upwards {
+			options.Dive = tree.DiveUp
+		}
 	}
 	d.dives++
 	switch {

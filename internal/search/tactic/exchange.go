@@ -12,6 +12,7 @@ import (
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/solver/cutting"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 type exchange struct {
@@ -67,7 +68,7 @@ func (e *exchange) setUp() bool {
 	if !polish.SuitsNewton(e.model) {
 		e.solver = cutting.New(e.model, cutting.Options{}, w.Meter)
 	}
-	e.skeleton = local.NewLandscape(presolve.Skeleton(w.Model)).NewWalker(w.Rand.Uint64())
+	e.skeleton = local.NewLandscape(presolve.Skeleton(w.Model), work.Unlimited).NewWalker(w.Rand.Uint64())
 	e.lo, e.hi = slices.Clone(w.Model.Lo), slices.Clone(w.Model.Hi)
 	return true
 }

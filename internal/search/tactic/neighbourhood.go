@@ -1,19 +1,31 @@
 package tactic
 
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// A Searcher looks within the finisher's box for solutions that beat base, and reports whether it finished.
+type Searcher interface {
+	Search(base *check.Point) (finished bool)
+}
+
 type neighbourhood struct {
 	w        *Workspace
-	brancher *Brancher
+	searcher Searcher
 	order    ordering
 	extent   extent
 }
 
 // NewNeighbourhoods returns a tactic for each ordering. It frees the first variables of
 // its order, holds the rest of that order at a solution's values, and searches what is left.
-func NewNeighbourhoods(b *Brancher) (tactics []Tactic) {
+func NewNeighbourhoods(w *Workspace, searcher Searcher) (tactics []Tactic) {
 	const firstFree = 60
-	share := min(0.3, firstFree/float64(len(b.w.Discrete)+1))
-	for _, order := range orderings(b.w) {
-		tactics = append(tactics, &neighbourhood{w: b.w, brancher: b, order: order, extent: extent{share: share}})
+	share := min(0.3, firstFree/float64(len(w.Discrete)+1))
+	for _, order := range orderings(w) {
+		tactics = append(tactics, &neighbourhood{w: w, searcher: searcher, order: order, extent: extent{share: share}})
 	}
 	return tactics
 }
@@ -33,5 +45,35 @@ func (n *neighbourhood) Run() {
 			box.Restrict(j, base.Reduced[j], base.Reduced[j])
 		}
 	}
-	n.extent.adapt(n.brancher.search(base))
+	n.extent.adapt(n.searcher.Search(base))
+}
+
+// partBudget is the work for one part. It grows as the root of the search's age, so that a longer run has both more
+// parts and larger ones.
+func (w *Workspace) partBudget() work.Units {
+	const passes = 500
+	m := w.Model
+	size := m.Size() - m.P.Entries()*9/10 // a part keeps few of the products
+	byAge := math.Sqrt(float64(w.Spent())*float64(work.Millisecond)) / 2
+	return max(work.Units(byAge), work.Units(passes*size))
+}
+
+// An extent is the share of the candidates that a part frees. It grows when the tree
+// finishes with effort to spare and shrinks otherwise, by ever smaller steps.
+type extent struct {
+	share float64
+	easy  bool // the last verdict
+	turns int  // how often the verdict has changed
+}
+
+func (e *extent) adapt(easy bool) {
+	const first, last = 0.7, 0.1 // the logarithm of the step
+	if easy != e.easy {
+		e.easy, e.turns = easy, e.turns+1
+	}
+	step := max(last, first/math.Sqrt(float64(e.turns+1)))
+	if !easy {
+		step = -step
+	}
+	e.share = min(1, max(1e-4, e.share*math.Exp(step)))
 }

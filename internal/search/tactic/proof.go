@@ -18,14 +18,17 @@ import (
 type Prover struct {
 	// Perspective is that of cutting.Options.
 	Perspective bool
+	// Cuts lets a linear program have rounding cuts, once it has had a fair try without.
+	Cuts bool
 
 	model   *qp.Model
 	relaxed *qp.Model // the same solutions at the same costs, in a form whose relaxation gives bounds
 	grain   float64
 	tree    *tree.Tree
 
-	spent   work.Units
-	onTrial bool // the tree is without the perspective cuts that it could have
+	strengthener *cutting.Strengthener // while it is at work
+	spent        work.Units
+	onTrial      bool // the tree is without the perspective cuts that it could have
 }
 
 // NewProver returns one that sets its tree up in its first turn.
@@ -50,14 +53,17 @@ func (p proof) Ready() bool {
 // FairTry branches through a few hundred nodes, which proves most models of a controller's size.
 const FairTry = 10 * work.Millisecond
 
-// fairPasses over a model make about a hundred nodes.
-const fairPasses = 3000
+// IsSmall reports whether that makes a hundred nodes or more.
+func IsSmall(m *qp.Model) bool {
+	const passes = 3000 // over the model, for so many
+	return work.Units(passes*m.Size()) <= FairTry
+}
 
 // Run has a budget that suits the model before presolve. A small one gets a fair try at once.
 func (p proof) Run() {
 	w := p.w
 	budget := max(w.Slice(), work.Units(100*p.model.Size()))
-	if work.Units(fairPasses*p.model.Size()) <= FairTry {
+	if IsSmall(p.model) {
 		budget = max(budget, FairTry-p.spent)
 	}
 	defer w.Restore(w.Allow(budget))
@@ -76,6 +82,9 @@ func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 	}
 	proof, incumbent := &record.Proof, record.Best.Cutoff()
 	costless := proof.Ray || record.Form.Unlowered
+	if !costless && p.Cuts && p.spent >= FairTry && !p.strengthen(incumbent, meter) {
+		return
+	}
 	if costless {
 		incumbent = math.Inf(1) // the tree is looking for any solution, at no cost
 	} else if p.grain > 0 && record.Form.IsLowered() {
@@ -114,6 +123,26 @@ func (p *Prover) prepare(meter *work.Meter) bool {
 	var err error
 	p.relaxed.Concavity, err = convexity.Concavity(p.relaxed, meter)
 	return err == nil
+}
+
+// strengthen works on the cuts, and reports whether that is over. If they pay, the tree then begins again with them.
+func (p *Prover) strengthen(incumbent float64, meter *work.Meter) bool {
+	if !p.relaxed.Linear() || p.tree.Nodes() <= 1 { // the root comes first, for its bound
+		return true
+	}
+	if p.strengthener == nil {
+		p.strengthener = cutting.NewStrengthener(p.relaxed, nil, true, meter)
+	}
+	if !p.strengthener.Advance(meter) {
+		return false
+	}
+	if p.strengthener.Pays(p.strengthener.Plain(), incumbent) {
+		strong, state := p.strengthener.Result()
+		p.plant(strong, p.grain, meter)
+		p.tree.Solver().Load(state, meter)
+	}
+	p.Cuts, p.strengthener = false, nil
+	return true
 }
 
 // plainTrial is the work that a small model gets without perspective cuts, which often proves it sooner.

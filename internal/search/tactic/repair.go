@@ -26,5 +26,6 @@ func (r *repair) Run() {
 	w.Finisher.Repair(w.Model.Snap(x), 4*w.Slice())
 	copy(x, w.Finisher.Walker.X())
 	w.Finisher.Submit(x)
+	defer w.Restore(w.Allow(4 * w.Slice()))
 	w.Finisher.Polish(x)
 }

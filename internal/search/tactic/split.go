@@ -17,6 +17,8 @@ type Splitter struct {
 	Blind bool
 	// Iterative skips the search for a factor.
 	Iterative bool
+	// Patient makes the runs long until there is a solution.
+	Patient bool
 	// Length is the iterations of each run, or zero to vary them.
 	Length int
 	// Finished is the most iterates of a run that are finished.
@@ -34,7 +36,9 @@ type Splitter struct {
 }
 
 // NewSplitter returns one that sets its solver up in its first turn.
-func NewSplitter(w *Workspace) *Splitter { return &Splitter{Finished: kernel.Width, w: w} }
+func NewSplitter(w *Workspace) *Splitter {
+	return &Splitter{Patient: true, Finished: kernel.Width, w: w}
+}
 
 // Prepare sets the solver up now for the pattern of a model whose data change, and factors the first level. It
 // returns the tactics of as many levels as it can keep factors for, and the work of an iteration. The error is that the meter ran out.
@@ -132,7 +136,8 @@ func (s *Splitter) nextRun() (length int, budget work.Units) {
 	if s.runs == 0 { // it often rounds as well as a long one, and a caller may be waiting
 		return shortest, budget
 	}
-	if !w.HasSolution() {
+	isOwed := s.runs == 1 && w.ID%2 == 1 && w.Model.Linear() // one long run, even if another tactic has a poor solution
+	if s.Patient && (!w.HasSolution() || isOwed) {
 		// Tight equalities, as in set partitioning, round to feasible points only after a long run.
 		const long = 500
 		return max(long, 2*length), max(budget, long*s.solver.IterationWork())

@@ -66,7 +66,7 @@ func formulate(m *qp.Model, perspective bool) *formulation {
 // extensible returns m without its terms, and with storage of its own for what may grow.
 func extensible(m *qp.Model) *qp.Model {
 	p := *m
-	p.Terms, p.A = qp.Terms{}, m.A.Clone(0)
+	p.Terms, p.A = qp.Terms{}, m.A.Clone(m.Vars())
 	p.Q, p.Lo, p.Hi, p.Domain = slices.Clip(m.Q), slices.Clip(m.Lo), slices.Clip(m.Hi), slices.Clip(m.Domain)
 	p.RowLo, p.RowHi, p.Remainder.A = slices.Clone(m.RowLo), slices.Clone(m.RowHi), slices.Clone(m.Remainder.A)
 	p.Remainder.Limits = make([]float64, m.Rows())

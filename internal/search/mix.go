@@ -1,0 +1,83 @@
+package search
+
+import (
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/solver/cdcl"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// A character says which tactics a program is likely to favour.
+type character uint8
+
+const (
+	curved   character = iota // none of the below
+	annealed                  // its cost is quadratic in discrete variables alone, of which relaxations say little
+	conic                     // it has terms
+	blended                   // it is linear, with rows of many continuous variables, of which propagation says little
+	priced                    // it is linear, and its choices have costs, so that the relaxation is a guide
+	logical                   // it is linear, and the relaxation is indifferent to most choices
+)
+
+func characterOf(m *qp.Model) character {
+	const few = 0.25 // of the choices; on the suites, under a tenth or over half have a cost
+	discrete, costly := m.Discrete(), 0
+	for _, j := range discrete {
+		if m.Q[j] != 0 {
+			costly++
+		}
+	}
+	switch {
+	case m.Terms.Any():
+		return conic
+	case !m.Linear() && m.Pointwise():
+		return annealed
+	case !m.Linear():
+		return curved
+	case !cdcl.Suits(m):
+		return blended
+	case float64(costly) >= few*float64(len(discrete)):
+		return priced
+	}
+	return logical
+}
+
+// A mix has the weights that depend on that. Those named first hold until there is a solution.
+type mix struct {
+	proposing, firstProposing          float64
+	learning, relearning               float64
+	learningLead                       work.Units
+	relaxing, rooting, diving, cutting float64
+	annealing                          float64
+}
+
+// mixFor returns that of a worker. On a linear program the first leans to the simplex method and
+// the next to ADMM or to learning, since each gains more from one long run than from two short ones.
+func (s *search) mixFor(w *tactic.Workspace) mix {
+	m := mix{proposing: 1, firstProposing: 3, learning: 0.3, relaxing: 1, diving: 0.5, annealing: 1}
+	isAlone, isSecond := s.team == 1, w.ID%2 == 1
+	switch s.character {
+	case curved:
+	case annealed:
+		m.relaxing, m.diving, m.annealing = 0.05, 0.025, 4.5
+		m.learningLead = 4 * w.First // its first descent gives the annealer a start, long before ADMM has a factor
+	case conic:
+		m.rooting, m.diving = 20, 1 // the first relaxation takes many rounds of cuts, and until then the tactics are at their blindest
+	case blended, priced:
+		m.proposing, m.firstProposing, m.rooting, m.cutting = 1.5, 8, 6, 2
+		m.relearning = only(s.character == priced, 0.3)
+		if w.ID == 0 && !isAlone {
+			m.proposing, m.firstProposing = 0.7, 4
+		}
+	case logical:
+		m.proposing, m.rooting, m.cutting, m.learning, m.relearning = 0.7, 2, 1, 1, 2
+		if isSecond || isAlone {
+			m.learning = 5
+		}
+		if isSecond {
+			const passes = 20_000 // some thousands of conflicts
+			m.learningLead = min(work.Units(passes*w.Model.Size()), work.Second)
+		}
+	}
+	return m
+}

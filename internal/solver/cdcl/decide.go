@@ -1,0 +1,115 @@
+package cdcl
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/miadmm/admm/internal/model/qp"
+)
+
+// A Lead says how a search begins.
+type Lead struct {
+	// Point has the values to try first. Those furthest above their lower bounds are tried soonest.
+	Point []float64
+	// Greedy puts the variables that have a cost before those, each at its cheapest.
+	Greedy bool
+	// Anchored goes back to these values at each restart. Otherwise the search keeps to
+	// those with which it has got furthest.
+	Anchored bool
+}
+
+// decisions are the order of the variables, and by variable the values to try.
+type decisions struct {
+	order    order
+	anchored bool
+	phase    []float64 // the value that it had last
+	target   []float64 // that of the lead if anchored, and otherwise that of the furthest trail
+	furthest int32     // the pushes of that
+}
+
+func newDecisions(vars int) decisions {
+	return decisions{order: newOrder(vars), phase: make([]float64, vars), target: make([]float64, vars)}
+}
+
+// Follow starts the search again from a lead. It keeps what it has learnt.
+func (s *Solver) Follow(lead Lead, rng *rand.Rand) {
+	const noise, general = 0.1, 1e-3 // of a rank, which is under 1; the latter lets the binaries decide the other integers
+	s.backtrack(0)
+	s.order.clear()
+	m := s.model
+	for j, v := range lead.Point {
+		if !s.whole[j] {
+			continue
+		}
+		up := sideOf(int32(j), 1)
+		value, rank := math.Round(v), qp.Clamp((v-s.root[up])/(1+s.width(up))/2, 0, 0.5)+noise*rng.Float64()
+		if !m.Binary(j) {
+			rank *= general
+		}
+		if lead.Greedy && m.Q[j] != 0 {
+			value, rank = math.Copysign(math.Inf(1), -m.Q[j]), rank+1
+		}
+		s.target[j], s.order.activity[j] = value, rank
+		s.order.insert(int32(j))
+	}
+	copy(s.phase, s.target)
+	s.anchored, s.furthest = lead.Anchored, 0
+	s.spent += 40 * len(lead.Point)
+}
+
+// decide narrows the most active open integer towards its value, and reports whether there was one.
+func (s *Solver) decide() bool {
+	values := s.target
+	if s.anchored {
+		values = s.phase
+	}
+	for ; len(s.order.heap) > 0; s.order.pop() {
+		j := s.order.heap[0]
+		up := sideOf(j, 1)
+		s.spent += 60
+		if s.width(up) == 0 {
+			continue
+		}
+		l := literal{up, int32(qp.Clamp(values[j], s.bound[up], -s.bound[up.opposite()]))}
+		if s.holds(l) {
+			l = literal{up.opposite(), -l.least}
+		}
+		s.levels = append(s.levels, int32(len(s.pushes)))
+		s.assert(l, reason{})
+		return true
+	}
+	return false
+}
+
+// reopen is called before a push of a side is undone. An integer that it had fixed keeps that value as its phase.
+func (s *Solver) reopen(of side) {
+	if j := of.variable(); s.whole[j] && s.width(of) == 0 {
+		s.phase[j] = s.bound[sideOf(j, 1)]
+		s.order.insert(j)
+	}
+}
+
+// keepIfFurthest makes the values before the level of a conflict the target, if no trail was longer.
+func (s *Solver) keepIfFurthest() {
+	if s.anchored || s.level() == 0 || s.levels[s.level()-1] <= s.furthest {
+		return
+	}
+	s.furthest = s.levels[s.level()-1]
+	for _, p := range s.pushes[:s.furthest] {
+		j := p.side.variable()
+		s.target[j] = s.bound[sideOf(j, 1)]
+	}
+	s.spent += 3 * int(s.furthest)
+}
+
+// rephase follows a restart.
+func (s *Solver) rephase() {
+	const targetLife = 16 // restarts
+	switch {
+	case s.anchored:
+		copy(s.phase, s.target)
+	case s.restarts%targetLife == 0:
+		s.furthest = 0
+		copy(s.target, s.phase)
+	}
+}

@@ -1,0 +1,116 @@
+package cdcl
+
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// farthest is how far from zero, or from its other bound, a variable with no bound is searched.
+const farthest = 1e7
+
+// New returns a solver for the rows and bounds of m. Call Follow before Run.
+func New(m *qp.Model, meter *work.Meter) *Solver {
+	n := m.Vars()
+	s := &Solver{
+		model: m, whole: make([]bool, n), trail: newTrail(n), analysis: newAnalysis(n), decisions: newDecisions(n),
+		constraints: constraints{uses: make([][]use, 2*n), watchers: make([][]watcher, 2*n), cliquesOf: make([][]int32, 2*n)},
+		costRow:     none, limit: math.Inf(1), wanted: math.Inf(1), x: make([]float64, n),
+	}
+	s.loadBounds()
+	s.loadRows(meter)
+	return s
+}
+
+func (s *Solver) loadBounds() {
+	m, wholeRows := s.model, wholeRows(s.model)
+	for j := range m.Vars() {
+		centre := qp.Clamp(0, m.Lo[j], m.Hi[j])
+		lo, hi := m.Lo[j], m.Hi[j]
+		lo, hi = max(lo, centre-farthest), min(hi, centre+farthest)
+		s.whole[j] = isWhole(m, j, wholeRows) && max(-lo, hi) < math.MaxInt32/2
+		if s.whole[j] {
+			lo, hi = math.Round(lo), math.Round(hi)
+		}
+		up := sideOf(int32(j), 1)
+		s.root[up], s.root[up.opposite()] = lo, -hi
+	}
+	copy(s.bound, s.root)
+}
+
+// loadRows leaves the search Done if the meter is stopped on the way.
+func (s *Solver) loadRows(meter *work.Meter) {
+	m, restater := s.model, newRestater(s.model)
+	for i := 0; i < m.Rows() && !s.done; i++ {
+		add := func(sign, limit float64) {
+			if !math.IsInf(limit, 1) {
+				index, value, limit := restater.restate(i, sign, limit)
+				s.addRow(index, value, limit, m.RowTolerance(i)/2)
+			}
+		}
+		add(1, m.RowHi[i])
+		add(-1, -m.RowLo[i])
+		meter.Spend(300 + 60*m.A.Len(i))
+		s.done = meter.Stopped()
+	}
+}
+
+// costAtMost returns the row that holds the linear cost to a limit.
+func (s *Solver) costAtMost(limit float64) row {
+	var index []int32
+	var value []float64
+	for j, q := range s.model.Q {
+		if q != 0 {
+			index, value = append(index, int32(j)), append(value, q)
+		}
+	}
+	return s.newRow(index, value, limit-s.model.Constant)
+}
+
+// Suits reports whether propagation can tell what most rows of m imply. It cannot in a row of many
+// continuous variables, whose bounds are seldom all reached at once.
+func Suits(m *qp.Model) bool {
+	const many, most = 5, 0.1 // variables, and the share of all entries that may be theirs
+	wholeRows, continuous := wholeRows(m), make([]int, m.Rows())
+	for j := range m.Vars() {
+		if rows, _ := m.At.Row(j); !isWhole(m, j, wholeRows) {
+			for _, i := range rows {
+				continuous[i]++
+			}
+		}
+	}
+	hidden := 0
+	for _, count := range continuous {
+		if count >= many {
+			hidden += count
+		}
+	}
+	return float64(hidden) <= most*float64(m.A.Entries())
+}
+
+// isWhole reports whether variable j is an integer, or might as well be, like a time in a schedule or a flow in a
+// network. That is a guess, which may lose solutions. It lets the search decide the variable, and learn about it.
+func isWhole(m *qp.Model, j int, wholeRows []bool) bool {
+	if m.Domain[j].Discrete() {
+		return m.Domain[j].Kind == qp.Integer
+	}
+	rows, coefs := m.At.Row(j)
+	return m.Linear() && !isFraction(m.Lo[j]) && !isFraction(m.Hi[j]) &&
+		!slices.ContainsFunc(coefs, func(a float64) bool { return math.Abs(a) != 1 }) &&
+		!slices.ContainsFunc(rows, func(i int32) bool { return !wholeRows[i] })
+}
+
+// wholeRows marks the rows whose data are all integers.
+func wholeRows(m *qp.Model) []bool {
+	whole := make([]bool, m.Rows())
+	for i := range whole {
+		_, coefs := m.A.Row(i)
+		whole[i] = !isFraction(m.RowLo[i]) && !isFraction(m.RowHi[i]) && !slices.ContainsFunc(coefs, isFraction)
+	}
+	return whole
+}
+
+// isFraction is false for an infinity.
+func isFraction(v float64) bool { return math.Abs(v-math.Round(v)) > qp.Tolerance/10 }
