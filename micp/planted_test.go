@@ -62,6 +62,7 @@ func TestOneStageAloneFindsAPlantedSolution(t *testing.T) {
 	for stage, m := range map[string]*micp.Model{
 		"breakout": colouring(90, 4, 380),
 		"repair":   clauses(400, 1700),
+		"learn":    clauses(200, 850),
 	} {
 		others := slices.DeleteFunc(search.Stages(), func(s string) bool { return s == stage })
 		ctx, stop := context.WithCancel(t.Context())

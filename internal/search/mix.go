@@ -2,6 +2,7 @@ package search
 
 import (
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/propose/splitting"
 	"github.com/miadmm/admm/internal/search/tactic"
 	"github.com/miadmm/admm/internal/solver/cdcl"
 	"github.com/miadmm/admm/internal/support/work"
@@ -46,6 +47,7 @@ func characterOf(m *qp.Model) character {
 type mix struct {
 	proposing, firstProposing          float64
 	learning, relearning               float64
+	freeProposals                      int
 	learningLead                       work.Units
 	relaxing, rooting, diving, cutting float64
 	annealing                          float64
@@ -54,17 +56,20 @@ type mix struct {
 // mixFor returns that of a worker. On a linear program the first leans to the simplex method and
 // the next to ADMM or to learning, since each gains more from one long run than from two short ones.
 func (s *search) mixFor(w *tactic.Workspace) mix {
-	m := mix{proposing: 1, firstProposing: 3, learning: 0.3, relaxing: 1, diving: 0.5, annealing: 1}
+	m := mix{proposing: 1.5, firstProposing: 3, learning: 0.3, relaxing: 1, diving: 0.5, annealing: 1}
+	const everyLevel = splitting.Levels - 1 // of ρ gets a run early on, since the best is often far the best
 	isAlone, isSecond := s.team == 1, w.ID%2 == 1
 	switch s.character {
 	case curved:
+		m.freeProposals = everyLevel
 	case annealed:
-		m.relaxing, m.diving, m.annealing = 0.05, 0.025, 4.5
+		m.proposing, m.relaxing, m.diving, m.annealing = 1, 0.05, 0.025, 4.5
 		m.learningLead = 4 * w.First // its first descent gives the annealer a start, long before ADMM has a factor
 	case conic:
+		m.freeProposals = everyLevel
 		m.rooting, m.diving = 20, 1 // the first relaxation takes many rounds of cuts, and until then the tactics are at their blindest
 	case blended, priced:
-		m.proposing, m.firstProposing, m.rooting, m.cutting = 1.5, 8, 6, 2
+		m.firstProposing, m.rooting, m.cutting = 8, 6, 2
 		m.relearning = only(s.character == priced, 0.3)
 		if w.ID == 0 && !isAlone {
 			m.proposing, m.firstProposing = 0.7, 4

@@ -70,8 +70,10 @@ func (s *search) planComposite(plan *schedule, w *tactic.Workspace) {
 func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
 	annealer, brancher, dive := tactic.NewAnnealer(w), tactic.NewBrancher(w), tactic.NewDive(w)
 	mix := s.mixFor(w)
+	plan.heaviestFirst = w.Items == nil && s.character != curved && s.character != conic
 	plan.add(stageRepair, 1.5, tactic.NewRepair(w))
-	plan.add(stageADMM, only(s.splits(), mix.proposing), s.levelsOfRho(w, annealer)...).untilSolved(mix.firstProposing)
+	admm := plan.add(stageADMM, only(s.splits(), mix.proposing), s.levelsOfRho(w, annealer)...)
+	admm.untilSolved(mix.firstProposing).freeTurns = mix.freeProposals
 	plan.add(stageStart, only(w.ID == 0, atOnce), tactic.NewAdopt(w, s.Start))
 	plan.add("learn", mix.learning, tactic.NewLearn(w)).lead(mix.learningLead)
 	plan.add("dive", mix.rooting, dive.Root())

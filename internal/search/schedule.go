@@ -14,14 +14,17 @@ type schedule struct {
 	without []string
 	stages  []string // of all tactics, listed or not
 	entries []*entry
+	// heaviestFirst is for tactics whose first turns may not all fit into a time limit. Otherwise they go in their order.
+	heaviestFirst bool
 }
 
 // An entry is one or more tactics of a kind, which share its time by the same rule. That makes
 // the neighbourhoods an adaptive large neighbourhood search, like Hendel's.
 type entry struct {
 	account
-	stage string
-	arms  []*arm
+	stage     string
+	arms      []*arm
+	freeTurns int // that are still to come, and take nothing from its share
 }
 
 type arm struct {
@@ -54,6 +57,15 @@ func (e *entry) untilSolved(weight float64) *entry {
 
 // lead lets an entry have so much time before the others begin.
 func (e *entry) lead(time work.Units) { e.clock = -float64(time) / e.weight }
+
+// charge books a turn of one of its tactics.
+func (e *entry) charge(a *arm, used, progress float64, now moment) {
+	a.book(used, progress, now)
+	if e.freeTurns > 0 {
+		e.freeTurns, used = e.freeTurns-1, 0
+	}
+	e.book(used, progress, now)
+}
 
 // leadFrom lets the entries from the given one on share so much time before the others begin.
 func (s *schedule) leadFrom(first int, time work.Units) {
@@ -129,8 +141,8 @@ func (a *account) share(now moment) float64 {
 // due returns what the clock would read after a first turn.
 func (a *account) due(now moment) float64 { return a.clock + now.firstTurn/a.share(now) }
 
-// charge books a turn, and its progress: 0 for none, and 1 for the usual.
-func (a *account) charge(used, progress float64, now moment) {
+// book takes a turn, and its progress: 0 for none, and 1 for the usual.
+func (a *account) book(used, progress float64, now moment) {
 	const most = 8                                        // of each credit
 	credit := func(sum, reward, memory float64) float64 { // which is in slices of its own time
 		return min(most, sum*math.Exp(-used/(memory*now.slice))+reward*progress)

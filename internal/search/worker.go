@@ -97,16 +97,14 @@ func (w *worker) step() bool {
 		used = float64(time.Since(began))
 		w.flush()
 	}
-	progress := w.progress(best, bound)
-	next.charge(used, progress, w.now())
-	arm.charge(used, progress, w.now())
+	next.charge(arm, used, w.progress(best, bound), w.now())
 	return true
 }
 
 func (w *worker) now() moment {
 	space := w.space
 	now := moment{slice: float64(space.Slice()), solved: !space.NeedsSolution()}
-	if w.timed && space.Items == nil && !space.Form.Unlowered { // the time may not last for a turn of every tactic on a program
+	if w.timed && w.schedule.heaviestFirst {
 		now.firstTurn = 2 * float64(space.First)
 	}
 	return now

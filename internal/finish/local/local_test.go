@@ -101,3 +101,32 @@ func TestRepairReachesFeasibility(t *testing.T) {
 		t.Errorf("repaired %d of %d feasible models", repaired, tried)
 	}
 }
+
+// Three events take one of three slots each, and pay 10 for each slot in use. Moving the lone
+// event to the others gains only if the same move stops paying for its slot.
+func TestAMoveRefundsThePenaltyThatItFrees(t *testing.T) {
+	var b qptest.Sketch
+	const events, slots = 3, 3
+	for range slots {
+		b.Variable(qp.Integer, 0, 1, 10)
+	}
+	x := []float64{1, 1, 0}
+	for event := range events {
+		choice := b.Row(1, 1)
+		for slot := range int32(slots) {
+			j, pays := b.Variable(qp.Integer, 0, 1, 0), b.Row(math.Inf(-1), 0)
+			b.Term(choice, j, 1)
+			b.Term(pays, j, 1)
+			b.Term(pays, slot, -1)
+			x = append(x, 0)
+		}
+		x[slots+event*slots+event/2] = 1
+	}
+	m := b.Build()
+	w := NewLandscape(m, work.Unlimited).NewWalker(1)
+	w.Place(x)
+	const lastToFirst = slots + 2*slots
+	if !w.tryMove(lastToFirst, -1, 0) || w.chain.gain != -10 || m.Violation(w.X()) > 0 {
+		t.Errorf("the move gains %v, and leads to %v", w.chain.gain, w.X())
+	}
+}

@@ -65,3 +65,19 @@ func TestSkeletonKeepsEverySolution(t *testing.T) {
 		}
 	})
 }
+
+func TestAnIntegerSlackGoesOnlyIfItsRowKeepsItWhole(t *testing.T) {
+	for coef, wantVars := range map[float64]int{2: 3, 4: 4} {
+		var b qptest.Sketch
+		sum := b.Row(0, 0)
+		b.Term(sum, b.Variable(qp.Integer, 1, 6, 1), -coef)
+		for _, a := range []float64{2, 6, 6} {
+			b.Term(sum, b.Variable(qp.Integer, 0, 1, 0), a)
+		}
+		m := b.Build()
+		r := Reduce(m, propagate.NewBox(m), work.NewMeter(t.Context()))
+		if got, want := qptest.Optimum(r.Model), qptest.Optimum(m); r.Model.Vars() != wantVars || got != want {
+			t.Errorf("%v: %d variables with the optimum %v, want %d and %v", coef, r.Model.Vars(), got, wantVars, want)
+		}
+	}
+}

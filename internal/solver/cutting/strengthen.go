@@ -29,9 +29,12 @@ type Strengthener struct {
 // NewStrengthener returns one for m, whose P must be positive semidefinite. It begins at a state
 // of m, unless that is nil. If exact, its cuts may carry a proof.
 func NewStrengthener(m *qp.Model, from *State, exact bool, meter *work.Meter) *Strengthener {
-	program, box := extensible(m), propagate.NewBox(m)
+	box := propagate.NewBox(m)
+	consistent := box.Propagate(false, meter)
+	m = withChoicesIn(m, box)
+	program := extensible(m)
 	program.At = program.A.Transpose()
-	s := &Strengthener{model: m, program: program, lp: activeset.New(program), done: !box.Propagate(false, meter)}
+	s := &Strengthener{model: m, program: program, lp: activeset.New(program), done: !consistent}
 	s.pool, s.separator = newPool(program, s.lp, 0), mir.New(program, box.Lo, box.Hi, exact)
 	s.pool.ample = 0
 	if from != nil {
@@ -39,6 +42,16 @@ func NewStrengthener(m *qp.Model, from *State, exact bool, meter *work.Meter) *S
 	}
 	meter.Spend(5000 + 60*m.Size() + 200*(m.Vars()+m.Rows()))
 	return s
+}
+
+// withChoicesIn returns m with the bounds of a box on its discrete variables. The cuts take those for granted.
+func withChoicesIn(m *qp.Model, box *propagate.Box) *qp.Model {
+	narrow := *m
+	narrow.Lo, narrow.Hi = slices.Clone(m.Lo), slices.Clone(m.Hi)
+	for _, j := range m.Discrete() {
+		narrow.Lo[j], narrow.Hi[j] = box.Lo[j], box.Hi[j]
+	}
+	return &narrow
 }
 
 // Advance goes on until the meter runs out or cuts stop paying, and reports whether they have.

@@ -101,7 +101,7 @@ func (s *Separator) measureExactly(divisor float64) (b float64, ok bool) {
 	}
 	s.meter.Spend(80 * len(s.base.columns))
 	_, b = limit.Interval()
-	return b, math.Abs(b) <= largestLimit && math.Floor(b)+1-b > leastFraction/2
+	return b, math.Abs(b) <= largestLimit && math.Floor(b)+1-b > leastGap/2
 }
 
 // limitsOf returns those of row i. For a proof, the model's own rows have their doubt and half of their tolerance.

@@ -13,8 +13,8 @@ import (
 // Each z and s is the distance of a variable, or of a row, from one of its limits.
 
 const (
-	// leastFraction keeps b clear of the integers, where a cut is weak or rests on rounding.
-	leastFraction = 0.01
+	// The range of g, outside which a cut rests on rounding, or is weak. A big M makes it small.
+	leastGap, widestGap = 1e-6, 0.99
 	// leastEfficacy is the distance by which a cut has to miss the point.
 	leastEfficacy = 1e-4
 	// largestLimit leaves b enough digits after the point.
@@ -128,7 +128,7 @@ func (s *Separator) efficacy(divisor float64) float64 {
 	r := &s.rounding
 	b := r.limit / divisor
 	g := math.Floor(b) + 1 - b
-	if g < leastFraction || g > 1-leastFraction || math.Abs(b) > largestLimit {
+	if g < leastGap*max(1, math.Abs(b), 10/divisor) || g > widestGap || math.Abs(b) > largestLimit {
 		return 0
 	}
 	rounded := func(z integer) float64 {
@@ -145,7 +145,7 @@ func (s *Separator) efficacy(divisor float64) float64 {
 		violation, squares = violation+coef*z.value, squares+coef*coef
 	}
 	s.meter.Spend(20 + 6*len(r.inside))
-	if violation <= near {
+	if violation <= g*leastEfficacy {
 		return 0
 	}
 	for _, z := range r.atBound {

@@ -7,6 +7,7 @@ type link struct {
 	row      int32
 	coef     float64 // of the continuous variable
 	distance float64 // of that from the bound; infinite if there is none
+	step     float64 // by which a step of the integer moves the bound
 }
 
 // near is the distance within which a variable is at a bound.
@@ -37,7 +38,7 @@ func (s *Separator) findLinks() {
 			nearest = &s.links[index[k]][1]
 		}
 		if distance := slack / math.Abs(value[k]); distance < nearest.distance {
-			*nearest = link{int32(i), value[k], distance}
+			*nearest = link{int32(i), value[k], distance, math.Abs(value[1-k] / value[k])}
 		}
 	}
 }
@@ -56,12 +57,22 @@ func isNearerAbove(below, above, coef float64) bool {
 	return above < below
 }
 
+// isWorthItsSwitch reports whether a flow that serves a demand counts for more at the point than its
+// switch would in a flow cover, where that has at most the demand for its coefficient.
+func (s *Separator) isWorthItsSwitch(j int32, coef, demand float64) bool {
+	l, flow := s.links[j][1], s.x[j]-s.lo[j]
+	open := (flow + l.distance) / l.step
+	return coef < 0 && demand > 0 && demand*open < -coef*flow
+}
+
 // substitute sets the base to a multiple of the sum, with each continuous variable whose nearest bound is a variable one replaced by that.
 func (s *Separator) substitute(sign float64) {
 	b := &s.base
 	b.reset()
+	demand := 0.0
 	for _, y := range s.sum.multipliers {
 		b.multipliers = append(b.multipliers, Multiplier{y.Row, sign * y.Value})
+		demand -= sign * y.Value * s.activity[y.Row]
 	}
 	for _, j := range s.sum.columns {
 		b.coef[j], b.listed[j] = sign*s.sum.coef[j], true
@@ -75,6 +86,9 @@ func (s *Separator) substitute(sign float64) {
 		l, distance := s.links[j][0], below
 		if isNearerAbove(below, above, b.coef[j]) {
 			l, distance = s.links[j][1], above
+		}
+		if s.isWorthItsSwitch(j, b.coef[j], demand) {
+			l, distance = s.links[j][1], math.Inf(1)
 		}
 		if l.distance < distance+near {
 			s.add(b, Multiplier{l.row, -b.coef[j] / l.coef})

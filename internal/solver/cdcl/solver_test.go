@@ -1,0 +1,178 @@
+package cdcl
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/model/qp/qptest"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// drawLogic has binaries and small integers in rows of every form that the solver tells apart, in mixed units.
+func drawLogic(rng *rand.Rand) *qp.Model {
+	const binaries, integers = 8, 2
+	var b qptest.Sketch
+	for range binaries {
+		b.Variable(qp.Integer, 0, 1, float64(rng.IntN(11)-5))
+	}
+	for range integers {
+		b.Variable(qp.Integer, -1, 3, float64(rng.IntN(5)-2))
+	}
+	row := func(lo, hi float64, among, count int, coef func() float64) int32 {
+		unit := []float64{1, 1, 1e-4, 1e5}[rng.IntN(4)]
+		i := b.Row(lo*unit, hi*unit)
+		for _, j := range rng.Perm(among)[:count] {
+			b.Term(i, int32(j), unit*coef())
+		}
+		return i
+	}
+	one, inf := func() float64 { return 1 }, math.Inf(1)
+	for range 2 + rng.IntN(6) {
+		switch count := 2 + rng.IntN(4); rng.IntN(6) {
+		case 0:
+			row(1, 1, binaries, count, one)
+		case 1:
+			row(-inf, 1, binaries, count, one)
+		case 2:
+			row(0, inf, binaries, count, func() float64 { return float64(1 - 2*rng.IntN(2)) })
+		case 3: // one binary implies the others
+			others := slices.Repeat([]float64{1}, count)
+			others[0] = float64(1 - count)
+			row(0, inf, binaries, count, func() (next float64) {
+				next, others = others[0], others[1:]
+				return next
+			})
+		default:
+			lo := float64(rng.IntN(9) - 5)
+			row(lo, lo+[]float64{0, 2, inf}[rng.IntN(3)], binaries+integers, 2*count, func() float64 { return float64(rng.IntN(11) - 5) })
+		}
+	}
+	return b.Build()
+}
+
+func start(m *qp.Model, rng *rand.Rand, meter *work.Meter) *Solver {
+	s := New(m, meter)
+	s.Follow(Lead{Point: m.Snap(make([]float64, m.Vars())), Greedy: rng.IntN(2) == 0, Anchored: rng.IntN(2) == 0}, rng)
+	return s
+}
+
+// distinct rejects each point in turn, with pauses, and returns those that differ in their first so many values.
+func distinct(s *Solver, values int, meter *work.Meter) map[string][]float64 {
+	points := map[string][]float64{}
+	for !s.Done() && meter.Spent() < 5*work.Second {
+		limit := meter.Allow(3 * work.Microsecond)
+		if x := s.Run(meter); x != nil {
+			key := make([]int, values)
+			for j := range key {
+				key[j] = int(x[j])
+			}
+			points[fmt.Sprint(key)] = slices.Clone(x)
+			s.Reject()
+		}
+		meter.Restore(limit)
+	}
+	return points
+}
+
+// A wrong nogood would lose a solution.
+func TestItMeetsEverySolutionAndNothingElse(t *testing.T) {
+	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
+		rng := rand.New(rand.NewPCG(qptest.Seed(t), 0))
+		m := drawLogic(rng)
+		points := distinct(start(m, rng, meter), m.Vars(), meter)
+		for _, x := range points {
+			if m.Violation(x) > qp.Tolerance {
+				t.Fatalf("%v is no solution", x)
+			}
+		}
+		if want := len(qptest.Solutions(m)); len(points) != want {
+			t.Fatalf("%d solutions, want %d", len(points), want)
+		}
+	})
+}
+
+func TestFallingLimitsEndAtTheOptimum(t *testing.T) {
+	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
+		rng := rand.New(rand.NewPCG(qptest.Seed(t), 0))
+		m, best := drawLogic(rng), math.Inf(1)
+		s := start(m, rng, meter)
+		for x := s.Run(meter); x != nil; x = s.Run(meter) {
+			if m.Cost(x) >= best {
+				t.Fatalf("the cost went from %v to %v", best, m.Cost(x))
+			}
+			best = m.Cost(x)
+			s.Follow(Lead{Point: x, Greedy: true, Anchored: true}, rng)
+			s.Below(best - 0.5)
+		}
+		if want := qptest.Optimum(m); best != want {
+			t.Fatalf("it ended at %v, want %v", best, want)
+		}
+	})
+}
+
+// A binary for each pair of jobs says which is first. Any choice but an order is a cycle, and the times have no limit to stop its pushes.
+func TestJobsOnOneMachineHaveEachOrderOnce(t *testing.T) {
+	const jobs, pairs, orders, bigM = 5, 10, 120, 1e6
+	for _, length := range []float64{3, 0.37} { // whole times are decided, and others are not
+		var b qptest.Sketch
+		for range pairs {
+			b.Variable(qp.Integer, 0, 1, 0)
+		}
+		pair := int32(0)
+		for j := range int32(jobs) {
+			b.Variable(qp.Continuous, 0, math.Inf(1), 1)
+			for k := range j {
+				for _, i := range [...]int32{b.Row(length, math.Inf(1)), b.Row(math.Inf(-1), bigM-length)} {
+					b.Term(i, pairs+j, 1)
+					b.Term(i, pairs+k, -1)
+					b.Term(i, pair, bigM)
+				}
+				pair++
+			}
+		}
+		m, meter := b.Build(), work.NewMeter(t.Context())
+		s, found := start(m, rand.New(rand.NewPCG(1, 1)), meter), map[string]bool{}
+		s.Below(10*length + 0.01) // each order then has one schedule
+		for key, x := range distinct(s, pairs, meter) {
+			found[key] = true
+			if m.Violation(x) > 1e-8 {
+				t.Errorf("%v is off by %v", x, m.Violation(x))
+			}
+		}
+		free := start(m, rand.New(rand.NewPCG(1, 1)), meter)
+		if length != 3 && len(distinct(free, pairs, meter)) != orders || len(found) != orders || meter.Spent() > work.Second {
+			t.Errorf("length %v: %d orders after %d units of work, want %d", length, len(found), meter.Spent(), orders)
+		}
+	}
+}
+
+// This takes enough conflicts for restarts, and for nogoods to be dropped.
+func TestTenQueensHaveTheirKnownNumberOfSolutions(t *testing.T) {
+	const n, want = 10, 724
+	var b qptest.Sketch
+	for line := range 6 * n {
+		if line < 2*n {
+			b.Row(1, 1)
+		} else {
+			b.Row(math.Inf(-1), 1)
+		}
+	}
+	for square := range int32(n * n) {
+		rank, file := square/n, square%n
+		b.Variable(qp.Integer, 0, 1, 0)
+		for _, i := range [...]int32{rank, n + file, 2*n + rank + file, 5*n + rank - file} {
+			b.Term(i, square, 1)
+		}
+	}
+	meter := work.NewMeter(t.Context())
+	s := start(b.Build(), rand.New(rand.NewPCG(1, 1)), meter)
+	if got := len(distinct(s, n*n, meter)); got != want || !s.Done() || s.conflicts < 2000 {
+		t.Errorf("%d solutions after %d conflicts, want %d", got, s.conflicts, want)
+	}
+}
