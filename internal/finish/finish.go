@@ -57,7 +57,7 @@ func (f *Finisher) Finish(guide []float64) check.Score {
 		return check.None
 	}
 	x := f.rounded
-	clean := f.round(x, guide)
+	clean := f.Round(x, guide)
 	if f.pace.Stopped() || !repeatable && f.triedBefore(x) {
 		return check.None
 	}
@@ -105,8 +105,8 @@ func (f *Finisher) Submit(x []float64) check.Score {
 	return f.record.Submit(x)
 }
 
-// round sets x near guide, and reports whether propagation met no conflict.
-func (f *Finisher) round(x, guide []float64) bool {
+// Round sets x near guide, and reports whether propagation met no conflict.
+func (f *Finisher) Round(x, guide []float64) bool {
 	defer f.Box.Undo(f.Box.Mark())
 	defer f.pace.Restore(f.pace.Allow(3 * f.pace.Slice()))
 	return f.Rounder.Round(x, guide, f.rng, f.pace.Meter)

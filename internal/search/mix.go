@@ -45,18 +45,19 @@ func characterOf(m *qp.Model) character {
 
 // A mix has the weights that depend on that. Those named first hold until there is a solution.
 type mix struct {
-	proposing, firstProposing          float64
-	learning, relearning               float64
-	freeProposals                      int
-	learningLead                       work.Units
-	relaxing, rooting, diving, cutting float64
-	annealing                          float64
+	proposing, firstProposing float64
+	learning, relearning      float64
+	freeProposals             int
+	learningLead              work.Units
+	relaxing, diving, cutting float64
+	rooting, firstRooting     float64
+	repairing, annealing      float64
 }
 
 // mixFor returns that of a worker. On a linear program the first leans to the simplex method and
 // the next to ADMM or to learning, since each gains more from one long run than from two short ones.
 func (s *search) mixFor(w *tactic.Workspace) mix {
-	m := mix{proposing: 1.5, firstProposing: 3, learning: 0.3, relaxing: 1, diving: 0.5, annealing: 1}
+	m := mix{proposing: 1.5, firstProposing: 8, repairing: 0.7, learning: 0.3, relaxing: 1, diving: 0.5, annealing: 1}
 	const everyLevel = splitting.Levels - 1 // of ρ gets a run early on, since the best is often far the best
 	isAlone, isSecond := s.team == 1, w.ID%2 == 1
 	switch s.character {
@@ -66,16 +67,18 @@ func (s *search) mixFor(w *tactic.Workspace) mix {
 		m.proposing, m.relaxing, m.diving, m.annealing = 1, 0.05, 0.025, 4.5
 		m.learningLead = 4 * w.First // its first descent gives the annealer a start, long before ADMM has a factor
 	case conic:
+		m.firstProposing = 3
 		m.freeProposals = everyLevel
-		m.rooting, m.diving = 20, 1 // the first relaxation takes many rounds of cuts, and until then the tactics are at their blindest
+		m.rooting, m.firstRooting, m.diving = 20, 20, 1 // the first relaxation takes many rounds of cuts, and until then the tactics are at their blindest
 	case blended, priced:
-		m.firstProposing, m.rooting, m.cutting = 8, 6, 2
+		m.rooting, m.firstRooting, m.cutting = 6, 2, 2
 		m.relearning = only(s.character == priced, 0.3)
 		if w.ID == 0 && !isAlone {
-			m.proposing, m.firstProposing = 0.7, 4
+			m.proposing, m.firstProposing = 0.7, 5
 		}
 	case logical:
-		m.proposing, m.rooting, m.cutting, m.learning, m.relearning = 0.7, 2, 1, 1, 2
+		m.proposing, m.firstProposing, m.rooting, m.firstRooting, m.cutting = 0.7, 3, 2, 2, 1
+		m.repairing, m.learning, m.relearning = 2, 1, 2
 		if isSecond || isAlone {
 			m.learning = 5
 		}

@@ -71,12 +71,12 @@ func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
 	annealer, brancher, dive := tactic.NewAnnealer(w), tactic.NewBrancher(w), tactic.NewDive(w)
 	mix := s.mixFor(w)
 	plan.heaviestFirst = w.Items == nil && s.character != curved && s.character != conic
-	plan.add(stageRepair, 1.5, tactic.NewRepair(w))
+	plan.add(stageRepair, mix.repairing, tactic.NewRepair(w))
 	admm := plan.add(stageADMM, only(s.splits(), mix.proposing), s.levelsOfRho(w, annealer)...)
 	admm.untilSolved(mix.firstProposing).freeTurns = mix.freeProposals
 	plan.add(stageStart, only(w.ID == 0, atOnce), tactic.NewAdopt(w, s.Start))
 	plan.add("learn", mix.learning, tactic.NewLearn(w)).lead(mix.learningLead)
-	plan.add("dive", mix.rooting, dive.Root())
+	plan.add("dive", mix.rooting, dive.Root()).untilSolved(mix.firstRooting)
 	plan.add("dive", mix.diving, dive).untilSolved(6 * mix.relaxing) // it finds what rounding cannot
 	plan.add(stageCuts, only(w.ID == 0, mix.cutting), tactic.NewStrengthen(w)).untilSolved(1)
 	plan.add("neighbourhood", mix.relaxing/2, tactic.NewComplete(brancher))

@@ -24,7 +24,7 @@ type entry struct {
 	account
 	stage     string
 	arms      []*arm
-	freeTurns int // that are still to come, and take nothing from its share
+	freeTurns int // that are still to come, and take nothing from its share; one in vain halves them
 }
 
 type arm struct {
@@ -63,6 +63,9 @@ func (e *entry) charge(a *arm, used, progress float64, now moment) {
 	a.book(used, progress, now)
 	if e.freeTurns > 0 {
 		e.freeTurns, used = e.freeTurns-1, 0
+		if progress == 0 {
+			e.freeTurns /= 2
+		}
 	}
 	e.book(used, progress, now)
 }

@@ -139,7 +139,7 @@ func (s *Splitter) nextRun() (length int, budget work.Units) {
 	isOwed := s.runs == 1 && w.ID%2 == 1 && w.Model.Linear() // one long run, even if another tactic has a poor solution
 	if s.Patient && (!w.HasSolution() || isOwed) {
 		// Tight equalities, as in set partitioning, round to feasible points only after a long run.
-		const long = 500
+		const long = 600
 		return max(long, 2*length), max(budget, long*s.solver.IterationWork())
 	}
 	return length, budget

@@ -89,6 +89,13 @@ func NewWorkspace(s *Shared, meter *work.Meter, rng *rand.Rand, share func(*chec
 	return w
 }
 
+// IsPressed reports whether the time that is left is only a few times what ADMM takes to a
+// first solution of the program, with its factor and its polish.
+func (w *Workspace) IsPressed() bool {
+	const passes = 5000
+	return w.Affordable() < work.Units(passes*w.Model.Size())
+}
+
 // HasSolution reports whether the pool has one. Pool[0].Reduced is then the best point of
 // the reduced program. A form that is Unlowered pools nothing.
 func (w *Workspace) HasSolution() bool { return len(w.Record.Pool) > 0 }
