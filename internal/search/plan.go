@@ -121,7 +121,7 @@ func (s *search) planProof(plan *schedule, w *tactic.Workspace, weight float64) 
 	}
 	first := 2 * weight
 	if s.form.Program != nil && tactic.IsSmall(s.form.Program) {
-		first = 30 * weight // nodes are so cheap that the whole tree is the surest way to a solution
+		weight, first = 2*weight, 30*weight // nodes are so cheap that the whole tree is the surest way to a solution
 	}
 	plan.add(stageProof, only(w.ID == s.team-1, weight), s.prover.In(w)).unsolved = first
 }

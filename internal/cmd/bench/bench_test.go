@@ -78,3 +78,13 @@ func TestSwitchedFilesOfEachKind(t *testing.T) {
 		}
 	}
 }
+
+func TestHiGHSIsTimedOnlyAtAnOptimum(t *testing.T) {
+	const rest = "\nSimplex   iterations: 1932\nHiGHS run time      :          0.07\n"
+	if got := parseHiGHS("Model status        : Optimal" + rest); got != 0.07 {
+		t.Errorf("got %v", got)
+	}
+	if got := parseHiGHS("Model status        : Time limit reached" + rest); !math.IsInf(got, 1) {
+		t.Errorf("got %v at the limit", got)
+	}
+}

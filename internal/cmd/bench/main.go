@@ -1,6 +1,6 @@
 // Command bench measures the solver on a folder of models, for docs/benchmarks.md.
 //
-//	bench [-suites convex,binary] [-time 10s] [-seeds 3] [-scip convex] [-ablate all] [-families] [-out DIR] FOLDER
+//	bench [-suites convex,binary] [-time 10s] [-seeds 3] [-scip convex] [-ablate all] [-families] [-relaxations] [-out DIR] FOLDER
 //
 // FOLDER holds reference.csv, with the columns suite, name, sense, best, peer_1s and
 // peer_10s, and each model as SUITE/NAME.mps.gz, NAME.cbf.gz or NAME.json. Tables go to standard output.
@@ -25,14 +25,14 @@ import (
 type options struct {
 	suites, scip, ablate, only, out string
 	limit                           time.Duration
-	families                        bool
+	families, relaxations           bool
 	seeds                           uint64
 }
 
 func main() {
 	pages.AskForHuge()
 	var o options
-	flag.StringVar(&o.suites, "suites", "convex,binary,qubo,linear,conic,semidefinite,switched", "the suites to run")
+	flag.StringVar(&o.suites, "suites", "convex,binary,qubo,linear,miplib,conic,semidefinite,switched", "the suites to run")
 	flag.StringVar(&o.scip, "scip", "", "the suites on which to run scip, from PATH, as well")
 	flag.StringVar(&o.only, "only", "", "a `regexp` for the names of the models to run")
 	flag.StringVar(&o.out, "out", "", "a `folder` for traces.csv and gap.png")
@@ -40,6 +40,7 @@ func main() {
 	flag.Uint64Var(&o.seeds, "seeds", 1, "how many seeds to run, from 0")
 	flag.StringVar(&o.ablate, "ablate", "", "the `stages` to switch off in turn, or all")
 	flag.BoolVar(&o.families, "families", false, "give the tables by family too: a name up to its first dash")
+	flag.BoolVar(&o.relaxations, "relaxations", false, "only time the relaxations of linear models, beside a highs from PATH")
 	flag.Parse()
 	if flag.NArg() != 1 {
 		flag.Usage()
@@ -59,19 +60,20 @@ func (o *options) run(ctx context.Context, folder string) error {
 	if err != nil {
 		return err
 	}
+	instances = slices.DeleteFunc(instances, func(in instance) bool { return !listed(o.suites, in.suite) || !only.MatchString(in.name) })
+	if len(instances) == 0 {
+		return errors.New("no model was selected")
+	}
+	if o.relaxations {
+		return compareRelaxations(ctx, instances, o.limit)
+	}
 	var runs []run
 	for _, in := range instances {
-		if !listed(o.suites, in.suite) || !only.MatchString(in.name) {
-			continue
-		}
 		more, err := o.measure(ctx, in)
 		if err != nil {
 			return fmt.Errorf("%s: %w", in.name, err)
 		}
 		runs = append(runs, more...)
-	}
-	if len(runs) == 0 {
-		return errors.New("no model was selected")
 	}
 	tabled := runs
 	if o.families {
