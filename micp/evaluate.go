@@ -18,6 +18,7 @@ type evaluator struct {
 	flat           *flat               // what the search has of it; nil if it only judges
 	functions      map[*Call]*term.Sum // compiled when first needed
 	args, gradient []float64
+	sums           []float64 // by variable; zero between uses
 }
 
 // Vars implements model.Caller.
@@ -95,6 +96,9 @@ func (e *evaluator) linearViolation(p *Expr, lower, upper float64, x []float64, 
 		activity.Add(t.Coef, x[t.Var], e.isExact(t.Var, x))
 	}
 	if len(p.Pieces) == 0 {
+		if activity.Violation(lower, upper, rounding) > qp.Accepted && p.largestCoef() < 1 {
+			activity.Add(e.largestSum(p.Terms), 0, true) // which only sets its scale
+		}
 		return activity.Violation(lower, upper, rounding)
 	}
 	for k := range p.Pieces {
@@ -102,6 +106,20 @@ func (e *evaluator) linearViolation(p *Expr, lower, upper float64, x []float64, 
 	}
 	allowance := activity.Allowance(rounding) + rounding*e.sizeInPieces(p, x)
 	return qp.Violation(activity.Distance(lower, upper), allowance, qp.Scale(p.largestCoef()))
+}
+
+// largestSum returns the largest coefficient once the terms of each variable are summed, as they are in the search.
+func (e *evaluator) largestSum(terms []Term) (largest float64) {
+	if len(e.sums) < len(e.Variables) {
+		e.sums = make([]float64, len(e.Variables))
+	}
+	for _, t := range terms {
+		e.sums[t.Var] += t.Coef
+	}
+	for _, t := range terms {
+		largest, e.sums[t.Var] = max(largest, math.Abs(e.sums[t.Var])), 0
+	}
+	return largest
 }
 
 // size returns the sum of the sizes of the continuous terms of p, in its pieces too.

@@ -26,7 +26,7 @@ type alias struct {
 	factor float64
 }
 
-// A slack is a continuous variable that was solved for in its only row, an equality.
+// A slack is a variable that was solved for in its only row, an equality. An integer is one if that keeps it whole.
 type slack struct {
 	j, row int
 	coef   float64

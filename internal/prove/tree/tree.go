@@ -23,6 +23,8 @@ type Options struct {
 	Lo, Hi []float64
 	// Certify prunes only on certificates, so that Bound is a proof if the cuts are exact.
 	Certify bool
+	// Widened means that the model has cuts from widened rows, so that a vertex can be just off its integers.
+	Widened bool
 	// Foresee tries to close each node by the multipliers of the last, before it is solved. That
 	// spares a third of the solves where choices move the states of a plant.
 	Foresee bool

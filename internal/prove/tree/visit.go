@@ -2,6 +2,7 @@ package tree
 
 import (
 	"math"
+	"slices"
 
 	"github.com/miadmm/admm/internal/finish/polish"
 	"github.com/miadmm/admm/internal/model/qp"
@@ -119,7 +120,7 @@ func (v *visit) expand(own float64) bool {
 func (v *visit) tryLeaf(x []float64) {
 	copy(v.rounded, x)
 	v.model.Snap(v.rounded)
-	if !v.solver.Converged() {
+	if !v.solver.Converged() || v.options.Widened && !slices.Equal(v.rounded, x) {
 		v.polishLeaf()
 	}
 	v.meter.Spend(3 * v.model.Size())
@@ -130,7 +131,7 @@ func (v *visit) tryLeaf(x []float64) {
 	}
 }
 
-// polishLeaf finishes a point that cuts did not.
+// polishLeaf finishes a point that cuts did not, or that they moved.
 func (v *visit) polishLeaf() {
 	polisher := polish.NewCold(v.model, v.model.Discrete(), v.box, v.meter)
 	if x := polisher.Polish(v.rounded, v.incumbent); x != nil {

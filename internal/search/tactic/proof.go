@@ -26,9 +26,10 @@ type Prover struct {
 	grain   float64
 	tree    *tree.Tree
 
-	strengthener *cutting.Strengthener // while it is at work
-	spent        work.Units
-	onTrial      bool // the tree is without the perspective cuts that it could have
+	strengthener       *cutting.Strengthener // while it is at work
+	triedCuts, hasCuts bool
+	spent              work.Units
+	onTrial            bool // the tree is without the perspective cuts that it could have
 }
 
 // NewProver returns one that sets its tree up in its first turn.
@@ -82,7 +83,7 @@ func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 	}
 	proof, incumbent := &record.Proof, record.Best.Cutoff()
 	costless := proof.Ray || record.Form.Unlowered
-	if !costless && p.Cuts && p.spent >= FairTry && !p.strengthen(incumbent, meter) {
+	if !costless && p.Cuts && !p.triedCuts && p.spent >= FairTry && !p.strengthen(incumbent, meter) {
 		return
 	}
 	if costless {
@@ -138,10 +139,11 @@ func (p *Prover) strengthen(incumbent float64, meter *work.Meter) bool {
 	}
 	if p.strengthener.Pays(p.strengthener.Plain(), incumbent) {
 		strong, state := p.strengthener.Result()
+		p.hasCuts = true
 		p.plant(strong, p.grain, meter)
 		p.tree.Solver().Load(state, meter)
 	}
-	p.Cuts, p.strengthener = false, nil
+	p.triedCuts, p.strengthener = true, nil
 	return true
 }
 
@@ -153,5 +155,5 @@ func (p *Prover) plant(m *qp.Model, grain float64, meter *work.Meter) {
 	isSmall := work.Units(fewestPasses*m.Size()) < plainTrial
 	p.onTrial = p.Perspective && isSmall && p.spent < plainTrial && cutting.HasSwitchedSquares(m)
 	p.tree = tree.New(m, cutting.Options{Exact: true, Perspective: p.Perspective && !p.onTrial}, meter)
-	p.tree.Start(tree.Options{Certify: true, Grain: grain})
+	p.tree.Start(tree.Options{Certify: true, Widened: p.hasCuts, Grain: grain})
 }

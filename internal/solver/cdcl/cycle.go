@@ -5,10 +5,8 @@ import "math/bits"
 // Rows such as x ≥ y + 1 and y ≥ x + 1 push each other's bounds in small steps, for as long as
 // those are apart. Following the pushes back finds the cycle, which is a conflict whatever the bounds.
 
-const (
-	// mostRepeats ends the pushes that are on no such cycle.
-	mostRepeats = 300
-)
+// mostRepeats at one level end the pushes that are on no such cycle. A timetable can need over 30.
+const mostRepeats = 300
 
 func (s *Solver) isCreeping(of side) bool {
 	at := s.latest[of]

@@ -57,8 +57,8 @@ func (s *Solver) loadRows(meter *work.Meter) {
 	}
 }
 
-// costAtMost returns the row that holds the linear cost to a limit.
-func (s *Solver) costAtMost(limit float64) row {
+// newCostRow returns the row that holds the linear cost to zero.
+func (s *Solver) newCostRow() row {
 	var index []int32
 	var value []float64
 	for j, q := range s.model.Q {
@@ -66,7 +66,7 @@ func (s *Solver) costAtMost(limit float64) row {
 			index, value = append(index, int32(j)), append(value, q)
 		}
 	}
-	return s.newRow(index, value, limit-s.model.Constant)
+	return s.newRow(index, value, -s.model.Constant)
 }
 
 // Suits reports whether propagation can tell what most rows of m imply. It cannot in a row of many

@@ -28,6 +28,7 @@ type Solver struct {
 	next           int
 
 	costRow       int32   // or none
+	costOffset    float64 // the limit of that row, for a cost of zero
 	limit, wanted float64 // on the cost: that of its row, and the caller's
 
 	conflicts, restarts int32
@@ -146,12 +147,12 @@ func (s *Solver) dequeue() int32 {
 func (s *Solver) limitCost() {
 	if s.costRow == none {
 		s.costRow = int32(len(s.rows))
-		s.keepRow(s.costAtMost(s.wanted))
-	} else {
-		s.rows[s.costRow].limit -= s.limit - s.wanted
-		s.states[s.costRow].slack = s.slackOf(&s.rows[s.costRow])
-		s.queue = append(s.queue, s.costRow)
+		s.keepRow(s.newCostRow())
+		s.costOffset = s.rows[s.costRow].limit
 	}
+	s.rows[s.costRow].limit = s.wanted + s.costOffset
+	s.states[s.costRow].slack = s.slackOf(&s.rows[s.costRow])
+	s.queue = append(s.queue, s.costRow)
 	s.limit = s.wanted
 }
 

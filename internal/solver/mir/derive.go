@@ -115,7 +115,7 @@ func (s *Separator) limitsOf(i int32) (lo, hi float64) {
 	if m.Remainder.Limits != nil {
 		leeway = exact.AddUp(leeway, m.Remainder.Limits[i])
 	}
-	return lo - leeway, hi + leeway
+	return exact.AddDown(lo, -leeway), exact.AddUp(hi, leeway)
 }
 
 // roundExactly sets the coefficients of the cut, and returns its limit.

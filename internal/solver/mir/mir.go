@@ -50,7 +50,7 @@ type Separator struct {
 }
 
 // New returns a separator for the rows of m, within bounds that they imply. If strict, its
-// cuts also keep the points that break rows by half of their tolerance, as a proof must.
+// cuts also keep the points within those bounds that break rows by half of their tolerance, as a proof must.
 func New(m *qp.Model, lo, hi []float64, strict bool) *Separator {
 	n := m.Vars()
 	s := &Separator{
