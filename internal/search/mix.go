@@ -21,7 +21,7 @@ const (
 )
 
 func characterOf(m *qp.Model) character {
-	const few = 0.25 // of the choices; on the suites, under a tenth or over half have a cost
+	const few = 0.25 // of the choices; most models are far to one side of it
 	discrete, costly := m.Discrete(), 0
 	for _, j := range discrete {
 		if m.Q[j] != 0 {
@@ -67,8 +67,7 @@ func (s *search) mixFor(w *tactic.Workspace) mix {
 		m.proposing, m.relaxing, m.diving, m.annealing = 1, 0.05, 0.025, 4.5
 		m.learningLead = 4 * w.First // its first descent gives the annealer a start, long before ADMM has a factor
 	case conic:
-		m.firstProposing = 3
-		m.freeProposals = everyLevel
+		m.firstProposing, m.freeProposals = 3, everyLevel
 		m.rooting, m.firstRooting, m.diving = 20, 20, 1 // the first relaxation takes many rounds of cuts, and until then the tactics are at their blindest
 	case blended, priced:
 		m.rooting, m.firstRooting, m.cutting = 6, 2, 2

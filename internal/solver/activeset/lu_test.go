@@ -14,9 +14,10 @@ import (
 )
 
 func TestFactorSolvesAsADenseOneDoes(t *testing.T) {
-	solved := 0
+	drawn, solved := 0, 0
 	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
 		rng := rand.New(rand.NewPCG(qptest.Seed(t), 0))
+		drawn++
 		half := 1 + rng.IntN(20)
 		n, mirrored, density := 2*half, half*rng.IntN(2), 0.05+0.4*rng.Float64()
 		dense, in, b := mat.NewDense(n, n, nil), make([]bool, n), newList(n)
@@ -49,7 +50,7 @@ func TestFactorSolvesAsADenseOneDoes(t *testing.T) {
 			t.Fatalf("got %v, want %v", got.value[:n], want.RawVector().Data)
 		}
 	})
-	if solved < 100 {
-		t.Errorf("only %d matrices were regular", solved)
+	if 2*solved < drawn {
+		t.Errorf("only %d of %d matrices were regular", solved, drawn)
 	}
 }
