@@ -96,10 +96,12 @@ func (e *evaluator) linearViolation(p *Expr, lower, upper float64, x []float64, 
 		activity.Add(t.Coef, x[t.Var], e.isExact(t.Var, x))
 	}
 	if len(p.Pieces) == 0 {
-		if activity.Violation(lower, upper, rounding) > qp.Accepted && p.largestCoef() < 1 {
+		violation := activity.Violation(lower, upper, rounding)
+		if violation > qp.Accepted && p.largestCoef() < 1 {
 			activity.Add(e.largestSum(p.Terms), 0, true) // which only sets its scale
+			return activity.Violation(lower, upper, rounding)
 		}
-		return activity.Violation(lower, upper, rounding)
+		return violation
 	}
 	for k := range p.Pieces {
 		activity.Add(p.Pieces[k].Coef, p.Pieces[k].at(x), true)

@@ -72,11 +72,7 @@ func (e *easer) isOpen(w way, counts func(row int32) bool) bool {
 	}
 	rows, coefs := m.At.Row(int(w.variable))
 	for k, i := range rows {
-		limit := m.RowLo[i]
-		if w.sign*coefs[k] > 0 {
-			limit = m.RowHi[i]
-		}
-		if !math.IsInf(limit, 0) && counts(i) {
+		if m.Strains(i, w.sign*coefs[k]) && counts(i) {
 			return false
 		}
 	}

@@ -122,13 +122,14 @@ func (f *Finisher) Repair(x []float64, budget work.Units) bool {
 // Polish improves x without a search: to the best continuous values for its choices
 // or, if there are only choices, to a local minimum. It submits the result, if there is one.
 func (f *Finisher) Polish(x []float64) (score check.Score, ok bool) {
-	if f.Polisher != nil && f.isIndifferent() && f.model.Violation(x) <= qp.Accepted {
-		return f.Submit(x), true
-	}
-	if f.Polisher != nil {
+	switch {
+	case f.Polisher == nil:
+		if f.Descends && f.model.Violation(x) <= qp.Accepted {
+			x = f.descend(x)
+		}
+	case f.isIndifferent() && f.model.Violation(x) <= qp.Accepted:
+	default:
 		x = f.Polisher.Polish(x, f.record.Best.Cutoff())
-	} else if f.Descends && f.model.Violation(x) <= qp.Accepted {
-		x = f.descend(x)
 	}
 	if x == nil {
 		return check.None, false

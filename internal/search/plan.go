@@ -70,7 +70,7 @@ func (s *search) planComposite(plan *schedule, w *tactic.Workspace) {
 func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
 	annealer, brancher, dive := tactic.NewAnnealer(w), tactic.NewBrancher(w), tactic.NewDive(w)
 	mix := s.mixFor(w)
-	plan.heaviestFirst = w.Items == nil && s.character != curved && s.character != conic
+	plan.heaviestFirst = w.Items == nil && mix.heaviestFirst
 	plan.add(stageRepair, mix.repairing, tactic.NewRepair(w))
 	admm := plan.add(stageADMM, only(s.splits(), mix.proposing), s.levelsOfRho(w, annealer)...)
 	admm.untilSolved(mix.firstProposing).freeTurns = mix.freeProposals

@@ -1,8 +1,6 @@
 package local
 
 import (
-	"math"
-
 	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
@@ -23,11 +21,7 @@ func (l *Landscape) findPenalties() {
 		rows, coefs := m.At.Row(j)
 		l.isPenalty[j] = q != 0 && m.P.Len(j) == 0 && len(rows) > 0 && len(rows) <= mostRows && m.Domain[j].Pointwise()
 		for k := 0; l.isPenalty[j] && k < len(rows); k++ {
-			limit := m.RowLo[rows[k]]
-			if q*coefs[k] > 0 {
-				limit = m.RowHi[rows[k]]
-			}
-			l.isPenalty[j] = math.IsInf(limit, 0)
+			l.isPenalty[j] = !m.Strains(rows[k], q*coefs[k])
 		}
 	}
 	of := sparse.NewMatrix(m.Vars(), 0)

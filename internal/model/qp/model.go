@@ -81,6 +81,22 @@ func (m *Model) IsChoice(i int) bool {
 		!slices.ContainsFunc(index, func(j int32) bool { return !m.Binary(int(j)) })
 }
 
+// Strains reports whether row i has a limit in the direction of a change.
+func (m *Model) Strains(i int32, change float64) bool {
+	if change > 0 {
+		return !math.IsInf(m.RowHi[i], 0)
+	}
+	return !math.IsInf(m.RowLo[i], 0)
+}
+
+// MarkInexact sets which rows have coefficients that rounding has changed.
+func (m *Model) MarkInexact(inexact []bool) {
+	clear(inexact)
+	for _, rest := range m.Remainder.A {
+		inexact[rest.Row] = true
+	}
+}
+
 // TwoValued reports whether variable j takes no value but its bounds, so that
 // (x − Lo)(x − Hi) is zero.
 func (m *Model) TwoValued(j int) bool {

@@ -97,10 +97,7 @@ func (t *Tightened) Update() (changed bool) {
 	t.a, t.last = t.last, t.a
 	t.a.Copy(m.A)
 	t.rowLo, t.rowHi = append(t.rowLo[:0], m.RowLo...), append(t.rowHi[:0], m.RowHi...)
-	clear(t.inexact)
-	for _, rest := range m.Remainder.A {
-		t.inexact[rest.Row] = true
-	}
+	m.MarkInexact(t.inexact)
 	for i, inexact := range t.inexact {
 		if !inexact {
 			index, value := t.a.Row(i)

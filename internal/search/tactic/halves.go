@@ -1,6 +1,8 @@
 package tactic
 
 import (
+	"slices"
+
 	"github.com/miadmm/admm/internal/solver/halves"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -22,14 +24,14 @@ func NewHalves(w *Workspace) Tactic {
 func (t *meeting) Ready() bool { return t.w.HasSolution() && !t.done }
 
 func (t *meeting) Run() {
-	const growth, slices = 2, 4 // two more variables about double the work
+	const growth, turn = 2, 4 // two more variables about double the work; and slices
 	w, began := t.w, t.w.Spent()
-	if growth*t.took < w.Fit(slices*w.Slice()) {
+	if growth*t.took < w.Fit(turn*w.Slice()) {
 		t.size = min(t.size+growth, halves.MostVariables)
 	}
 	base, free := w.pick(), w.Rand.Perm(w.Model.Vars())
 	t.done = t.size >= len(free)
-	x := append([]float64(nil), base.Reduced...)
+	x := slices.Clone(base.Reduced)
 	if halves.Improve(w.Model, x, free[:min(t.size, len(free))], nextCost(w.Model, base.Cost), w.Meter) {
 		w.Record.Submit(x)
 	}

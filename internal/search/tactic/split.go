@@ -36,9 +36,7 @@ type Splitter struct {
 }
 
 // NewSplitter returns one that sets its solver up in its first turn.
-func NewSplitter(w *Workspace) *Splitter {
-	return &Splitter{Patient: true, Finished: kernel.Width, w: w}
-}
+func NewSplitter(w *Workspace) *Splitter { return &Splitter{Finished: kernel.Width, w: w} }
 
 // Prepare sets the solver up now for the pattern of a model whose data change, and factors the first level. It
 // returns the tactics of as many levels as it can keep factors for, and the work of an iteration. The error is that the meter ran out.

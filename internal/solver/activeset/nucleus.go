@@ -20,7 +20,7 @@ type nucleus struct {
 	list             // the entries of all lines. Those of a row have no values, and may be in columns that are done.
 	lines  []line    // by line
 	first  []int32   // by count: a line that has it, or -1
-	factor []float64 // by row: its multiplier under the pivot
+	factor []float64 // by row: its multiplier under the pivot; zero between pivots
 	seen   []int32   // by row: the last column found to have an entry in it
 }
 
@@ -87,7 +87,6 @@ func (f *lu) loadNucleus(pivots int, meter *work.Meter) {
 		}
 		if f.rowCount[j] >= 0 {
 			load(f.rowLine(int32(j)), j, f.columnCount)
-			c.factor[j] = 0
 		}
 	}
 }

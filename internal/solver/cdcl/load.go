@@ -15,7 +15,7 @@ const farthest = 1e7
 func New(m *qp.Model, meter *work.Meter) *Solver {
 	n := m.Vars()
 	s := &Solver{
-		model: m, whole: make([]bool, n), trail: newTrail(n), analysis: newAnalysis(n), decisions: newDecisions(n),
+		model: m, whole: wholeVariables(m), trail: newTrail(n), analysis: newAnalysis(n), decisions: newDecisions(n),
 		constraints: constraints{uses: make([][]use, 2*n), watchers: make([][]watcher, 2*n), cliquesOf: make([][]int32, 2*n)},
 		costRow:     none, limit: math.Inf(1), wanted: math.Inf(1), x: make([]float64, n),
 	}
@@ -25,12 +25,11 @@ func New(m *qp.Model, meter *work.Meter) *Solver {
 }
 
 func (s *Solver) loadBounds() {
-	m, wholeRows := s.model, wholeRows(s.model)
+	m := s.model
 	for j := range m.Vars() {
 		centre := qp.Clamp(0, m.Lo[j], m.Hi[j])
-		lo, hi := m.Lo[j], m.Hi[j]
-		lo, hi = max(lo, centre-farthest), min(hi, centre+farthest)
-		s.whole[j] = isWhole(m, j, wholeRows) && max(-lo, hi) < math.MaxInt32/2
+		lo, hi := max(m.Lo[j], centre-farthest), min(m.Hi[j], centre+farthest)
+		s.whole[j] = s.whole[j] && max(-lo, hi) < math.MaxInt32/2
 		if s.whole[j] {
 			lo, hi = math.Round(lo), math.Round(hi)
 		}
@@ -73,9 +72,9 @@ func (s *Solver) newCostRow() row {
 // continuous variables, whose bounds are seldom all reached at once.
 func Suits(m *qp.Model) bool {
 	const many, most = 5, 0.1 // variables, and the share of all entries that may be theirs
-	wholeRows, continuous := wholeRows(m), make([]int, m.Rows())
-	for j := range m.Vars() {
-		if rows, _ := m.At.Row(j); !isWhole(m, j, wholeRows) {
+	continuous := make([]int, m.Rows())
+	for j, whole := range wholeVariables(m) {
+		if rows, _ := m.At.Row(j); !whole {
 			for _, i := range rows {
 				continuous[i]++
 			}
@@ -88,6 +87,15 @@ func Suits(m *qp.Model) bool {
 		}
 	}
 	return float64(hidden) <= most*float64(m.A.Entries())
+}
+
+// wholeVariables marks those that isWhole holds for.
+func wholeVariables(m *qp.Model) []bool {
+	whole, rows := make([]bool, m.Vars()), wholeRows(m)
+	for j := range whole {
+		whole[j] = isWhole(m, j, rows)
+	}
+	return whole
 }
 
 // isWhole reports whether variable j is an integer, or might as well be, like a time in a schedule or a flow in a

@@ -1,5 +1,7 @@
 package cdcl
 
+import "slices"
+
 // An order ranks variables by their part in recent conflicts: the VSIDS of Moskewicz et al.
 // It is a heap whose keys can rise, with the most active variable first.
 type order struct {
@@ -13,11 +15,7 @@ type order struct {
 const decay = 0.95
 
 func newOrder(vars int) order {
-	o := order{activity: make([]float64, vars), step: 1, position: make([]int32, vars)}
-	for j := range o.position {
-		o.position[j] = none
-	}
-	return o
+	return order{activity: make([]float64, vars), step: 1, position: slices.Repeat([]int32{none}, vars)}
 }
 
 func (o *order) insert(j int32) {

@@ -37,14 +37,14 @@ func (t *tree) grow(first, end int32) {
 	at, run := len(t.nodes), t.order[first:end]
 	t.nodes = append(t.nodes, node{first: first, end: end})
 	lo, hi := t.enclose(run)
+	if len(run) <= leafSize {
+		return
+	}
 	widest := 0
 	for d := range t.width - 1 {
 		if hi[d]-lo[d] > hi[widest]-lo[widest] {
 			widest = d
 		}
-	}
-	if len(run) <= leafSize {
-		return
 	}
 	below, middle := 0, (lo[widest]+hi[widest])/2
 	for p, k := range run {

@@ -57,9 +57,7 @@ func New(m *qp.Model, lo, hi []float64, strict bool) *Separator {
 		model: m, lo: lo, hi: hi, own: m.Rows(), strict: strict, rng: rand.New(rand.NewPCG(0, 0)), links: make([][2]link, n),
 		inexact: make([]bool, m.Rows()), sum: newCombination(n), base: newCombination(n), deriver: newDeriver(n),
 	}
-	for _, rest := range m.Remainder.A {
-		s.inexact[rest.Row] = true
-	}
+	m.MarkInexact(s.inexact)
 	return s
 }
 
@@ -98,10 +96,7 @@ func (s *Separator) isInteger(j int32) bool { return s.model.Domain[j].Kind == q
 
 // slack returns the distance of row i from its nearer limit, and whether that is the upper one.
 func (s *Separator) slack(i int32) (distance float64, upper bool) {
-	return nearer(s.activity[i], s.model.RowLo[i], s.model.RowHi[i])
-}
-
-func nearer(v, lo, hi float64) (distance float64, upper bool) {
+	v, lo, hi := s.activity[i], s.model.RowLo[i], s.model.RowHi[i]
 	if hi-v < v-lo {
 		return max(0, hi-v), true
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/miadmm/admm/internal/numeric/exact"
 )
 
 // For integers z ≥ 0 and others s ≥ 0, Σ a·z + Σ c·s ≤ b implies, with g = ⌊b⌋ + 1 − b,
@@ -79,7 +81,7 @@ func (s *Separator) measure() bool {
 		}
 	}
 	s.meter.Spend(15 * (len(s.base.columns) + len(s.base.multipliers)))
-	return !math.IsInf(r.limit, 0) && !math.IsNaN(r.limit)
+	return exact.Finite(r.limit)
 }
 
 // chooseDivisor returns the one that gives the deepest cut, or zero if none gives any. It may complement some integers.
