@@ -2,6 +2,7 @@ package presolve
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -26,6 +27,9 @@ func TestDiscreteReductionKeepsTheOptimum(t *testing.T) {
 		r := Reduce(m, propagate.NewBox(m), meter)
 		for _, x := range qptest.Solutions(r.Model) {
 			checkExpands(t, m, r, x)
+			if back := r.Project(r.Expand(nil, x)); !slices.Equal(back, x) {
+				t.Fatalf("%v comes back as %v", x, back)
+			}
 		}
 		if got, want := qptest.Optimum(r.Model), qptest.Optimum(m); math.Abs(got-want) > 1e-9 {
 			t.Fatalf("the optimum went from %v to %v", want, got)

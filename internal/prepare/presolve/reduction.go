@@ -65,16 +65,28 @@ func (r *Reduction) expandOwn(dst, x []float64) []float64 {
 	return full
 }
 
+// Origins returns the original index of each variable of the reduced model.
+func (r *Reduction) Origins() []int {
+	origins := slices.Clone(r.kept)
+	if r.original == nil {
+		for j := range r.Model.Vars() {
+			origins = append(origins, j)
+		}
+	}
+	if r.earlier != nil {
+		before := r.earlier.Origins()
+		for k, j := range origins {
+			origins[k] = before[j]
+		}
+	}
+	return origins
+}
+
 // Project returns the part of an original point that is left in the reduced model.
 func (r *Reduction) Project(full []float64) []float64 {
-	if r.earlier != nil {
-		full = r.earlier.Project(full)
-	}
-	if r.original == nil {
-		return slices.Clone(full)
-	}
-	x := make([]float64, len(r.kept))
-	for k, j := range r.kept {
+	origins := r.Origins()
+	x := make([]float64, len(origins))
+	for k, j := range origins {
 		x[k] = full[j]
 	}
 	return x

@@ -32,39 +32,6 @@ func (t *Tree) closeInConflict(k int32) {
 	t.close(k)
 }
 
-// pseudocosts record how much the bound has risen per unit of branching, down and up.
-type pseudocosts struct {
-	byVariable [][2]average
-	overall    average
-}
-
-type average struct{ sum, count float64 }
-
-func newPseudocosts(n int) pseudocosts { return pseudocosts{byVariable: make([][2]average, n)} }
-
-func (p *pseudocosts) learn(n *node, bound float64) {
-	gain := max(0, bound-n.bound) / float64(n.distance)
-	if n.parent < 0 || math.IsInf(gain, 0) || math.IsNaN(gain) || n.distance < 1e-4 {
-		return
-	}
-	a := &p.byVariable[n.j][0]
-	if n.up {
-		a = &p.byVariable[n.j][1]
-	}
-	a.sum, a.count = a.sum+gain, a.count+1
-	p.overall.sum, p.overall.count = p.overall.sum+gain, p.overall.count+1
-}
-
-// gains estimates the rise on each side, relative to the average over all variables.
-func (p *pseudocosts) gains(j int, fraction float64) (down, up float64) {
-	const prior = 0.1 // observations' worth of weight on the average, so that no estimate is zero
-	if p.overall.sum == 0 {
-		return fraction, 1 - fraction
-	}
-	unit, a := p.overall.count/p.overall.sum, &p.byVariable[j]
-	return fraction * (a[0].sum*unit + prior) / (a[0].count + prior), (1 - fraction) * (a[1].sum*unit + prior) / (a[1].count + prior)
-}
-
 // chooseVariable returns the variable to branch on, among those farther than
 // tolerance from their domain, or -1.
 func (t *Tree) chooseVariable(x []float64, tolerance float64) int {
@@ -94,7 +61,8 @@ func (t *Tree) rate(j int, down, fraction float64) (score float64, up bool) {
 	gainDown, gainUp := t.costs.gains(j, fraction)
 	switch t.options.Dive {
 	case NoDive:
-		return gainDown * gainUp, up
+		blame := 1 + t.failures[j] // any power from 1 to 3 serves
+		return gainDown * gainUp * blame * blame, up
 	case DiveUp:
 		up = true
 	case DiveCheapest:

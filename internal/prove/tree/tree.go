@@ -53,7 +53,7 @@ type Tree struct {
 	route    []int32   // scratch for moveTo
 	next     int32     // the node to visit, or -1 to pick one
 	last     int32     // the node closed last
-	costs    pseudocosts
+	costs    Pseudocosts
 	failures []float64 // by variable
 
 	lo, hi        []float64
@@ -70,7 +70,7 @@ func New(m *qp.Model, relaxation cutting.Options, meter *work.Meter) *Tree {
 	meter.Spend(5000 + 30*m.Size() + 200*(m.Vars()+m.Rows()))
 	n := m.Vars()
 	return &Tree{
-		model: m, box: propagate.NewBox(m), solver: cutting.New(m, relaxation, meter), costs: newPseudocosts(n), failures: make([]float64, n),
+		model: m, box: propagate.NewBox(m), solver: cutting.New(m, relaxation, meter), costs: NewPseudocosts(n), failures: make([]float64, n),
 		lo: make([]float64, n), hi: make([]float64, n), leaf: make([]float64, n), rounded: make([]float64, n),
 	}
 }

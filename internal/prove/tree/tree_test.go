@@ -68,3 +68,14 @@ func TestDiveGivesUpAtItsLimitOfDeadEnds(t *testing.T) {
 		t.Errorf("%d nodes with a limit, and %d without", few, all)
 	}
 }
+
+func TestAPartTeachesTheWholeAboutItsOwnVariables(t *testing.T) {
+	whole := NewPseudocosts(3)
+	part := whole.OfPart([]int{2, 0})
+	part.learn(&node{j: 0, up: true, distance: 0.5}, 4)
+	part.learn(&node{j: 1, distance: 0.5}, 1)
+	want := [][2]average{{{2, 1}, {}}, {}, {{}, {8, 1}}}
+	if !slices.Equal(whole.byVariable, want) || *whole.overall != (average{10, 2}) {
+		t.Errorf("got %v and %v overall", whole.byVariable, *whole.overall)
+	}
+}

@@ -14,14 +14,17 @@ import (
 // A Brancher is branch and bound on a part of the model, for the tactics that choose one.
 type Brancher struct {
 	w     *Workspace
-	model *qp.Model      // the reduced one, with its cuts
-	box   *propagate.Box // of that, if it has any
-	whole *tree.Tree     // on it, for parts that are nearly as large
+	model *qp.Model        // the reduced one, with its cuts
+	box   *propagate.Box   // of that, if it has any
+	whole *tree.Tree       // on it, for parts that are nearly as large
+	costs tree.Pseudocosts // that all of its trees share
 	x     []float64
 }
 
 // NewBrancher returns one for a worker's tactics to share.
-func NewBrancher(w *Workspace) *Brancher { return &Brancher{w: w, model: w.Model} }
+func NewBrancher(w *Workspace) *Brancher {
+	return &Brancher{w: w, model: w.Model, costs: tree.NewPseudocosts(w.Model.Vars())}
+}
 
 // Search implements Searcher. With no base, it looks for any solution.
 func (b *Brancher) Search(base *check.Point) bool {
@@ -88,6 +91,7 @@ func (b *Brancher) treeFor(part *presolve.Reduction, base *check.Point) (*tree.T
 	if float64(part.Model.Size()) > keepShare*float64(b.model.Size()) && !convexity.MayNeedShift(w.Model) {
 		if b.whole == nil {
 			b.whole = tree.New(b.model, w.Relaxation, w.Meter)
+			b.whole.Share(b.costs)
 			if w.Relaxed != nil {
 				b.whole.Solver().Load(&w.Relaxed.state, w.Meter)
 			}
@@ -105,6 +109,7 @@ func (b *Brancher) treeFor(part *presolve.Reduction, base *check.Point) (*tree.T
 		options.Guide = part.Project(base.Reduced)
 	}
 	t := tree.New(convex, w.Relaxation, w.Meter)
+	t.Share(b.costs.OfPart(part.Origins()))
 	if base != nil {
 		t.Solver().Touch(options.Guide, w.Meter)
 	}
