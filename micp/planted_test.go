@@ -57,11 +57,34 @@ func clauses(variables, count int) *micp.Model {
 	return m
 }
 
+// partition chooses sets of five that hold each item once. Of those that are not planted, half cost 1.
+func partition(items, sets int) *micp.Model {
+	const size = 5
+	rng, m := rand.New(rand.NewPCG(3, 3)), new(micp.Model)
+	planted, holders := rng.Perm(items), make([][]micp.Var, items)
+	for _, k := range rng.Perm(sets) {
+		set, members := m.Binary(""), rng.Perm(items)[:size]
+		if k < items/size {
+			members = planted[k*size:][:size]
+		} else if k%2 == 0 {
+			m.Cost.Add(1, set)
+		}
+		for _, i := range members {
+			holders[i] = append(holders[i], set)
+		}
+	}
+	for _, of := range holders {
+		m.Equal("", micp.Sum(of...), 1)
+	}
+	return m
+}
+
 // With ADMM off the starts are random, so the one stage that is on must do the work.
 func TestOneStageAloneFindsAPlantedSolution(t *testing.T) {
 	for stage, m := range map[string]*micp.Model{
 		"breakout": colouring(90, 4, 380),
 		"repair":   clauses(400, 1700),
+		"wedelin":  partition(100, 400),
 		"learn":    clauses(200, 850),
 	} {
 		others := slices.DeleteFunc(search.Stages(), func(s string) bool { return s == stage })

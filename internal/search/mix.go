@@ -5,6 +5,7 @@ import (
 	"github.com/miadmm/admm/internal/propose/splitting"
 	"github.com/miadmm/admm/internal/search/tactic"
 	"github.com/miadmm/admm/internal/solver/cdcl"
+	"github.com/miadmm/admm/internal/solver/wedelin"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -47,6 +48,7 @@ func characterOf(m *qp.Model) character {
 type mix struct {
 	proposing, firstProposing float64
 	learning, relearning      float64
+	ascending, firstAscending float64
 	freeProposals             int
 	learningLead              work.Units
 	relaxing, diving, cutting float64
@@ -86,6 +88,11 @@ func (s *search) mixFor(w *tactic.Workspace) mix {
 			const passes = 20_000 // some thousands of conflicts
 			m.learningLead = min(work.Units(passes*w.Model.Size()), work.Second)
 		}
+	}
+	if s.uses(stageWedelin) && wedelin.Suits(w.Model) {
+		const aside = 0.2 // for annealing and ADMM, which seldom improve on a partition
+		m.ascending, m.firstAscending, m.learningLead = 8, 30, 0
+		m.annealing, m.proposing = aside*m.annealing, aside*m.proposing
 	}
 	return m
 }

@@ -22,6 +22,7 @@ const (
 	stageCuts        = "cuts"
 	stageADMM        = "admm"
 	stageRepair      = "repair"
+	stageWedelin     = "wedelin"
 	stageAnneal      = "anneal"
 	stageProof       = "proof"
 	stageFlip        = "flip"
@@ -76,6 +77,7 @@ func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
 	admm.untilSolved(mix.firstProposing).freeTurns = mix.freeProposals
 	plan.add(stageStart, only(w.ID == 0, atOnce), tactic.NewAdopt(w, s.Start))
 	plan.add("learn", mix.learning, tactic.NewLearn(w)).lead(mix.learningLead)
+	plan.add(stageWedelin, mix.ascending, tactic.NewWedelin(w)...).untilSolved(mix.firstAscending)
 	plan.add("dive", mix.rooting, dive.Root()).untilSolved(mix.firstRooting)
 	plan.add("dive", mix.diving, dive).untilSolved(6 * mix.relaxing) // it finds what rounding cannot
 	plan.add(stageCuts, only(w.ID == 0, mix.cutting), tactic.NewStrengthen(w)).untilSolved(1)

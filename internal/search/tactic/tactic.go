@@ -3,6 +3,7 @@
 package tactic
 
 import (
+	"math"
 	"math/rand/v2"
 
 	"github.com/miadmm/admm/internal/check"
@@ -110,6 +111,9 @@ func (w *Workspace) NeedsSolution() bool {
 
 // pick returns a solution from the pool.
 func (w *Workspace) pick() *check.Point { return w.Record.Pool.Pick(w.Rand) }
+
+// between returns a random number whose logarithm is uniform.
+func (w *Workspace) between(lo, hi float64) float64 { return lo * math.Pow(hi/lo, w.Rand.Float64()) }
 
 // randomPoint returns one within the bounds.
 func (w *Workspace) randomPoint() []float64 {

@@ -69,9 +69,6 @@ func (t *walker) perSlice() float64 {
 	return float64(t.w.Slice()) / float64(30*s.Rows()+2*s.EntriesOfX()+s.Menu().Work())
 }
 
-// between returns a random number whose logarithm is uniform.
-func (t *walker) between(lo, hi float64) float64 { return lo * math.Pow(hi/lo, t.w.Rand.Float64()) }
-
 // Roam returns the tactic that keeps one run going at a low ρ, from turn to turn. It wanders until
 // it falls on a point that fits far better than any other, if there is one.
 func (a *Alternator) Roam(method Method) Tactic {
@@ -95,7 +92,7 @@ func (t *roam) Run() {
 	t.catchUp()
 	if t.left <= 0 {
 		t.life = max(firstLife, t.life+t.life/2)
-		t.rho, t.left = t.between(lowest, highest), t.life
+		t.rho, t.left = t.w.between(lowest, highest), t.life
 		t.descent.Seed()
 		t.descent.Descend(math.Inf(-1)) // which gives up after a step, with a z that suits x
 		t.begin(t.rho)
@@ -123,8 +120,8 @@ func (t *temper) Run() {
 	if t.catchUp(); !t.Ready() {
 		return
 	}
-	parent, first := t.pick(), t.between(lowest, highest)
-	length := t.allowed(t.between(shortest, max(long, slices*t.perSlice())))
+	parent, first := t.pick(), t.w.between(lowest, highest)
+	length := t.allowed(t.w.between(shortest, max(long, slices*t.perSlice())))
 	t.descent.Load(&parent.State)
 	t.begin(first)
 	t.walk(length, func(k int) float64 { return math.Pow(first, 1-float64(k)/float64(length)) })

@@ -1,0 +1,75 @@
+package tactic
+
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/solver/wedelin"
+)
+
+// firstPushes begin the runs of Wedelin's heuristic, with δ in units of the solver's scale. They were the
+// best of a random search: for a quick partition, for a good one, and for a tight packing.
+var firstPushes = [...]wedelin.Push{
+	{Kappa: 0.1, Delta: 0.2},
+	{Kappa: 0.05, Delta: 0.05, Theta: 0.3},
+	{Kappa: 0, Delta: 0.1, Theta: 0.75},
+}
+
+// An ascent makes runs from one of them. A run may span several turns.
+type ascent struct {
+	w           *Workspace
+	solver      *wedelin.Solver
+	first, push wedelin.Push
+	growth      float64 // of δ, in a sweep
+	left        int     // sweeps of this run
+}
+
+// NewWedelin returns the tactics of Wedelin's heuristic, for a model that it suits.
+func NewWedelin(w *Workspace) (tactics []Tactic) {
+	for _, first := range firstPushes {
+		tactics = append(tactics, &ascent{w: w, first: first})
+	}
+	return tactics
+}
+
+func (*ascent) Ready() bool { return true }
+
+func (a *ascent) Run() {
+	const turn = 8 // slices, since only the end of a run gives anything
+	w := a.w
+	defer w.Restore(w.Allow(turn * w.Slice()))
+	if a.left == 0 {
+		a.restart()
+	}
+	for a.left > 0 && !w.Exhausted() {
+		a.left--
+		a.push.Delta *= a.growth
+		if x := a.solver.Sweep(a.push, w.Rand, w.Meter); x != nil {
+			w.Finisher.Polish(x)
+			a.left = 0
+		}
+	}
+}
+
+// restart pushes hard while any solution would do. A gentler run ends nearer the optimum.
+func (a *ascent) restart() {
+	const (
+		plain             = 5        // sweeps with no push, which find the scale
+		rise              = 10       // of δ over a run
+		hurried, haste    = 120, 2.5 // the sweeps until there is a solution, and the factor on δ
+		shortest, longest = 200, 500 // the sweeps from then on
+	)
+	w := a.w
+	if a.solver == nil {
+		a.solver = wedelin.New(w.Model, w.Meter)
+	}
+	a.solver.Restart(w.Rand, w.Meter)
+	for k := 0; k < plain && !w.Stopped(); k++ {
+		a.solver.Sweep(wedelin.Push{}, w.Rand, w.Meter)
+	}
+	a.push, a.left = a.first, int(w.between(shortest, longest))
+	a.push.Delta *= a.solver.Scale()
+	if w.NeedsSolution() {
+		a.push.Delta, a.left = haste*a.push.Delta, hurried
+	}
+	a.growth = math.Pow(rise, 1/float64(a.left))
+}
