@@ -3,6 +3,7 @@ package modelfile
 import (
 	"fmt"
 	"hash/maphash"
+	"math"
 
 	"github.com/miadmm/admm/micp"
 )
@@ -20,7 +21,7 @@ func (s *symmetry) add(x, y micp.Var, value float64, line int) {
 	if s.line == 0 {
 		s.line = line
 	}
-	hash := maphash.Comparable(symmetrySeed, micp.Product{Coef: value, X: min(x, y), Y: max(x, y)})
+	hash := maphash.Comparable(symmetrySeed, [...]uint64{uint64(min(x, y)), uint64(max(x, y)), math.Float64bits(value)})
 	if x < y {
 		s.above += hash
 	} else {

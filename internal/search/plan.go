@@ -106,6 +106,7 @@ func (s *search) levelsOfRho(w *tactic.Workspace, annealer *tactic.Annealer) (le
 		splitter.Annealer = annealer
 	}
 	splitter.Patient = s.character != logical
+	splitter.Thorough = s.character == curved && w.ID == 0
 	if s.budget > 0 {
 		splitter.Length, splitter.Finished = windowRun, 1
 	}

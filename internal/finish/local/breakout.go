@@ -66,8 +66,9 @@ func (b *breakout) rechoose(i int) bool {
 	best, least := current, b.felt[current]-b.diagonal[current]/2
 	least -= 1e-9 * math.Abs(least)
 	index, _ := b.model.A.Row(i)
+	felt, diagonal := b.felt, b.diagonal
 	for _, j := range index {
-		if price := b.felt[j] + b.diagonal[j]/2; price < least && j != current {
+		if price := felt[j] + diagonal[j]/2; price < least && j != current {
 			best, least = j, price
 		}
 	}
@@ -83,23 +84,29 @@ func (b *breakout) rechoose(i int) bool {
 func (b *breakout) flip(j int32, delta float64) {
 	p := b.model.P
 	b.x[j], b.cost = b.x[j]+delta, b.cost+b.gain(j, delta)
-	for e := p.Start[j]; e < p.Start[j+1]; e++ {
-		b.slope[p.Index[e]] += delta * p.Value[e]
-		b.felt[p.Index[e]] += delta * b.weighted[e]
+	index, value := p.Row(int(j))
+	slope, felt, weighted := b.slope, b.felt, b.weighted[p.Start[j]:]
+	for e, k := range index {
+		slope[k] += delta * value[e]
+		felt[k] += delta * weighted[e]
 	}
 	b.spent += 10 + 2*p.Len(int(j))
 }
 
 // raise adds weight to the products being paid, and reports whether there are any.
 func (b *breakout) raise() (paid bool) {
-	p := b.model.P
+	p, x := b.model.P, b.x
 	step := float64(1+b.random.below(16)) / 8 // at random, or the walk would settle into a cycle
 	for _, j := range b.choice {
 		if b.slope[j] == b.model.Q[j] {
 			continue
 		}
-		for e := p.Start[j]; e < p.Start[j+1]; e++ {
-			if k := p.Index[e]; b.x[k] == 1 && k != j && p.Value[e] > 0 {
+		index, _ := p.Row(int(j))
+		for place, k := range index {
+			if x[k] != 1 {
+				continue
+			}
+			if e := p.Start[j] + int32(place); k != j && p.Value[e] > 0 {
 				if b.weighted[e] == p.Value[e] {
 					b.raised = append(b.raised, e)
 				}

@@ -14,6 +14,8 @@ import (
 const (
 	// minShrink is the share of its range that a bound must gain to be worth passing on.
 	minShrink = 0.05
+	// hastyShrink takes its place in a hasty box, for a continuous variable in a row longer than longRow.
+	hastyShrink, longRow = 0.9, 30
 	// largestBound is the size past which a derived bound would only cost accuracy.
 	largestBound = 1e9
 )
@@ -30,6 +32,7 @@ type Box struct {
 	trail  []change
 	lost   []lostRow
 	spent  int
+	hasty  bool // for rounding, where a row that shares out a budget would move all its bounds at each choice
 }
 
 // An activity is the range of a row over the box. It is kept up to date by sums
@@ -298,6 +301,7 @@ func (b *Box) propagateSide(i int, sign, limit float64, least extreme, noise flo
 	}
 	index, value := b.model.A.Row(i)
 	b.spent += 3 * len(index)
+	hasty := b.hasty && len(index) > longRow
 	for p, j := range index {
 		c, from := sign*value[p], b.Lo[j]
 		if c < 0 {
@@ -312,14 +316,14 @@ func (b *Box) propagateSide(i int, sign, limit float64, least extreme, noise flo
 		case room < 0:
 			room = 0
 		}
-		b.derive(int(j), from+room/c, tolerance/c)
+		b.derive(int(j), from+room/c, tolerance/c, hasty)
 	}
 	return true
 }
 
 // derive passes on a derived bound of variable j, if it gains enough. It is an
 // upper bound if leeway, by which the row's tolerance could move it, is positive.
-func (b *Box) derive(j int, bound, leeway float64) {
+func (b *Box) derive(j int, bound, leeway float64, hasty bool) {
 	lo, hi, d := b.Lo[j], b.Hi[j], &b.model.Domain[j]
 	if !(math.Abs(bound) <= largestBound) {
 		return
@@ -343,7 +347,11 @@ func (b *Box) derive(j int, bound, leeway float64) {
 	if math.IsInf(width, 1) {
 		width = max(1, math.Abs(bound))
 	}
-	if newLo == newHi || gain > minShrink*width && gain > 1e-6 || !b.Settled(j) && d.Settled(newLo, newHi) {
+	shrink := minShrink
+	if hasty && !d.Discrete() {
+		shrink = hastyShrink
+	}
+	if newLo == newHi || gain > shrink*width && gain > 1e-6 || !b.Settled(j) && d.Settled(newLo, newHi) {
 		b.Restrict(j, newLo, newHi)
 	}
 }

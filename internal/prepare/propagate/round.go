@@ -33,6 +33,8 @@ func NewRounder(box *Box) *Rounder {
 // it can. With a nil rng it is deterministic.
 func (r *Rounder) Round(dst, guide []float64, rng *rand.Rand, meter *work.Meter) bool {
 	b := r.box
+	b.hasty = true
+	defer func() { b.hasty = false }()
 	r.rank(guide, rng)
 	meter.Spend(80 * len(r.order))
 	clean := true

@@ -22,10 +22,8 @@ type neighbourhood struct {
 // NewNeighbourhoods returns a tactic for each ordering. It frees the first variables of
 // its order, holds the rest of that order at a solution's values, and searches what is left.
 func NewNeighbourhoods(w *Workspace, searcher Searcher) (tactics []Tactic) {
-	const firstFree = 60
-	share := min(0.3, firstFree/float64(len(w.Discrete)+1))
 	for _, order := range orderings(w) {
-		tactics = append(tactics, &neighbourhood{w: w, searcher: searcher, order: order, extent: extent{share: share}})
+		tactics = append(tactics, &neighbourhood{w: w, searcher: searcher, order: order})
 	}
 	return tactics
 }
@@ -36,6 +34,10 @@ func (n *neighbourhood) Run() {
 	w, box := n.w, n.w.Finisher.Box
 	base := w.pick()
 	candidates := n.order(base.Reduced)
+	if n.extent.share == 0 {
+		const firstFree, firstShare = 60, 0.3 // at most, and of the discrete candidates
+		n.extent.share = min(firstShare, firstFree/float64(min(len(candidates), len(w.Discrete))+1))
+	}
 	free := min(len(candidates), 1+int(n.extent.share*float64(len(candidates))+w.Rand.Float64()))
 	defer box.Undo(box.Mark())
 	for _, j := range candidates[free:] {

@@ -19,6 +19,8 @@ type Splitter struct {
 	Iterative bool
 	// Patient makes the runs long until there is a solution.
 	Patient bool
+	// Thorough makes the second run long in any case, if there is time for it.
+	Thorough bool
 	// Length is the iterations of each run, or zero to vary them.
 	Length int
 	// Finished is the most iterates of a run that are finished.
@@ -134,11 +136,12 @@ func (s *Splitter) nextRun() (length int, budget work.Units) {
 	if s.runs == 0 { // it often rounds as well as a long one, and a caller may be waiting
 		return shortest, budget
 	}
-	isOwed := s.runs == 1 && w.ID%2 == 1 && w.Model.Linear() // one long run, even if another tactic has a poor solution
-	if s.Patient && (!w.HasSolution() || isOwed) {
-		// Tight equalities, as in set partitioning, round to feasible points only after a long run.
-		const long = 600
-		return max(long, 2*length), max(budget, long*s.solver.IterationWork())
+	// Tight equalities round to feasible points only after a long run, and the disjunctions of a layout to good ones.
+	const long, spare = 600, 4
+	longWork := long * s.solver.IterationWork()
+	isOwed := s.Thorough && s.runs == 1 && spare*longWork < w.Affordable()
+	if isOwed || s.Patient && !w.HasSolution() {
+		return max(long, 2*length), max(budget, longWork)
 	}
 	return length, budget
 }
