@@ -1,6 +1,7 @@
 package propagate
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -51,4 +52,36 @@ func TestRoundingIsCleanExactlyWhenFeasible(t *testing.T) {
 			t.Fatalf("the solution %v was rounded to %v", point, x)
 		}
 	})
+}
+
+// Each item that is switched on takes a 16th of a budget, so that every choice could move every bound.
+func TestRoundingFillsALongBudgetAndLeavesTheBoxExact(t *testing.T) {
+	const items, fit = 100, 16
+	meter, builder := work.NewMeter(t.Context()), qp.NewBuilder()
+	var total qp.Expr
+	for range items {
+		on, amount := builder.Binary(), builder.Variable(0, 1)
+		builder.Confine(amount.Plus(-1.0/fit, on), 0, math.Inf(1))
+		total = total.Plus(1, amount)
+	}
+	builder.Confine(total, math.Inf(-1), 1)
+	m := builder.Model(meter)
+	b := NewBox(m)
+	b.Propagate(false, meter)
+
+	mark, x, on := b.Mark(), make([]float64, m.Vars()), 0.0
+	clean := NewRounder(b).Round(x, m.Hi, nil, meter)
+	for _, j := range m.Discrete() {
+		on += x[j]
+	}
+	if !clean || on != fit {
+		t.Errorf("%v items are on, and clean is %v; want %d and true", on, clean, fit)
+	}
+
+	b.Undo(mark)
+	b.Restrict(int(total[0].Var), 0.5, 1)
+	b.Propagate(false, meter)
+	if rest := b.Hi[total[1].Var]; math.Abs(rest-0.5) > 1e-9 {
+		t.Errorf("half of the budget is taken, and another item may take %v", rest)
+	}
 }

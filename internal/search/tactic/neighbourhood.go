@@ -35,7 +35,7 @@ func (n *neighbourhood) Run() {
 	base := w.pick()
 	candidates := n.order(base.Reduced)
 	if n.extent.share == 0 {
-		const firstFree, firstShare = 60, 0.3 // at most, and of the discrete candidates
+		const firstFree, firstShare = 60, 0.3 // the most choices that a first part frees, as a count and as a share
 		n.extent.share = min(firstShare, firstFree/float64(min(len(candidates), len(w.Discrete))+1))
 	}
 	free := min(len(candidates), 1+int(n.extent.share*float64(len(candidates))+w.Rand.Float64()))
