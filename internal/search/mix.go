@@ -54,13 +54,14 @@ type mix struct {
 	relaxing, diving, cutting float64
 	rooting, firstRooting     float64
 	repairing, annealing      float64
+	exchanging                float64
 	heaviestFirst             bool
 }
 
 // mixFor returns that of a worker. On a linear program the first leans to the simplex method and
 // the next to ADMM or to learning, since each gains more from one long run than from two short ones.
 func (s *search) mixFor(w *tactic.Workspace) mix {
-	m := mix{proposing: 1.5, firstProposing: 8, repairing: 0.7, learning: 0.3, relaxing: 1, diving: 0.5, annealing: 1, heaviestFirst: true}
+	m := mix{proposing: 1.5, firstProposing: 8, repairing: 0.7, learning: 0.3, relaxing: 1, diving: 0.5, annealing: 1, exchanging: 2.5, heaviestFirst: true}
 	const everyLevel = splitting.Levels - 1 // of ρ gets a run early on, since the best is often far the best
 	isAlone, isSecond := s.team == 1, w.ID%2 == 1
 	switch s.character {
@@ -72,6 +73,7 @@ func (s *search) mixFor(w *tactic.Workspace) mix {
 	case conic:
 		m.firstProposing, m.freeProposals, m.heaviestFirst = 3, everyLevel, false
 		m.rooting, m.firstRooting, m.diving = 20, 20, 1 // the first relaxation takes many rounds of cuts, and until then the tactics are at their blindest
+		m.exchanging = 1                                // each trial takes rounds of cuts too, and from a poor solution its small steps would crowd out the neighbourhoods
 	case blended, priced:
 		m.rooting, m.firstRooting, m.cutting = 6, 2, 2
 		m.relearning = only(s.character == priced, 0.3)
