@@ -19,7 +19,7 @@ type Splitter struct {
 	Iterative bool
 	// Patient makes the runs long until there is a solution.
 	Patient bool
-	// Thorough makes the second run long in any case, if there is time for it.
+	// Thorough makes the second run long in any case, if that is cheap.
 	Thorough bool
 	// Length is the iterations of each run, or zero to vary them.
 	Length int
@@ -138,8 +138,9 @@ func (s *Splitter) nextRun() (length int, budget work.Units) {
 	}
 	// Tight equalities round to feasible points only after a long run, and the disjunctions of a layout to good ones.
 	const long, spare = 600, 4
+	const mostOwed = 50 * work.Millisecond // beyond it, the other levels of ρ should not wait
 	longWork := long * s.solver.IterationWork()
-	isOwed := s.Thorough && s.runs == 1 && spare*longWork < w.Affordable()
+	isOwed := s.Thorough && s.runs == 1 && longWork < min(mostOwed, w.Affordable()/spare)
 	if isOwed || s.Patient && !w.HasSolution() {
 		return max(long, 2*length), max(budget, longWork)
 	}
