@@ -64,7 +64,11 @@ func (b *Box) limits(i int) (lo, hi float64) {
 	b.spent += 10 * len(index)
 	for k, j := range index {
 		coef := value[k]
-		if b.isOpenInteger(j) {
+		switch {
+		case !b.isOpenInteger(j):
+		case math.Abs(coef) == divisor:
+			coef = 0
+		default:
 			coef = math.Remainder(coef, divisor)
 		}
 		if reach := max(-b.Lo[j], b.Hi[j]); coef != 0 || len(m.Remainder.A) > 0 {

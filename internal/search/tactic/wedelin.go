@@ -44,6 +44,9 @@ func (a *ascent) Run() {
 		a.left--
 		a.push.Delta *= a.growth
 		if x := a.solver.Sweep(a.push, w.Rand, w.Meter); x != nil {
+			if w.NeedsSolution() { // a caller may be waiting
+				w.Finisher.Submit(x)
+			}
 			w.Finisher.Polish(x)
 			a.left = 0
 		}

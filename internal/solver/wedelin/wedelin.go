@@ -47,6 +47,16 @@ type Push struct {
 	Theta float64 // the share of its earlier pushes that it keeps
 }
 
+// step returns the push on each side of a row's multiplier, which lies between these two costs.
+func (p Push) step(dearest, cheapest float64) float64 { return p.Kappa*(cheapest-dearest) + p.Delta }
+
+// A row holds its multiplier and its pushes.
+type row interface {
+	restart()
+	// visit takes back what the row did to the reduced costs, and then prices and pushes them anew.
+	visit(reduced []float64, push Push) (spent int)
+}
+
 // A Solver holds the multipliers and the pushes of a run.
 type Solver struct {
 	model    *qp.Model
@@ -54,15 +64,18 @@ type Solver struct {
 	reduced  []float64 // the slope of the cost at x, less what the rows have priced and pushed
 	x        []float64
 	activity []float64
-	queue    heap.Heap
 }
 
 // New returns a solver for a model whose variables are all binary. Call Restart before Sweep.
 func New(m *qp.Model, meter *work.Meter) *Solver {
 	s := &Solver{model: m, reduced: make([]float64, m.Vars()), x: make([]float64, m.Vars()), activity: make([]float64, m.Rows())}
+	queue := new(heap.Heap)
 	for i := range m.Rows() {
-		if m.A.Len(i) > 0 {
-			s.rows = append(s.rows, newRow(m, i))
+		switch {
+		case isOfSets(m, i):
+			s.rows = append(s.rows, newSetRow(m, i))
+		case m.A.Len(i) > 0:
+			s.rows = append(s.rows, newKnapsack(m, i, queue))
 		}
 	}
 	meter.Spend(4*m.A.Entries() + 100*m.Rows())
@@ -80,9 +93,8 @@ func (s *Solver) Restart(rng *rand.Rand, meter *work.Meter) {
 	for j := range s.reduced {
 		s.reduced[j] += noise * rng.Float64()
 	}
-	for i := range s.rows {
-		s.rows[i].multiplier = 0
-		clear(s.rows[i].pushes)
+	for _, r := range s.rows {
+		r.restart()
 	}
 	clear(s.x)
 	meter.Spend(20*m.Vars() + m.A.Entries()/2)
@@ -97,14 +109,8 @@ func (s *Solver) Scale() float64 {
 // Sweep visits the rows in a random order. It returns the point, if that satisfies them all, in storage that it reuses.
 func (s *Solver) Sweep(push Push, rng *rand.Rand, meter *work.Meter) []float64 {
 	rng.Shuffle(len(s.rows), func(a, b int) { s.rows[a], s.rows[b] = s.rows[b], s.rows[a] })
-	for i := range s.rows {
-		if r := &s.rows[i]; r.ofSets {
-			r.visitSets(s.reduced, push)
-			meter.Spend(40 + 3*len(r.index))
-		} else {
-			r.visitKnapsack(s.reduced, push, &s.queue)
-			meter.Spend(100 + 25*len(r.index))
-		}
+	for _, r := range s.rows {
+		meter.Spend(r.visit(s.reduced, push))
 	}
 	s.followSigns(meter)
 	if !s.satisfiesRows(meter) {

@@ -107,17 +107,17 @@ func TestARowOfSetsIsVisitedAsAKnapsackWouldBe(t *testing.T) {
 			index[k] = int32(k)
 		}
 		for kind, limits := range kinds {
-			quick := row{index: index, lo: limits[0], hi: limits[1], pushes: make([]float64, n)}
-			plain := row{index: index, lo: limits[0], hi: limits[1], pushes: make([]float64, n), value: slices.Repeat([]float64{1}, n)}
+			quick := setRow{index: index, maySkip: limits[0] < 1, mayStack: limits[1] > 1, leaders: [2]int32(index)}
+			plain := knapsack{queue: new(heap.Heap), index: index, lo: limits[0], hi: limits[1], pushes: make([]float64, n), value: slices.Repeat([]float64{1}, n)}
 			got, want := make([]float64, n), make([]float64, n)
-			for range 4 {
+			for range 12 {
 				for j := range got { // what the other rows do between two visits
 					change := rng.NormFloat64()
 					got[j], want[j] = got[j]+change, want[j]+change
 				}
-				push := Push{Kappa: rng.Float64(), Delta: rng.Float64(), Theta: rng.Float64()}
-				quick.visitSets(got, push)
-				plain.visitKnapsack(want, push, new(heap.Heap))
+				push := Push{Kappa: rng.Float64(), Delta: rng.Float64(), Theta: max(0, 1.3*rng.Float64()-0.3)}
+				quick.visit(got, push)
+				plain.visit(want, push)
 				if !floats.EqualApprox(got, want, 1e-9) {
 					t.Fatalf("%s: the reduced costs are %v, and as a knapsack %v", kind, got, want)
 				}
