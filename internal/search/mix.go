@@ -51,7 +51,8 @@ type mix struct {
 	ascending, firstAscending float64
 	freeProposals             int
 	learningLead              work.Units
-	relaxing, diving, cutting float64
+	relaxing, cutting         float64
+	diving, firstDiving       float64
 	rooting, firstRooting     float64
 	repairing, annealing      float64
 	exchanging                float64
@@ -61,27 +62,32 @@ type mix struct {
 // mixFor returns that of a worker. On a linear program the first leans to the simplex method and
 // the next to ADMM or to learning, since each gains more from one long run than from two short ones.
 func (s *search) mixFor(w *tactic.Workspace) mix {
-	m := mix{proposing: 1.5, firstProposing: 8, repairing: 0.7, learning: 0.3, relaxing: 1, diving: 0.5, annealing: 1, exchanging: 2.5, heaviestFirst: true}
+	m := mix{
+		proposing: 1.5, firstProposing: 8, rooting: 0.5, firstRooting: 6, diving: 0.5, firstDiving: 6,
+		repairing: 0.7, learning: 0.3, relaxing: 1, annealing: 1, exchanging: 2.5, heaviestFirst: true,
+	}
 	const everyLevel = splitting.Levels - 1 // of ρ gets a run early on, since the best is often far the best
 	isAlone, isSecond := s.team == 1, w.ID%2 == 1
 	switch s.character {
 	case curved:
 		m.freeProposals, m.heaviestFirst = everyLevel, false
 	case annealed:
-		m.proposing, m.relaxing, m.diving, m.annealing = 1, 0.05, 0.025, 4.5
+		m.proposing, m.relaxing, m.annealing = 1, 0.05, 4.5
+		m.rooting, m.firstRooting, m.diving, m.firstDiving = 0.025, leastUnsolved, 0.025, leastUnsolved
 		m.learningLead = 4 * w.First // its first descent gives the annealer a start, long before ADMM has a factor
 	case conic:
 		m.firstProposing, m.freeProposals, m.heaviestFirst = 3, everyLevel, false
-		m.rooting, m.firstRooting, m.diving = 20, 20, 1 // the first relaxation takes many rounds of cuts, and until then the tactics are at their blindest
+		m.rooting, m.firstRooting, m.diving = 21, 26, 1 // the first relaxation takes many rounds of cuts, and until then the tactics are at their blindest
 		m.exchanging = 1                                // each trial takes rounds of cuts too, and from a poor solution its small steps would crowd out the neighbourhoods
 	case blended, priced:
-		m.rooting, m.firstRooting, m.cutting = 6, 2, 2
+		m.rooting, m.firstRooting, m.cutting = 6.5, 8, 2
+		m.firstDiving = 16 // by then ADMM has had its best tries
 		m.relearning = only(s.character == priced, 0.3)
 		if w.ID == 0 && !isAlone {
 			m.proposing, m.firstProposing = 0.7, 5
 		}
 	case logical:
-		m.proposing, m.firstProposing, m.rooting, m.firstRooting, m.cutting = 0.7, 3, 2, 2, 1
+		m.proposing, m.firstProposing, m.rooting, m.firstRooting, m.cutting = 0.7, 3, 2.5, 8, 1
 		m.repairing, m.learning, m.relearning = 2, 1, 2
 		if isSecond || isAlone {
 			m.learning = 5

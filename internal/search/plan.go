@@ -79,7 +79,7 @@ func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
 	plan.add("learn", mix.learning, tactic.NewLearn(w)).lead(mix.learningLead)
 	plan.add(stageWedelin, mix.ascending, tactic.NewWedelin(w)...).untilSolved(mix.firstAscending)
 	plan.add("dive", mix.rooting, dive.Root()).untilSolved(mix.firstRooting)
-	plan.add("dive", mix.diving, dive).untilSolved(6 * mix.relaxing) // it finds what rounding cannot
+	plan.add("dive", mix.diving, dive).untilSolved(mix.firstDiving) // it finds what rounding cannot
 	plan.add(stageCuts, only(w.ID == 0, mix.cutting), tactic.NewStrengthen(w)).untilSolved(1)
 	plan.add("neighbourhood", mix.relaxing/2, tactic.NewComplete(brancher))
 	plan.add("breakout", only(w.Pointwise && w.Landscape.Independent(), 1.1*mix.annealing), tactic.NewBreakout(w))

@@ -22,7 +22,7 @@ const (
 const diveNoise = 0.15
 
 // failFirst moves a variable up a dive as branching on it keeps ending in conflict. From 0.3 to 1 serve alike.
-const failFirst = 0.3
+const failFirst = 0.5
 
 // closeInConflict closes a node that has no solution, or none good enough. Until there is one, its variable takes the blame.
 func (t *Tree) closeInConflict(k int32) {

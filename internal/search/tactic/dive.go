@@ -25,18 +25,18 @@ type Dive struct {
 // NewDive returns one that sets its tree up in its first turn.
 func NewDive(w *Workspace) *Dive { return &Dive{w: w} }
 
-// Root returns the same tactic for as long as the first relaxation is unsolved.
+// Root returns the same tactic for the first worker, which solves the first relaxation while the others wait for it.
 func (d *Dive) Root() Tactic { return root{d} }
 
 type root struct{ *Dive }
 
-func (r root) Ready() bool { return r.w.Relaxed == nil && r.Dive.Ready() }
-
-// Ready lets the first worker solve the relaxation, and the others wait for it.
-func (d *Dive) Ready() bool {
-	w := d.w
-	return len(w.Discrete) > 0 && !d.hopeless && (w.ID == 0 || w.Relaxed != nil)
+func (r root) Ready() bool {
+	w := r.w
+	return w.ID == 0 && w.Relaxed == nil && len(w.Discrete) > 0 && !r.hopeless
 }
+
+// Ready implements Tactic.
+func (d *Dive) Ready() bool { return d.w.Relaxed != nil }
 
 // Run implements Tactic.
 func (d *Dive) Run() {
@@ -105,10 +105,10 @@ func (d *Dive) nextOptions() tree.Options {
 	rules := [...]tree.Dive{tree.DiveUp, tree.DiveNearest, tree.DiveGuided, tree.DiveCheapest, tree.DiveGuided}
 	options := tree.Options{Dive: rules[(d.dives+w.ID)%len(rules)], Rand: w.Rand}
 	if !w.HasSolution() {
-		// A dive that went wrong early never gets out by backtracking. From 3 to 10 serve as well.
-		const firstDeadEnds = 5
+		// A dive that went wrong early never gets out by backtracking. From 5 to 20 serve nearly as well.
+		const firstDeadEnds = 10
 		options.DeadEnds = firstDeadEnds * (1 + d.dives/len(rules))
-		const upwards = 0.7 // of the dives: raising a variable forces most, and is the likeliest to end in a solution
+		const upwards = 0.9 // of the dives: raising a variable forces most, and is the likeliest to end in a solution
 		if w.Rand.Float64() < upwards {
 			options.Dive = tree.DiveUp
 		}
