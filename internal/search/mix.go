@@ -50,13 +50,15 @@ type mix struct {
 	learning, relearning      float64
 	ascending, firstAscending float64
 	freeProposals             int
-	learningLead              work.Units
+	learningLead, repairLead  work.Units
 	relaxing, cutting         float64
 	diving, firstDiving       float64
 	rooting, firstRooting     float64
 	repairing, annealing      float64
 	exchanging                float64
 	heaviestFirst             bool
+	thorough                  bool // ADMM gets an early long run
+	hurries                   bool // repair does not wait for it
 }
 
 // mixFor returns that of a worker. On a linear program the first leans to the simplex method and
@@ -70,7 +72,10 @@ func (s *search) mixFor(w *tactic.Workspace) mix {
 	isAlone, isSecond := s.team == 1, w.ID%2 == 1
 	switch s.character {
 	case curved:
-		m.freeProposals, m.heaviestFirst = everyLevel, false
+		m.thorough = w.ID == 0
+		if !w.IsPressed() {
+			m.freeProposals, m.heaviestFirst = everyLevel, false
+		}
 	case annealed:
 		m.proposing, m.relaxing, m.annealing = 1, 0.05, 4.5
 		m.rooting, m.firstRooting, m.diving, m.firstDiving = 0.025, leastUnsolved, 0.025, leastUnsolved
@@ -83,6 +88,7 @@ func (s *search) mixFor(w *tactic.Workspace) mix {
 		m.rooting, m.firstRooting, m.cutting = 6.5, 8, 2
 		m.firstDiving = 16 // by then ADMM has had its best tries
 		m.relearning = only(s.character == priced, 0.3)
+		m.thorough = s.character == blended && isSecond
 		if w.ID == 0 && !isAlone {
 			m.proposing, m.firstProposing = 0.7, 5
 		}
@@ -102,5 +108,19 @@ func (s *search) mixFor(w *tactic.Workspace) mix {
 		m.ascending, m.firstAscending, m.learningLead = 8, 30, 0
 		m.annealing, m.proposing = aside*m.annealing, aside*m.proposing
 	}
+	m.hurries = s.hurries(w)
+	if m.hurries && m.heaviestFirst {
+		m.repairLead = firstTurnSlices * w.First
+	}
 	return m
+}
+
+// hurries reports whether ADMM may not be in time on a mixed program, and this worker is the one to
+// do without it. That is not the one which leans to ADMM.
+func (s *search) hurries(w *tactic.Workspace) bool {
+	chosen := 0
+	if s.character == curved {
+		chosen = min(1, s.team-1)
+	}
+	return w.ID == chosen && !w.Pointwise && w.IsPressed()
 }

@@ -63,7 +63,7 @@ func (s *search) planComposite(plan *schedule, w *tactic.Workspace) {
 		plan.add(stageADMM, 1, tactic.NewRestart(w, s.Method, false))
 	}
 	constrained := s.form.Unlowered && w.Model != nil
-	plan.add(stageRepair, only(constrained, 1), tactic.NewRepair(w))
+	plan.add(stageRepair, only(constrained, 1), tactic.NewRepair(w, constrained && s.hurries(w)))
 	s.planProof(plan, w, only(constrained, 0.2))
 }
 
@@ -72,8 +72,8 @@ func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
 	annealer, brancher, dive := tactic.NewAnnealer(w), tactic.NewBrancher(w), tactic.NewDive(w)
 	mix := s.mixFor(w)
 	plan.heaviestFirst = w.Items == nil && mix.heaviestFirst
-	plan.add(stageRepair, mix.repairing, tactic.NewRepair(w))
-	admm := plan.add(stageADMM, only(s.splits(), mix.proposing), s.levelsOfRho(w, annealer)...)
+	plan.add(stageRepair, mix.repairing, tactic.NewRepair(w, mix.hurries)).lead(mix.repairLead)
+	admm := plan.add(stageADMM, only(s.splits(), mix.proposing), s.levelsOfRho(w, annealer, mix.thorough)...)
 	admm.untilSolved(mix.firstProposing).freeTurns = mix.freeProposals
 	plan.add(stageStart, only(w.ID == 0, atOnce), tactic.NewAdopt(w, s.Start))
 	plan.add("learn", mix.learning, tactic.NewLearn(w)).lead(mix.learningLead)
@@ -99,14 +99,13 @@ func (s *search) splits() bool { return s.form.Composite == nil || s.Method.Spli
 
 // levelsOfRho returns the tactics of that form. The likeliest levels go first, and
 // neighbouring workers begin with different ones.
-func (s *search) levelsOfRho(w *tactic.Workspace, annealer *tactic.Annealer) (levels []tactic.Tactic) {
+func (s *search) levelsOfRho(w *tactic.Workspace, annealer *tactic.Annealer, thorough bool) (levels []tactic.Tactic) {
 	splitter := tactic.NewSplitter(w)
 	splitter.Blind, splitter.Iterative = !s.uses(stageADMM), s.scattered
 	if s.character == annealed && s.uses(stageAnneal) {
 		splitter.Annealer = annealer
 	}
-	splitter.Patient = s.character != logical
-	splitter.Thorough = s.character == curved && w.ID == 0
+	splitter.Patient, splitter.Thorough = s.character != logical, thorough
 	if s.budget > 0 {
 		splitter.Length, splitter.Finished = windowRun, 1
 	}

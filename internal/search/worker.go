@@ -101,11 +101,14 @@ func (w *worker) step() bool {
 	return true
 }
 
+// firstTurnSlices is the usual length of a first turn.
+const firstTurnSlices = 2
+
 func (w *worker) now() moment {
 	space := w.space
 	now := moment{slice: float64(space.Slice()), solved: !space.NeedsSolution()}
 	if w.timed && w.schedule.heaviestFirst {
-		now.firstTurn = 2 * float64(space.First)
+		now.firstTurn = firstTurnSlices * float64(space.First)
 	}
 	return now
 }

@@ -47,6 +47,7 @@ type rowFacts struct {
 	tolerance float64 // half of what the row may be off
 	integers  bool    // it has two or more
 	general   bool    // and they are not binary
+	sharesOut bool    // it is long, and has no discrete variable
 	untested  bool    // for a common divisor, since the last Reset
 }
 
@@ -94,6 +95,8 @@ func (b *Box) Update() {
 	for i := range b.facts {
 		integers, general := countIntegers(m, i)
 		b.facts[i] = rowFacts{tolerance: m.RowTolerance(i) / 2, integers: integers >= 2, general: general >= 2}
+		index, _ := m.A.Row(i)
+		b.facts[i].sharesOut = len(index) > longRow && !slices.ContainsFunc(index, func(j int32) bool { return m.Domain[j].Discrete() })
 	}
 	b.Reset(m.Lo, m.Hi)
 }
@@ -236,9 +239,13 @@ func (b *Box) set(j int, lo, hi float64, tighter bool) {
 // binds reports whether row i may be violated or able to tighten a bound.
 func (b *Box) binds(i int) bool {
 	a := &b.rows[i]
+	tight := a.widest // the slack under which a bound moves enough
+	if b.hasty && b.facts[i].sharesOut {
+		tight *= 1 - hastyShrink
+	}
 	return b.needsDivisorTest(i) ||
-		a.least.infinite <= 1 && b.model.RowHi[i]-a.least.sum < a.widest ||
-		a.most.infinite <= 1 && a.most.sum-b.model.RowLo[i] < a.widest
+		a.least.infinite <= 1 && b.model.RowHi[i]-a.least.sum < tight ||
+		a.most.infinite <= 1 && a.most.sum-b.model.RowLo[i] < tight
 }
 
 // Propagate tightens bounds until the rows imply little more. It returns false if

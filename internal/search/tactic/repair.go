@@ -8,11 +8,9 @@ type repair struct {
 
 // NewRepair returns the tactic that gives repair long turns until there is a solution. It
 // starts from the origin and then from random points, which lead it to other places than
-// rounded iterates do. If ADMM may not be in time on a mixed program, one worker does
-// not wait for it, and starts with everything switched on: that costs most, and is the likeliest to serve.
-func NewRepair(w *Workspace) Tactic {
-	return &repair{w: w, hurries: w.Model != nil && w.IsPressed() && !w.Pointwise && w.ID == 0}
-}
+// rounded iterates do. One that hurries does not wait for ADMM, and starts with everything
+// switched on: that costs most, and is the likeliest to serve.
+func NewRepair(w *Workspace, hurries bool) Tactic { return &repair{w: w, hurries: hurries} }
 
 // Ready also lets one worker begin on a large model without waiting for ADMM.
 func (r *repair) Ready() bool {
