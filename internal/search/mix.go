@@ -78,6 +78,9 @@ func (s *search) mixFor(w *tactic.Workspace) mix {
 		}
 	case annealed:
 		m.proposing, m.relaxing, m.annealing = 1, 0.05, 4.5
+		if w.Model.Rows() > 0 && !w.IsPressed() { // rows can block every local move
+			m.freeProposals = everyLevel
+		}
 		m.rooting, m.firstRooting, m.diving, m.firstDiving = 0.025, leastUnsolved, 0.025, leastUnsolved
 		m.learningLead = 4 * w.First // its first descent gives the annealer a start, long before ADMM has a factor
 	case conic:
