@@ -32,7 +32,7 @@ const (
 )
 
 func main() {
-	pages.AskForHuge()
+	pages.ReadyHeap()
 	ctx, stop := context.WithCancel(context.Background())
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)

@@ -30,7 +30,7 @@ type options struct {
 }
 
 func main() {
-	pages.AskForHuge()
+	pages.ReadyHeap()
 	var o options
 	flag.StringVar(&o.suites, "suites", "convex,binary,qubo,linear,miplib,conic,semidefinite,switched", "the suites to run")
 	flag.StringVar(&o.scip, "scip", "", "the suites on which to run scip, from PATH, as well")
