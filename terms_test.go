@@ -61,7 +61,11 @@ func fitLogistic(t *testing.T, a *mat.Dense, columns []int) (loss float64) {
 }
 
 func TestSparseLogisticRegressionAgainstEnumeration(t *testing.T) {
-	const samples, features, used = 80, 14, 3
+	const features, used = 14, 3
+	samples := 80
+	if testing.Short() {
+		samples = 40
+	}
 	for seed := range seedsOfTerms() {
 		rng, a := rand.New(rand.NewPCG(seed, 5)), mat.NewDense(samples, features, nil)
 		for i := range samples {

@@ -62,7 +62,11 @@ func bestOfRuns(t *testing.T, m *qp.Model, rng *rand.Rand) float64 {
 }
 
 func TestRunsMostlyMeetWhatEnumerationFinds(t *testing.T) {
-	const models, items, count = 40, 6, 12
+	const items, count = 6, 12
+	models := 40
+	if testing.Short() {
+		models = 8
+	}
 	extras := map[string]func(*qptest.Sketch, *rand.Rand){
 		"": func(*qptest.Sketch, *rand.Rand) {},
 		" with a knapsack in raw units": func(b *qptest.Sketch, rng *rand.Rand) {
