@@ -1,6 +1,7 @@
 package wedelin
 
 import (
+	"math"
 	"slices"
 
 	"github.com/miadmm/admm/internal/model/qp"
@@ -24,17 +25,29 @@ type favour struct {
 	push float64
 }
 
-// isOfSets reports whether row i asks for exactly, at most or at least one of its variables.
-func isOfSets(m *qp.Model, i int) bool {
+// counts returns how few and how many of its variables row i may take, if they all have one coefficient.
+func counts(m *qp.Model, i int) (fewest, most float64, ok bool) {
 	_, value := m.A.Row(i)
-	lo, hi := m.RowLo[i], m.RowHi[i]
-	limitsSuit := hi == 1 && (lo == 1 || lo <= 0) || lo == 1 && hi >= float64(len(value))
-	return limitsSuit && len(value) > 1 && !slices.ContainsFunc(value, func(a float64) bool { return a != 1 })
+	if len(value) < 2 || slices.Min(value) != slices.Max(value) {
+		return 0, 0, false
+	}
+	slack := m.RowTolerance(i)
+	lo, hi := (m.RowLo[i]-slack)/value[0], (m.RowHi[i]+slack)/value[0]
+	return math.Ceil(min(lo, hi)), math.Floor(max(lo, hi)), true
+}
+
+// isOfSets reports whether row i asks for exactly, at most or at least one of its variables, in any units.
+func isOfSets(m *qp.Model, i int) bool {
+	fewest, most, ok := counts(m, i)
+	packs := fewest <= 1 && most == 1
+	covers := fewest == 1 && most >= float64(m.A.Len(i))
+	return ok && (packs || covers)
 }
 
 func newSetRow(m *qp.Model, i int) *setRow {
 	index, _ := m.A.Row(i)
-	return &setRow{index: index, maySkip: m.RowLo[i] < 1, mayStack: m.RowHi[i] > 1, leaders: [2]int32(index)}
+	fewest, most, _ := counts(m, i)
+	return &setRow{index: index, maySkip: fewest < 1, mayStack: most > 1, leaders: [2]int32(index)}
 }
 
 func (r *setRow) restart() { r.multiplier, r.common, r.favours = 0, 0, r.favours[:0] }

@@ -5,8 +5,15 @@
 // needs and the cheapest that it does not. Alone, that stalls among ties. So each row also pushes
 // the two groups apart, and a push that grows slowly ends in a solution close to the dual optimum.
 //
-// The signs and the pushes that fade follow Bastert, Hummel and de Vries, "A generalized Wedelin
-// heuristic for integer programming".
+// With r⁻ and r⁺ the reduced costs of those two, which the code calls dearest and cheapest, a visit to row i sets
+//
+//	πᵢ = (r⁻ + r⁺)/2
+//	Δ = κ(r⁺ − r⁻) + δ
+//	pᵢⱼ = θpᵢⱼ + Δ if the row takes j, and θpᵢⱼ − Δ if not
+//
+// and the reduced cost of j is cⱼ − Σᵢ aᵢⱼ(πᵢ + pᵢⱼ). The signs and the pushes that fade follow Bastert,
+// Hummel and de Vries, "A generalized Wedelin heuristic for integer programming". Here κ is the
+// whole factor, for Wedelin's κ/(1 − κ), and it is δ that grows over a run.
 package wedelin
 
 import (
@@ -47,7 +54,7 @@ type Push struct {
 	Theta float64 // the share of its earlier pushes that it keeps
 }
 
-// step returns the push on each side of a row's multiplier, which lies between these two costs.
+// step returns Δ.
 func (p Push) step(dearest, cheapest float64) float64 { return p.Kappa*(cheapest-dearest) + p.Delta }
 
 // A row holds its multiplier and its pushes.

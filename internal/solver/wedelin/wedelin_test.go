@@ -154,3 +154,38 @@ func TestItSuitsOnlyAWideChoiceOfSets(t *testing.T) {
 		}
 	}
 }
+
+func TestARowOfSetsIsKnownInAnyUnits(t *testing.T) {
+	inf := math.Inf(1)
+	for _, c := range []struct {
+		coef, lo, hi float64
+		want         string
+	}{
+		{1, 1, 1, "partition"},
+		{2, 2, 2, "partition"},
+		{-0.1, -0.1, -0.1, "partition"},
+		{3, 1, 5, "partition"},
+		{1e6, -inf, 1.5e6, "packing"},
+		{-1, -1, inf, "packing"},
+		{-1, -inf, -1, "cover"},
+		{5, 2, 15, "cover"},
+		{1, 1, 2, ""},
+		{2, 3, inf, ""},
+		{-1, 1, 1, ""},
+		{2, 1, 1, ""},
+	} {
+		var b qptest.Sketch
+		i := b.Row(c.lo, c.hi)
+		for range 3 {
+			b.Term(i, b.Variable(qp.Integer, 0, 1, 1), c.coef)
+		}
+		m := b.Build()
+		limits, want := kinds[c.want]
+		if got := isOfSets(m, 0); got != want {
+			t.Errorf("%v: got %v", c, got)
+		}
+		if r := newSetRow(m, 0); want && (r.maySkip != (limits[0] < 1) || r.mayStack != (limits[1] > 1)) {
+			t.Errorf("%v: got %+v", c, r)
+		}
+	}
+}
