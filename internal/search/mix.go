@@ -44,78 +44,130 @@ func characterOf(m *qp.Model) character {
 	return logical
 }
 
-// A mix has the weights that depend on that. Those named first hold until there is a solution.
+// A mix has the weights that depend on that. They were tuned on the suites of docs/benchmarks.md.
 type mix struct {
-	proposing, firstProposing float64
-	learning, relearning      float64
-	ascending, firstAscending float64
-	freeProposals             int
-	learningLead, repairLead  work.Units
-	relaxing, cutting         float64
-	diving, firstDiving       float64
-	rooting, firstRooting     float64
-	repairing, annealing      float64
-	exchanging                float64
-	heaviestFirst             bool
-	thorough                  bool // ADMM gets an early long run
-	hurries                   bool // repair does not wait for it
+	proposing, ascending, rooting, diving phased
+
+	repairing, learning, relearning          float64
+	relaxing, cutting, annealing, exchanging float64
+
+	learningLead, repairLead work.Units
+	freeProposals            int
+	heaviestFirst            bool
+	thorough                 bool // ADMM gets an early long run
+	hurries                  bool // repair does not wait for it
 }
+
+// A phased weight has one value until there is a solution, and another from then on.
+type phased struct{ first, then float64 }
+
+// everyLevel of ρ gets a run early on with so many free proposals, since the best is often far the best.
+const everyLevel = splitting.Levels - 1
 
 // mixFor returns that of a worker. On a linear program the first leans to the simplex method and
 // the next to ADMM or to learning, since each gains more from one long run than from two short ones.
 func (s *search) mixFor(w *tactic.Workspace) mix {
 	m := mix{
-		proposing: 1.5, firstProposing: 8, rooting: 0.5, firstRooting: 6, diving: 0.5, firstDiving: 6,
-		repairing: 0.7, learning: 0.3, relaxing: 1, annealing: 1, exchanging: 2.5, heaviestFirst: true,
+		proposing:     phased{8, 1.5},
+		rooting:       phased{6, 0.5},
+		diving:        phased{6, 0.5},
+		repairing:     0.7,
+		learning:      0.3,
+		relaxing:      1,
+		annealing:     1,
+		exchanging:    2.5,
+		heaviestFirst: true,
 	}
-	const everyLevel = splitting.Levels - 1 // of ρ gets a run early on, since the best is often far the best
 	isAlone, isSecond := s.team == 1, w.ID%2 == 1
 	switch s.character {
 	case curved:
-		m.thorough = w.ID == 0
-		if !w.IsPressed() {
-			m.freeProposals, m.heaviestFirst = everyLevel, false
-		}
+		m.suitCurved(w)
 	case annealed:
-		m.proposing, m.relaxing, m.annealing = 1, 0.05, 4.5
-		if w.Model.Rows() > 0 && !w.IsPressed() { // rows can block every local move
-			m.freeProposals = everyLevel
-		}
-		m.rooting, m.firstRooting, m.diving, m.firstDiving = 0.025, leastUnsolved, 0.025, leastUnsolved
-		m.learningLead = 4 * w.First // its first descent gives the annealer a start, long before ADMM has a factor
+		m.suitAnnealed(w)
 	case conic:
-		m.firstProposing, m.freeProposals, m.heaviestFirst = 3, everyLevel, false
-		m.rooting, m.firstRooting, m.diving = 21, 26, 1 // the first relaxation takes many rounds of cuts, and until then the tactics are at their blindest
-		m.exchanging = 1                                // each trial takes rounds of cuts too, and from a poor solution its small steps would crowd out the neighbourhoods
-	case blended, priced:
-		m.rooting, m.firstRooting, m.cutting = 6.5, 8, 2
-		m.firstDiving = 16 // by then ADMM has had its best tries
-		m.relearning = only(s.character == priced, 0.3)
-		m.thorough = s.character == blended && isSecond
-		if w.ID == 0 && !isAlone {
-			m.proposing, m.firstProposing = 0.7, 5
-		}
+		m.suitConic()
+	case blended:
+		m.suitRelaxation(w.ID == 0 && !isAlone)
+		m.thorough = isSecond
+	case priced:
+		m.suitRelaxation(w.ID == 0 && !isAlone)
+		m.relearning = 0.3
 	case logical:
-		m.proposing, m.firstProposing, m.rooting, m.firstRooting, m.cutting = 0.7, 3, 2.5, 8, 1
-		m.repairing, m.learning, m.relearning = 2, 1, 2
-		if isSecond || isAlone {
-			m.learning = 5
-		}
-		if isSecond {
-			const passes = 20_000 // some thousands of conflicts
-			m.learningLead = min(work.Units(passes*w.Model.Size()), work.Second)
-		}
+		m.suitLogical(w, isAlone, isSecond)
 	}
 	if s.uses(stageWedelin) && wedelin.Suits(w.Model) {
-		const aside = 0.2 // for annealing and ADMM, which seldom improve on a partition
-		m.ascending, m.firstAscending, m.learningLead = 8, 30, 0
-		m.annealing, m.proposing = aside*m.annealing, aside*m.proposing
+		m.suitSets()
 	}
 	m.hurries = s.hurries(w)
 	if m.hurries && m.heaviestFirst {
 		m.repairLead = firstTurnSlices * w.First
 	}
 	return m
+}
+
+func (m *mix) suitCurved(w *tactic.Workspace) {
+	m.thorough = w.ID == 0
+	if !w.IsPressed() {
+		m.freeProposals = everyLevel
+		m.heaviestFirst = false
+	}
+}
+
+func (m *mix) suitAnnealed(w *tactic.Workspace) {
+	m.annealing = 4.5
+	m.proposing.then = 1
+	m.relaxing = 0.05
+	m.rooting = phased{leastUnsolved, 0.025}
+	m.diving = m.rooting
+	m.learningLead = 4 * w.First // its first descent gives the annealer a start, long before ADMM has a factor
+
+	if w.Model.Rows() > 0 && !w.IsPressed() { // rows can block every local move
+		m.freeProposals = everyLevel
+	}
+}
+
+func (m *mix) suitConic() {
+	m.proposing.first = 3
+	m.freeProposals = everyLevel
+	m.heaviestFirst = false
+	m.diving.then = 1
+	m.rooting = phased{26, 21} // the first relaxation takes many rounds of cuts, and until then the tactics are at their blindest
+	m.exchanging = 1           // each trial takes rounds of cuts too, and its small steps would crowd out the neighbourhoods
+}
+
+// suitRelaxation is for a linear program whose relaxation is a guide.
+func (m *mix) suitRelaxation(leansToSimplex bool) {
+	m.rooting = phased{8, 6.5}
+	m.cutting = 2
+	m.diving.first = 16 // by then ADMM has had its best tries
+	if leansToSimplex {
+		m.proposing = phased{5, 0.7}
+	}
+}
+
+func (m *mix) suitLogical(w *tactic.Workspace, isAlone, isSecond bool) {
+	m.proposing = phased{3, 0.7}
+	m.rooting = phased{8, 2.5}
+	m.cutting = 1
+	m.repairing = 2
+	m.relearning = 2
+	m.learning = 1
+	if isSecond || isAlone {
+		m.learning = 5
+	}
+	if isSecond {
+		const passes = 20_000 // some thousands of conflicts
+		m.learningLead = min(work.Units(passes*w.Model.Size()), work.Second)
+	}
+}
+
+// suitSets puts Wedelin's heuristic ahead of all else, on top of a character's own weights.
+func (m *mix) suitSets() {
+	const aside = 0.2 // for annealing and ADMM, which seldom improve on a partition
+	m.ascending = phased{30, 8}
+	m.learningLead = 0
+	m.annealing *= aside
+	m.proposing.then *= aside
 }
 
 // hurries reports whether ADMM may not be in time on a mixed program, and this worker is the one to

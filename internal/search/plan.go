@@ -73,13 +73,13 @@ func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
 	mix := s.mixFor(w)
 	plan.heaviestFirst = w.Items == nil && mix.heaviestFirst
 	plan.add(stageRepair, mix.repairing, tactic.NewRepair(w, mix.hurries)).lead(mix.repairLead)
-	admm := plan.add(stageADMM, only(s.splits(), mix.proposing), s.levelsOfRho(w, annealer, mix.thorough)...)
-	admm.untilSolved(mix.firstProposing).freeTurns = mix.freeProposals
+	admm := plan.add(stageADMM, only(s.splits(), mix.proposing.then), s.levelsOfRho(w, annealer, mix.thorough)...)
+	admm.untilSolved(mix.proposing.first).freeTurns = mix.freeProposals
 	plan.add(stageStart, only(w.ID == 0, atOnce), tactic.NewAdopt(w, s.Start))
 	plan.add("learn", mix.learning, tactic.NewLearn(w)).lead(mix.learningLead)
-	plan.add(stageWedelin, mix.ascending, tactic.NewWedelin(w)...).untilSolved(mix.firstAscending)
-	plan.add("dive", mix.rooting, dive.Root()).untilSolved(mix.firstRooting)
-	plan.add("dive", mix.diving, dive).untilSolved(mix.firstDiving) // it finds what rounding cannot
+	plan.add(stageWedelin, mix.ascending.then, tactic.NewWedelin(w)...).untilSolved(mix.ascending.first)
+	plan.add("dive", mix.rooting.then, dive.Root()).untilSolved(mix.rooting.first)
+	plan.add("dive", mix.diving.then, dive).untilSolved(mix.diving.first) // it finds what rounding cannot
 	plan.add(stageCuts, only(w.ID == 0, mix.cutting), tactic.NewStrengthen(w)).untilSolved(1)
 	plan.add("neighbourhood", mix.relaxing/2, tactic.NewComplete(brancher))
 	plan.add("breakout", only(w.Pointwise && w.Landscape.Independent(), 1.1*mix.annealing), tactic.NewBreakout(w))

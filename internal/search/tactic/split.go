@@ -137,7 +137,8 @@ func (s *Splitter) nextRun() (length int, budget work.Units) {
 		return shortest, budget
 	}
 	// Tight equalities round to feasible points only after a long run, and the disjunctions of a layout to good ones.
-	const long, spare = 600, 4
+	const long = 600
+	const spare = 4                        // times its work must be left, to finish its iterates and improve on them
 	const mostOwed = 50 * work.Millisecond // beyond it, the other levels of ρ should not wait
 	longWork := long * s.solver.IterationWork()
 	isOwed := s.Thorough && s.runs == 1 && longWork < min(mostOwed, w.Affordable()/spare)
