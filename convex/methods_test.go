@@ -69,13 +69,11 @@ func enumerate(f convex.Func) float64 {
 }
 
 func TestEveryFunctionInBothMethods(t *testing.T) {
-	functions := 0
 	each(t, func(t *testing.T, e entry) {
 		want := enumerate(e.f)
-		functions++
 		for name, method := range map[string]func(admm.Model) (admm.Problem, error){"direct": admm.Direct, "round-off": admm.RoundOff} {
-			if testing.Short() && (name == "direct") == (functions%2 == 0) {
-				continue // they take turns
+			if testing.Short() && (name == "direct") == (len(t.Name())%2 == 0) {
+				continue // each has about half of the functions
 			}
 			opaque := convex.Scalar(square, func(v float64) float64 { return 2 * v }, -inf, inf)
 			wantSolution(t, name, method, model(e.f, convex.Square()), want)

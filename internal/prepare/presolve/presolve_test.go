@@ -14,10 +14,13 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// checkExpands tests that a solution of the reduction is one of m, at the same cost.
+// checkExpands tests that a solution of the reduction is one of m, at the same cost, and projects back.
 func checkExpands(t *rapid.T, m *qp.Model, r *Reduction, x []float64) {
 	if full := r.Expand(nil, x); m.Violation(full) > qp.Tolerance || math.Abs(m.Cost(full)-r.Model.Cost(x)) > 1e-6 {
 		t.Fatalf("%v expands to %v, with violation %v and cost %v for %v", x, full, m.Violation(full), m.Cost(full), r.Model.Cost(x))
+	}
+	if back := r.Project(r.Expand(nil, x)); !slices.Equal(back, x) {
+		t.Fatalf("%v comes back as %v", x, back)
 	}
 }
 
@@ -27,9 +30,6 @@ func TestDiscreteReductionKeepsTheOptimum(t *testing.T) {
 		r := Reduce(m, propagate.NewBox(m), meter)
 		for _, x := range qptest.Solutions(r.Model) {
 			checkExpands(t, m, r, x)
-			if back := r.Project(r.Expand(nil, x)); !slices.Equal(back, x) {
-				t.Fatalf("%v comes back as %v", x, back)
-			}
 		}
 		if got, want := qptest.Optimum(r.Model), qptest.Optimum(m); math.Abs(got-want) > 1e-9 {
 			t.Fatalf("the optimum went from %v to %v", want, got)

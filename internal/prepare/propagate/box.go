@@ -14,8 +14,11 @@ import (
 const (
 	// minShrink is the share of its range that a bound must gain to be worth passing on.
 	minShrink = 0.05
-	// hastyShrink takes its place in a hasty box, for a continuous variable in a row longer than longRow.
-	hastyShrink, longRow = 0.9, 30
+	// hastyShrink takes its place in a hasty box, for a continuous variable in a long row. So a
+	// budget that n choices use up moves its bounds once or twice, and not n times.
+	hastyShrink = 0.9
+	// longRow is the length past which a row's bounds cost more to move than the choice that moved them.
+	longRow = 30
 	// largestBound is the size past which a derived bound would only cost accuracy.
 	largestBound = 1e9
 )
@@ -47,7 +50,7 @@ type rowFacts struct {
 	tolerance float64 // half of what the row may be off
 	integers  bool    // it has two or more
 	general   bool    // and they are not binary
-	sharesOut bool    // it is long, and has no discrete variable
+	sharesOut bool    // it is long and has no discrete variable, so a hasty box can skip it whole
 	untested  bool    // for a common divisor, since the last Reset
 }
 

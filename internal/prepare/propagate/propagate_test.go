@@ -70,7 +70,11 @@ func TestRoundingFillsALongBudgetAndLeavesTheBoxExact(t *testing.T) {
 	b.Propagate(false, meter)
 
 	mark, x, on := b.Mark(), make([]float64, m.Vars()), 0.0
+	before := meter.Spent()
 	clean := NewRounder(b).Round(x, m.Hi, nil, meter)
+	if passes := int(meter.Spent()-before) / m.Size(); passes > 100 {
+		t.Errorf("it took the work of %d passes over the model, as if every choice moved every bound", passes)
+	}
 	for _, j := range m.Discrete() {
 		on += x[j]
 	}

@@ -56,8 +56,8 @@ func (r *Rounder) Round(dst, guide []float64, rng *rand.Rand, meter *work.Meter)
 	return clean
 }
 
-// RoundSurest is Round for only the given share of the open variables.
-// It skips a choice that conflicts.
+// RoundSurest settles the given share of the open variables near guide, and skips a choice that
+// conflicts. Unlike Round it is not hasty, since the box that it leaves is to be searched.
 func (r *Rounder) RoundSurest(guide []float64, share float64, rng *rand.Rand, meter *work.Meter) {
 	r.rank(guide, rng)
 	meter.Spend(80 * len(r.order))

@@ -79,3 +79,21 @@ func TestAPartTeachesTheWholeAboutItsOwnVariables(t *testing.T) {
 		t.Errorf("got %v and %v overall", whole.byVariable, *whole.overall)
 	}
 }
+
+func TestOnlyAFailureWithoutASolutionDrawsTheBranching(t *testing.T) {
+	var b qptest.Sketch
+	first, second := b.Variable(qp.Integer, 0, 1, 1), b.Variable(qp.Integer, 0, 1, 1)
+	m, meter := b.Build(), work.NewMeter(t.Context())
+	for incumbent, want := range map[float64]int32{math.Inf(1): second, 2: first} {
+		tree := New(m, cutting.Options{}, meter)
+		tree.Start(Options{})
+		tree.incumbent = incumbent
+		tree.branch(0, int(second), 0.5, 0)
+		tree.closeInConflict(tree.next)
+		tree.Start(Options{})
+		copy(tree.hi, m.Hi)
+		if got := tree.chooseVariable([]float64{0.5, 0.4}, 1e-6); got != int(want) {
+			t.Errorf("with the incumbent %v it branches on %d, want %d", incumbent, got, want)
+		}
+	}
+}
