@@ -48,7 +48,7 @@ func characterOf(m *qp.Model) character {
 type mix struct {
 	proposing, ascending, rooting, diving phased
 
-	repairing, learning, relearning          float64
+	repairing, learning                      float64
 	relaxing, cutting, annealing, exchanging float64
 
 	learningLead, repairLead work.Units
@@ -91,7 +91,6 @@ func (s *search) mixFor(w *tactic.Workspace) mix {
 		m.thorough = isSecond
 	case priced:
 		m.suitRelaxation(w.ID == 0 && !isAlone)
-		m.relearning = 0.3
 	case logical:
 		m.suitLogical(w, isAlone, isSecond)
 	}
@@ -150,7 +149,6 @@ func (m *mix) suitLogical(w *tactic.Workspace, isAlone, isSecond bool) {
 	m.rooting = phased{8, 2.5}
 	m.cutting = 1
 	m.repairing = 2
-	m.relearning = 2
 	m.learning = 1
 	if isSecond || isAlone {
 		m.learning = 5

@@ -87,7 +87,6 @@ func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
 	plan.add("halves", only(halves.Applies(w.Model), 3), tactic.NewHalves(w))
 	plan.add("exchange", only(!w.Pointwise, mix.exchanging), tactic.NewExchange(w))
 	plan.add("neighbourhood", 5*mix.relaxing, tactic.NewNeighbourhoods(w, brancher)...)
-	plan.add("relearn", mix.relearning, tactic.NewNeighbourhoods(w, tactic.NewRelearner(w))...)
 	s.planProof(plan, w, max(mix.relaxing, 0.2))
 }
 

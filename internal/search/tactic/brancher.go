@@ -9,6 +9,7 @@ import (
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/prove/tree"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A Brancher is branch and bound on a part of the model, for the tactics that choose one.
@@ -26,7 +27,8 @@ func NewBrancher(w *Workspace) *Brancher {
 	return &Brancher{w: w, model: w.Model, costs: tree.NewPseudocosts(w.Model.Vars())}
 }
 
-// Search implements Searcher. With no base, it looks for any solution.
+// Search looks within the finisher's box for solutions that beat base, or with no base for any.
+// It reports whether it finished.
 func (b *Brancher) Search(base *check.Point) bool {
 	w := b.w
 	b.followCuts()
@@ -61,6 +63,16 @@ func (b *Brancher) Search(base *check.Point) bool {
 		submit(x)
 	}
 	return t.Done()
+}
+
+// partBudget is the work for one part. It grows as the root of the search's age, so that a longer run has both more
+// parts and larger ones.
+func (w *Workspace) partBudget() work.Units {
+	const passes = 500
+	m := w.Model
+	size := m.Size() - m.P.Entries()*9/10 // a part keeps few of the products
+	byAge := math.Sqrt(float64(w.Spent())*float64(work.Millisecond)) / 2
+	return max(work.Units(byAge), work.Units(passes*size))
 }
 
 func (b *Brancher) followCuts() {

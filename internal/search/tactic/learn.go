@@ -54,7 +54,7 @@ func (l *learn) search() (gained, rejected bool) {
 		if x == nil {
 			break
 		}
-		w.finishLeaf(x)
+		l.finish(x)
 		if w.HasSolution() && (l.anchor == nil || w.Record.Pool[0].Beats(l.anchor.Score)) {
 			gained = true
 		} else {
@@ -80,11 +80,12 @@ func nextCost(m *qp.Model, cost float64) float64 {
 	return cost - max(ofGrain*m.Grain(), ofCost*m.Magnitude(cost), m.Margin(cost))
 }
 
-// finishLeaf makes what it can of a point at which propagation found no conflict.
-func (w *Workspace) finishLeaf(x []float64) check.Score {
+// finish makes what it can of a point at which propagation found no conflict.
+func (l *learn) finish(x []float64) {
+	w := l.w
 	if w.Finisher.Polisher != nil && w.NeedsSolution() && !w.Finisher.Submit(x).Feasible {
-		return w.Finisher.Finish(x)
+		w.Finisher.Finish(x)
+		return
 	}
-	score, _ := w.Finisher.Polish(x)
-	return score
+	w.Finisher.Polish(x)
 }

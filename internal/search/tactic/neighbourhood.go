@@ -1,29 +1,19 @@
 package tactic
 
-import (
-	"math"
-
-	"github.com/miadmm/admm/internal/check"
-	"github.com/miadmm/admm/internal/support/work"
-)
-
-// A Searcher looks within the finisher's box for solutions that beat base, and reports whether it finished.
-type Searcher interface {
-	Search(base *check.Point) (finished bool)
-}
+import "math"
 
 type neighbourhood struct {
 	w        *Workspace
-	searcher Searcher
+	brancher *Brancher
 	order    ordering
 	extent   extent
 }
 
 // NewNeighbourhoods returns a tactic for each ordering. It frees the first variables of
 // its order, holds the rest of that order at a solution's values, and searches what is left.
-func NewNeighbourhoods(w *Workspace, searcher Searcher) (tactics []Tactic) {
+func NewNeighbourhoods(w *Workspace, brancher *Brancher) (tactics []Tactic) {
 	for _, order := range orderings(w) {
-		tactics = append(tactics, &neighbourhood{w: w, searcher: searcher, order: order})
+		tactics = append(tactics, &neighbourhood{w: w, brancher: brancher, order: order})
 	}
 	return tactics
 }
@@ -47,17 +37,7 @@ func (n *neighbourhood) Run() {
 			box.Restrict(j, base.Reduced[j], base.Reduced[j])
 		}
 	}
-	n.extent.adapt(n.searcher.Search(base))
-}
-
-// partBudget is the work for one part. It grows as the root of the search's age, so that a longer run has both more
-// parts and larger ones.
-func (w *Workspace) partBudget() work.Units {
-	const passes = 500
-	m := w.Model
-	size := m.Size() - m.P.Entries()*9/10 // a part keeps few of the products
-	byAge := math.Sqrt(float64(w.Spent())*float64(work.Millisecond)) / 2
-	return max(work.Units(byAge), work.Units(passes*size))
+	n.extent.adapt(n.brancher.Search(base))
 }
 
 // An extent is the share of the candidates that a part frees. It grows when the tree
