@@ -70,7 +70,7 @@ func (l *learn) followBest() {
 	if w.HasSolution() && w.Record.Pool[0] != l.anchor {
 		l.anchor = w.Record.Pool[0]
 		l.solver.Below(nextCost(w.Model, l.anchor.Cost))
-		l.solver.Follow(cdcl.Lead{Point: l.anchor.Reduced, Greedy: true, Anchored: true}, w.Rand)
+		l.solver.Follow(cdcl.Lead{Point: l.anchor.Reduced, Anchored: true}, w.Rand)
 	}
 }
 

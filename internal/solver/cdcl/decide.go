@@ -11,10 +11,9 @@ import (
 type Lead struct {
 	// Point has the values to try first. Those furthest above their lower bounds are tried soonest.
 	Point []float64
-	// Greedy puts the variables that have a cost before those, each at its cheapest.
-	Greedy bool
-	// Anchored goes back to these values at each restart. Otherwise the search keeps to
-	// those with which it has got furthest.
+	// Anchored is for improving on a solution. It puts the variables that have a cost before those,
+	// each at its cheapest, and goes back to these values at each restart. Otherwise the search
+	// keeps to the values with which it has got furthest.
 	Anchored bool
 }
 
@@ -46,7 +45,7 @@ func (s *Solver) Follow(lead Lead, rng *rand.Rand) {
 		if !m.Binary(j) {
 			rank *= general
 		}
-		if lead.Greedy && m.Q[j] != 0 {
+		if lead.Anchored && m.Q[j] != 0 {
 			value, rank = math.Copysign(math.Inf(1), -m.Q[j]), rank+1
 		}
 		s.target[j], s.order.activity[j] = value, rank
