@@ -2,7 +2,7 @@ package search
 
 import (
 	"context"
-	"math"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/miadmm/admm/internal/check"
@@ -28,21 +28,6 @@ func firstStage(ctx context.Context, m *qp.Model, id, team int, left work.Units)
 	return first.stage, s.mixFor(w.space)
 }
 
-// supply has a quadratic cost of amounts, each of which needs its switch on.
-func supply(plants int) *qp.Model {
-	var b qptest.Sketch
-	demand := b.Row(float64(plants)/3, math.Inf(1))
-	for k := range plants {
-		on, amount := b.Variable(qp.Integer, 0, 1, 1), b.Variable(qp.Continuous, 0, 1, 0)
-		b.Product(amount, amount, float64(1+k))
-		b.Term(demand, amount, 1)
-		link := b.Row(math.Inf(-1), 0)
-		b.Term(link, amount, 1)
-		b.Term(link, on, -1)
-	}
-	return b.Build()
-}
-
 // selection takes half of some items, and pays for each two that are next to each other.
 func selection(items int32) *qp.Model {
 	var b qptest.Sketch
@@ -56,7 +41,7 @@ func selection(items int32) *qp.Model {
 
 func TestTheLimitOrdersTheWork(t *testing.T) {
 	const short, long = work.Millisecond, 100 * work.Second
-	mixed, discrete := supply(2000), selection(200)
+	mixed, discrete := qptest.Facility(rand.New(rand.NewPCG(1, 2)), 20, 100), selection(200)
 	for name, c := range map[string]struct {
 		model    *qp.Model
 		id, team int

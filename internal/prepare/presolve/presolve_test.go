@@ -16,10 +16,11 @@ import (
 
 // checkExpands tests that a solution of the reduction is one of m, at the same cost, and projects back.
 func checkExpands(t *rapid.T, m *qp.Model, r *Reduction, x []float64) {
-	if full := r.Expand(nil, x); m.Violation(full) > qp.Tolerance || math.Abs(m.Cost(full)-r.Model.Cost(x)) > 1e-6 {
+	full := r.Expand(nil, x)
+	if m.Violation(full) > qp.Tolerance || math.Abs(m.Cost(full)-r.Model.Cost(x)) > 1e-6 {
 		t.Fatalf("%v expands to %v, with violation %v and cost %v for %v", x, full, m.Violation(full), m.Cost(full), r.Model.Cost(x))
 	}
-	if back := r.Project(r.Expand(nil, x)); !slices.Equal(back, x) {
+	if back := r.Project(full); !slices.Equal(back, x) {
 		t.Fatalf("%v comes back as %v", x, back)
 	}
 }
