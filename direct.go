@@ -85,13 +85,13 @@ func (p *direct) Reset(rho float64, from Point) {
 	p.Begin(cmp.Or(rho, p.AutomaticRho()), composite.Point(from))
 }
 
-// AutomaticRho implements tactic.Iterate.
+// AutomaticRho implements heuristic.Iterate.
 func (p *direct) AutomaticRho() float64 {
 	p.prepare()
 	return p.units.Curvature
 }
 
-// Begin implements tactic.Iterate.
+// Begin implements heuristic.Iterate.
 func (p *direct) Begin(rho float64, from composite.Point) {
 	if p.step == nil {
 		p.allocate()
@@ -130,7 +130,7 @@ func (p *direct) allocate() {
 	}
 }
 
-// Soften implements tactic.Iterate. (8) has no relaxation.
+// Soften implements heuristic.Iterate. (8) has no relaxation.
 func (p *direct) Soften(float64) {}
 
 // Point implements Problem.

@@ -10,7 +10,7 @@ import (
 	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/prepare/lower"
 	"github.com/miadmm/admm/internal/search"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/solver/moreau"
 	"github.com/miadmm/admm/internal/support/crew"
 	"github.com/miadmm/admm/internal/support/fault"
@@ -18,10 +18,10 @@ import (
 )
 
 // A method is a Problem from Direct or RoundOff. Its model is open to the search, which
-// takes its steps as a tactic.
+// takes its steps as a heuristic.
 type method interface {
 	Problem
-	tactic.Iterate
+	heuristic.Iterate
 	model() *layout
 	// on returns the same method for g, which has the same rows, with no state yet.
 	on(g *layout, s setting) method
@@ -81,16 +81,16 @@ func (p *direct) ForAblation(meter *work.Meter) (*model.Model, search.Options) {
 // forSearch returns the options that the settings stand for, in a solve that begins at *began.
 func (s *Settings) forSearch(p method, began *time.Time) search.Options {
 	g := p.model()
-	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Quota: tactic.Unlimited, Progress: s.announcer(began)}
-	options.Method = tactic.Method{
-		New: func(env *moreau.Env, units *composite.Units) tactic.Iterate {
+	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Quota: heuristic.Unlimited, Progress: s.announcer(began)}
+	options.Method = heuristic.Method{
+		New: func(env *moreau.Env, units *composite.Units) heuristic.Iterate {
 			return p.on(g, setting{env: env, units: units})
 		},
 		Rho:    s.Rho,
 		Splits: s.Rho == 0 && p.isRoundOff(),
 	}
 	if _, ok := p.(*direct); ok {
-		options.Method.OnSquares = func(squares *composite.Model, env *moreau.Env, units *composite.Units) tactic.Iterate {
+		options.Method.OnSquares = func(squares *composite.Model, env *moreau.Env, units *composite.Units) heuristic.Iterate {
 			on := newDirect(&layout{Model: squares})
 			on.setting = setting{env: env, units: units}
 			return on

@@ -82,13 +82,13 @@ func (it *iterate) begin(rho float64, from composite.Point) {
 	it.step.Forget()
 }
 
-// SetRho implements tactic.Iterate.
+// SetRho implements heuristic.Iterate.
 func (it *iterate) SetRho(rho float64) {
 	floats.Scale(it.rho/rho, it.mu)
 	it.rho = rho
 }
 
-// At implements tactic.Iterate.
+// At implements heuristic.Iterate.
 func (it *iterate) At() composite.Point { return composite.Point{X: it.step.U[:it.N], Z: it.z} }
 
 // Evaluate implements Problem.

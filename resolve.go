@@ -11,7 +11,7 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/lower"
 	"github.com/miadmm/admm/internal/search"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/solver/moreau"
 	"github.com/miadmm/admm/internal/support/fault"
 	"github.com/miadmm/admm/internal/support/work"
@@ -103,7 +103,7 @@ func (r *Resolver) setUp() error {
 		return nil
 	}
 	meter := work.NewMeter(context.Background())
-	meter.Allow(tactic.FairTry) // within which a model of losses has to pay for being lowered
+	meter.Allow(heuristic.FairTry) // within which a model of losses has to pay for being lowered
 	form := lower.Opened(r.g.Model, r.opened, meter)
 	options.Quota.Iterations = r.settings.Iterations
 	next, err := search.NewResolver(context.Background(), form.Form, form.Pattern(), options)

@@ -63,7 +63,7 @@ func (p *roundOff) Reset(rho float64, from Point) {
 	p.Begin(cmp.Or(rho, p.AutomaticRho()), composite.Point(from))
 }
 
-// AutomaticRho implements tactic.Iterate. It converts the curvature of f to the units of z.
+// AutomaticRho implements heuristic.Iterate. It converts the curvature of f to the units of z.
 func (p *roundOff) AutomaticRho() float64 {
 	p.prepare()
 	u, squares := p.units, 0.0
@@ -76,7 +76,7 @@ func (p *roundOff) AutomaticRho() float64 {
 	return u.Curvature * cmp.Or(squares/float64(max(1, p.M)), 1)
 }
 
-// Begin implements tactic.Iterate.
+// Begin implements heuristic.Iterate.
 func (p *roundOff) Begin(rho float64, from composite.Point) {
 	if p.step == nil {
 		p.allocate()
@@ -107,7 +107,7 @@ func (p *roundOff) allocate() {
 	}
 }
 
-// Soften implements tactic.Iterate.
+// Soften implements heuristic.Iterate.
 func (p *roundOff) Soften(share float64) { p.softness = share }
 
 // Point implements Problem.

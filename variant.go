@@ -11,7 +11,7 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/search"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 )
 
 // A variant is the solve of a user's type that embeds one of the two methods, and overrides some of it.
@@ -99,7 +99,7 @@ func (v variant) searchOptions(s *Settings, began time.Time) search.Options {
 		options.Quota.Runs = s.Restarts / 2
 	}
 	if !options.Quota.Open() {
-		options.Quota = tactic.Quota{Runs: 1} // the zero value would be no limit
+		options.Quota = heuristic.Quota{Runs: 1} // the zero value would be no limit
 	}
 	return options
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/search"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/fault"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -101,7 +101,7 @@ func (r *Resolver) setUp(ctx context.Context) error {
 	if c == nil {
 		return cmp.Or(ctx.Err(), err, context.DeadlineExceeded)
 	}
-	options := search.Options{Seed: r.settings.Seed, Quota: tactic.Unlimited}
+	options := search.Options{Seed: r.settings.Seed, Quota: heuristic.Unlimited}
 	options.Quota.Iterations = r.settings.Iterations
 	next, err := search.NewResolver(ctx, c.form, c.editor.Pattern(), options)
 	switch {

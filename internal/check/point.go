@@ -45,5 +45,5 @@ type Point struct {
 	Found     time.Time
 }
 
-// Pooled reports whether the tactics can work on p: it is a solution of the reduced model.
+// Pooled reports whether the heuristics can work on p: it is a solution of the reduced model.
 func (p *Point) Pooled() bool { return p.Feasible && p.Reduced != nil }

@@ -15,7 +15,7 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// Tools are what a Finisher works with. Tactics may borrow them, and leave the box as it was.
+// Tools are what a Finisher works with. Heuristics may borrow them, and leave the box as it was.
 type Tools struct {
 	Box      *propagate.Box // the propagated bounds
 	Rounder  *propagate.Rounder

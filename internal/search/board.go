@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/miadmm/admm/internal/check"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/fault"
 )
 
@@ -15,7 +15,7 @@ type board struct {
 	mutex      sync.Mutex
 	best       *check.Point
 	pool       check.Pool
-	relaxed    *tactic.Relaxation
+	relaxed    *heuristic.Relaxation
 	proof      check.Proof
 	iterations int
 	tally      tally
@@ -59,11 +59,11 @@ func (b *board) postProof(p check.Proof) {
 }
 
 // postWork adds iterations to the count, and keeps a relaxation if it is the latest.
-func (b *board) postWork(iterations int, relaxed *tactic.Relaxation) {
+func (b *board) postWork(iterations int, relaxed *heuristic.Relaxation) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	b.iterations += iterations
-	b.relaxed = tactic.Later(b.relaxed, relaxed)
+	b.relaxed = heuristic.Later(b.relaxed, relaxed)
 }
 
 // postTime gives a stage the time since it began.
@@ -97,11 +97,11 @@ func (b *board) fail(err error) {
 	b.stop()
 }
 
-func (b *board) copyTo(w *tactic.Workspace) {
+func (b *board) copyTo(w *heuristic.Workspace) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	r := w.Record
 	r.Best, r.Pool, r.Proof = b.best, append(r.Pool[:0], b.pool...), b.proof
-	w.Relaxed = tactic.Later(w.Relaxed, b.relaxed)
+	w.Relaxed = heuristic.Later(w.Relaxed, b.relaxed)
 	w.Iterations, r.Iteration = b.iterations, b.iterations
 }

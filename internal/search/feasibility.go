@@ -6,7 +6,7 @@ import (
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -20,7 +20,7 @@ func Decide(form *model.Model, start []float64, meter *work.Meter) model.Status 
 	record := check.NewRecord(check.NewJudge(form), nil, meter, nil)
 	record.SubmitStart(start, qp.Own)
 	if !record.Solved() {
-		tactic.NewProver(form.Program).Advance(record, meter)
+		heuristic.NewProver(form.Program).Advance(record, meter)
 	}
 	switch {
 	case record.Solved():

@@ -3,7 +3,7 @@ package search
 import (
 	"github.com/miadmm/admm/internal/finish/alternation"
 	"github.com/miadmm/admm/internal/prepare/lower"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -31,9 +31,9 @@ func (s *search) findItems(meter *work.Meter) {
 	}
 }
 
-// planItems adds the tactics for a model that has that structure. If it has a program too, they go before that.
-func (s *search) planItems(plan *schedule, w *tactic.Workspace) {
-	items, a := w.Items, tactic.NewAlternator(w, s.Start != nil)
+// planItems adds the heuristics for a model that has that structure. If it has a program too, they go before that.
+func (s *search) planItems(plan *schedule, w *heuristic.Workspace) {
+	items, a := w.Items, heuristic.NewAlternator(w, s.Start != nil)
 	seeding, roaming, tempering := 0.3, 3.0, 2.0
 	switch {
 	case items.SeatsOnOne(): // as in a clustering, where the large moves do nearly all
@@ -59,8 +59,8 @@ func (s *search) planItems(plan *schedule, w *tactic.Workspace) {
 }
 
 // planRestartBesideItems keeps the method on the true f, by how much alternation may miss of that.
-func (s *search) planRestartBesideItems(plan *schedule, w *tactic.Workspace) {
-	items, restart := w.Items, tactic.NewRestart(w, s.Method, true)
+func (s *search) planRestartBesideItems(plan *schedule, w *heuristic.Workspace) {
+	items, restart := w.Items, heuristic.NewRestart(w, s.Method, true)
 	weight := 0.2
 	switch {
 	case items.Guarded || !s.form.Composite.Switched && !items.IsSquares():
@@ -73,7 +73,7 @@ func (s *search) planRestartBesideItems(plan *schedule, w *tactic.Workspace) {
 	e := plan.add(stageADMM, only(s.uses(stageADMM), weight), restart)
 	if restart.Brief {
 		e.lead(-w.First) // its set-up is long on a large model
-	} else if s.Quota != tactic.Unlimited {
+	} else if s.Quota != heuristic.Unlimited {
 		e.lead(w.First) // or the walks might leave it none
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/prepare/lower"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/solver/moreau"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -62,10 +62,10 @@ func TestTheMethodGivenIsWhatProposes(t *testing.T) {
 	form := lower.Lower(subsetSum(t, planted), work.NewMeter(t.Context()))
 	for _, splits := range []bool{false, true} {
 		steps := 0
-		method := tactic.Method{Splits: splits, New: func(*moreau.Env, *composite.Units) tactic.Iterate {
+		method := heuristic.Method{Splits: splits, New: func(*moreau.Env, *composite.Units) heuristic.Iterate {
 			return oracle{composite.Point{Z: planted}, &steps}
 		}}
-		outcome, err := Run(t.Context(), form, Options{Threads: 1, Method: method, Quota: tactic.Quota{Iterations: 10, Runs: 1}})
+		outcome, err := Run(t.Context(), form, Options{Threads: 1, Method: method, Quota: heuristic.Quota{Iterations: 10, Runs: 1}})
 		if err != nil || form.Unlowered || outcome.Iterations != 10 || outcome.Best.Feasible == splits || (steps == 10) == splits {
 			t.Errorf("splits %v: %+v after %d of the method's steps, in %d; %v", splits, outcome.Best, steps, outcome.Iterations, err)
 		}

@@ -3,13 +3,13 @@ package search
 import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/propose/splitting"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/solver/cdcl"
 	"github.com/miadmm/admm/internal/solver/wedelin"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// A character says which tactics a program is likely to favour.
+// A character says which heuristics a program is likely to favour.
 type character uint8
 
 const (
@@ -66,7 +66,7 @@ const everyLevel = splitting.Levels - 1
 
 // mixFor returns that of a worker. On a linear program the first leans to the simplex method and
 // the next to ADMM or to learning, since each gains more from one long run than from two short ones.
-func (s *search) mixFor(w *tactic.Workspace) mix {
+func (s *search) mixFor(w *heuristic.Workspace) mix {
 	m := mix{
 		proposing:     phased{8, 1.5},
 		rooting:       phased{6, 0.5},
@@ -107,7 +107,7 @@ func (s *search) mixFor(w *tactic.Workspace) mix {
 	return m
 }
 
-func (m *mix) suitCurved(w *tactic.Workspace) {
+func (m *mix) suitCurved(w *heuristic.Workspace) {
 	m.thorough = w.ID == 0
 	if !w.IsPressed() {
 		m.freeProposals = everyLevel
@@ -115,7 +115,7 @@ func (m *mix) suitCurved(w *tactic.Workspace) {
 	}
 }
 
-func (m *mix) suitAnnealed(w *tactic.Workspace) {
+func (m *mix) suitAnnealed(w *heuristic.Workspace) {
 	m.annealing = 4.5
 	m.proposing.then = 1
 	m.relaxing = 0.05
@@ -133,7 +133,7 @@ func (m *mix) suitConic() {
 	m.freeProposals = everyLevel
 	m.heaviestFirst = false
 	m.diving.then = 1
-	m.rooting = phased{26, 21} // the first relaxation takes many rounds of cuts, and until then the tactics are at their blindest
+	m.rooting = phased{26, 21} // the first relaxation takes many rounds of cuts, and until then the heuristics are at their blindest
 	m.exchanging = 1           // each trial takes rounds of cuts too, and its small steps would crowd out the neighbourhoods
 }
 
@@ -147,7 +147,7 @@ func (m *mix) suitRelaxation(leansToSimplex bool) {
 	}
 }
 
-func (m *mix) suitLogical(w *tactic.Workspace, isAlone, isSecond bool) {
+func (m *mix) suitLogical(w *heuristic.Workspace, isAlone, isSecond bool) {
 	m.proposing = phased{3, 0.7}
 	m.rooting = phased{8, 2.5}
 	m.cutting = 1
@@ -171,9 +171,9 @@ func (m *mix) suitSets() {
 	m.proposing.then *= aside
 }
 
-// suitOrderedSets adds their tactics to a character's own weights. Where the sets are a good part of the
+// suitOrderedSets adds their heuristics to a character's own weights. Where the sets are a good part of the
 // choices it leans on the relaxation too, since repair and learning see only rows.
-func (m *mix) suitOrderedSets(w *tactic.Workspace) {
+func (m *mix) suitOrderedSets(w *heuristic.Workspace) {
 	const few = 0.25 // of the choices
 	if float64(len(w.Model.Disjunctions())) < few*float64(len(w.Discrete)) {
 		m.penalizing, m.entering = phased{2, 0.3}, 0.5
@@ -188,7 +188,7 @@ func (m *mix) suitOrderedSets(w *tactic.Workspace) {
 
 // hurries reports whether ADMM may not be in time on a mixed program, and this worker is the one to
 // do without it. That is not the one which leans to ADMM.
-func (s *search) hurries(w *tactic.Workspace) bool {
+func (s *search) hurries(w *heuristic.Workspace) bool {
 	chosen := 0
 	if s.character == curved {
 		chosen = min(1, s.team-1)

@@ -9,14 +9,14 @@ import (
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/model/qp/qptest"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
 // firstStage returns the stage that a worker gives its first turn to, and its mix, with so much work left.
 func firstStage(ctx context.Context, m *qp.Model, id, team int, left work.Units) (string, mix) {
 	s := &search{form: &model.Model{Program: m}, team: team, board: newBoard(nil, nil)}
-	s.Quota, s.prover = tactic.Unlimited, tactic.NewProver(m)
+	s.Quota, s.prover = heuristic.Unlimited, heuristic.NewProver(m)
 	meter := work.NewMeter(ctx)
 	s.offerFirstPoints(check.NewRecord(check.NewJudge(s.form), nil, meter, s.board.post))
 	s.presolve(meter)

@@ -8,12 +8,12 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/lower"
 	"github.com/miadmm/admm/internal/propose/splitting"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/solver/halves"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// The stages that are not tactics of a plan, or not only that.
+// The stages that are not heuristics of a plan, or not only that.
 const (
 	stageStart       = "start"
 	stageSweep       = "sweep"
@@ -37,10 +37,10 @@ func Stages() []string {
 	return slices.DeleteFunc(stages, func(stage string) bool { return stage == stageStart })
 }
 
-// plan lists a worker's tactics, in the order of their first turns. A weight is a share of
+// plan lists a worker's heuristics, in the order of their first turns. A weight is a share of
 // the time, and 1 is usual. They were tuned on the suites of docs/benchmarks.md, and depend
 // only on the model's structure.
-func (s *search) plan(w *tactic.Workspace) schedule {
+func (s *search) plan(w *heuristic.Workspace) schedule {
 	plan := schedule{without: s.Without}
 	s.planComposite(&plan, w)
 	if !s.form.Unlowered {
@@ -49,59 +49,59 @@ func (s *search) plan(w *tactic.Workspace) schedule {
 	return plan
 }
 
-// planComposite adds the tactics that work on the caller's own f and g.
-func (s *search) planComposite(plan *schedule, w *tactic.Workspace) {
+// planComposite adds the heuristics that work on the caller's own f and g.
+func (s *search) planComposite(plan *schedule, w *heuristic.Workspace) {
 	switch g := s.form.Composite; {
 	case w.Items != nil:
 		s.planItems(plan, w)
 	case s.form.Unlowered:
-		plan.add(stageADMM, 4, tactic.NewRestart(w, s.Method, true))
+		plan.add(stageADMM, 4, heuristic.NewRestart(w, s.Method, true))
 	case g != nil && g.SuitsProx():
 		// A restart is then far cheaper than anything on the program, and often finds the optimum.
-		plan.add(stageADMM, 12, tactic.NewRestart(w, s.Method, true)).lead(max(cycleWork(w.First), lower.BreakEven(g)))
+		plan.add(stageADMM, 12, heuristic.NewRestart(w, s.Method, true)).lead(max(cycleWork(w.First), lower.BreakEven(g)))
 	case !s.splits():
-		plan.add(stageADMM, 1, tactic.NewRestart(w, s.Method, false))
+		plan.add(stageADMM, 1, heuristic.NewRestart(w, s.Method, false))
 	}
 	constrained := s.form.Unlowered && w.Model != nil
-	plan.add(stageRepair, only(constrained, 1), tactic.NewRepair(w, constrained && s.hurries(w)))
+	plan.add(stageRepair, only(constrained, 1), heuristic.NewRepair(w, constrained && s.hurries(w)))
 	s.planProof(plan, w, only(constrained, 0.2))
 }
 
-// planProgram adds the tactics for a model that is all in its program.
-func (s *search) planProgram(plan *schedule, w *tactic.Workspace) {
-	annealer, brancher, dive := tactic.NewAnnealer(w), tactic.NewBrancher(w), tactic.NewDive(w)
+// planProgram adds the heuristics for a model that is all in its program.
+func (s *search) planProgram(plan *schedule, w *heuristic.Workspace) {
+	annealer, brancher, dive := heuristic.NewAnnealer(w), heuristic.NewBrancher(w), heuristic.NewDive(w)
 	mix := s.mixFor(w)
 	plan.heaviestFirst = w.Items == nil && mix.heaviestFirst
-	plan.add(stageRepair, mix.repairing, tactic.NewRepair(w, mix.hurries)).lead(mix.repairLead)
+	plan.add(stageRepair, mix.repairing, heuristic.NewRepair(w, mix.hurries)).lead(mix.repairLead)
 	admm := plan.add(stageADMM, only(s.splits(), mix.proposing.then), s.levelsOfRho(w, annealer, mix.thorough)...)
 	admm.untilSolved(mix.proposing.first).freeTurns = mix.freeProposals
-	plan.add(stageStart, only(w.ID == 0, atOnce), tactic.NewAdopt(w, s.Start))
-	plan.add("learn", mix.learning, tactic.NewLearn(w)).lead(mix.learningLead)
-	plan.add(stageWedelin, mix.ascending.then, tactic.NewWedelin(w)...).untilSolved(mix.ascending.first)
+	plan.add(stageStart, only(w.ID == 0, atOnce), heuristic.NewAdopt(w, s.Start))
+	plan.add("learn", mix.learning, heuristic.NewLearn(w)).lead(mix.learningLead)
+	plan.add(stageWedelin, mix.ascending.then, heuristic.NewWedelin(w)...).untilSolved(mix.ascending.first)
 	plan.add("dive", mix.rooting.then, dive.Root()).untilSolved(mix.rooting.first)
 	plan.add("dive", mix.diving.then, dive).untilSolved(mix.diving.first) // it finds what rounding cannot
-	plan.add(stageCuts, only(w.ID == 0, mix.cutting), tactic.NewStrengthen(w)).untilSolved(1)
-	plan.add("neighbourhood", mix.relaxing/2, tactic.NewComplete(brancher))
-	plan.add("breakout", only(w.Pointwise && w.Landscape.Independent(), 1.1*mix.annealing), tactic.NewBreakout(w))
+	plan.add(stageCuts, only(w.ID == 0, mix.cutting), heuristic.NewStrengthen(w)).untilSolved(1)
+	plan.add("neighbourhood", mix.relaxing/2, heuristic.NewComplete(brancher))
+	plan.add("breakout", only(w.Pointwise && w.Landscape.Independent(), 1.1*mix.annealing), heuristic.NewBreakout(w))
 	plan.add(stageAnneal, only(w.Pointwise, mix.annealing), annealer.AtEachHeat()...)
-	plan.add("halves", only(halves.Applies(w.Model), 3), tactic.NewHalves(w))
-	plan.add("penalty", mix.penalizing.then, tactic.NewPenalty(w)).untilSolved(mix.penalizing.first)
-	plan.add("entry", mix.entering, tactic.NewEntry(w))
-	plan.add("exchange", only(!w.Pointwise, mix.exchanging), tactic.NewExchange(w))
-	plan.add("neighbourhood", 5*mix.relaxing, tactic.NewNeighbourhoods(w, brancher)...)
+	plan.add("halves", only(halves.Applies(w.Model), 3), heuristic.NewHalves(w))
+	plan.add("penalty", mix.penalizing.then, heuristic.NewPenalty(w)).untilSolved(mix.penalizing.first)
+	plan.add("entry", mix.entering, heuristic.NewEntry(w))
+	plan.add("exchange", only(!w.Pointwise, mix.exchanging), heuristic.NewExchange(w))
+	plan.add("neighbourhood", 5*mix.relaxing, heuristic.NewNeighbourhoods(w, brancher)...)
 	s.planProof(plan, w, max(mix.relaxing, mix.proving, 0.2))
 }
 
-// atOnce is the weight of a tactic that should not wait once it is ready.
+// atOnce is the weight of a heuristic that should not wait once it is ready.
 const atOnce = 100
 
 // splits reports whether the vector form of ADMM is the method that the caller chose.
 func (s *search) splits() bool { return s.form.Composite == nil || s.Method.Splits }
 
-// levelsOfRho returns the tactics of that form. The likeliest levels go first, and
+// levelsOfRho returns the heuristics of that form. The likeliest levels go first, and
 // neighbouring workers begin with different ones.
-func (s *search) levelsOfRho(w *tactic.Workspace, annealer *tactic.Annealer, thorough bool) (levels []tactic.Tactic) {
-	splitter := tactic.NewSplitter(w)
+func (s *search) levelsOfRho(w *heuristic.Workspace, annealer *heuristic.Annealer, thorough bool) (levels []heuristic.Heuristic) {
+	splitter := heuristic.NewSplitter(w)
 	splitter.Blind, splitter.Iterative = !s.uses(stageADMM), s.scattered
 	if s.character == annealed && s.uses(stageAnneal) {
 		splitter.Annealer = annealer
@@ -118,18 +118,18 @@ func (s *search) levelsOfRho(w *tactic.Workspace, annealer *tactic.Annealer, tho
 }
 
 // planProof gives the proof to the last worker.
-func (s *search) planProof(plan *schedule, w *tactic.Workspace, weight float64) {
+func (s *search) planProof(plan *schedule, w *heuristic.Workspace, weight float64) {
 	if s.fewChoices && weight > 0 {
 		weight = atOnce // the proof is then the quickest way to the optimum too
 	}
 	first := 2 * weight
-	if s.form.Program != nil && tactic.IsSmall(s.form.Program) {
+	if s.form.Program != nil && heuristic.IsSmall(s.form.Program) {
 		weight, first = 2*weight, 30*weight // nodes are so cheap that the whole tree is the surest way to a solution
 	}
 	plan.add(stageProof, only(w.ID == s.team-1, weight), s.prover.In(w)).unsolved = first
 }
 
-// only returns the weight of a tactic that may not apply.
+// only returns the weight of a heuristic that may not apply.
 func only(applies bool, weight float64) float64 {
 	if !applies {
 		return 0

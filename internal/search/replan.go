@@ -12,7 +12,7 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/propose/splitting"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -36,31 +36,31 @@ var burstLevels = []int{splitting.Levels / 2, splitting.Levels/2 + 1, splitting.
 
 // A replan gives the turns of each solve of a resolver.
 type replan struct {
-	w        *tactic.Workspace
-	quota    tactic.Quota
+	w        *heuristic.Workspace
+	quota    heuristic.Quota
 	progress func(*check.Point)
 	told     check.Score // the last that progress has had
 
-	restart *tactic.Restart // if the composite does better by its own method
+	restart *heuristic.Restart // if the composite does better by its own method
 
 	// If the form is all in its program.
-	prover    *tactic.Reprover
+	prover    *heuristic.Reprover
 	polisher  *polish.Warm
-	splitter  *tactic.Splitter
-	splits    []tactic.Tactic
-	flip      tactic.Tactic
+	splitter  *heuristic.Splitter
+	splits    []heuristic.Heuristic
+	flip      heuristic.Heuristic
 	iteration work.Units // of ADMM
 	turn      int        // where the levels were left
 	proved    bool       // the last solve's result
 	lifted    []float64
 }
 
-func newReplan(w *tactic.Workspace, pattern *qp.Model, options Options) (*replan, error) {
+func newReplan(w *heuristic.Workspace, pattern *qp.Model, options Options) (*replan, error) {
 	p := &replan{w: w, quota: options.Quota, progress: options.Progress}
 	iterations := programIterations
 	if g := w.Form.Composite; g != nil && (w.Form.Unlowered || options.Method.Rho > 0 || suitsRestarts(g)) {
 		w.Env.Frozen = true
-		p.restart, iterations = tactic.NewRestart(w, options.Method, true), restartIterations
+		p.restart, iterations = heuristic.NewRestart(w, options.Method, true), restartIterations
 	}
 	p.quota.Iterations = min(cmp.Or(p.quota.Iterations, iterations), math.MaxInt32)
 	if w.Form.Unlowered {
@@ -71,7 +71,7 @@ func newReplan(w *tactic.Workspace, pattern *qp.Model, options Options) (*replan
 	}
 	w.First = budgetPerIteration * work.Units(p.quota.Iterations) * p.iteration
 	if options.Quota.Iterations == 0 {
-		w.First = max(w.First, tactic.FairTry)
+		w.First = max(w.First, heuristic.FairTry)
 	}
 	box := propagate.NewBox(w.Model)
 	tools := finish.Tools{Box: box, Rounder: propagate.NewRounder(box), Polisher: p.polisher}
@@ -87,11 +87,11 @@ func suitsRestarts(g *composite.Model) bool {
 
 func (p *replan) prepareProgram(pattern *qp.Model) (err error) {
 	w := p.w
-	if p.prover, err = tactic.NewReprover(w.Model, w.Meter); err != nil {
+	if p.prover, err = heuristic.NewReprover(w.Model, w.Meter); err != nil {
 		return err
 	}
-	p.polisher, p.flip = polish.NewWarm(w.Model, p.prover.Solver(), w.Meter), tactic.NewFlip(w)
-	p.splitter = tactic.NewSplitter(w)
+	p.polisher, p.flip = polish.NewWarm(w.Model, p.prover.Solver(), w.Meter), heuristic.NewFlip(w)
+	p.splitter = heuristic.NewSplitter(w)
 	p.splitter.Length, p.splitter.Finished = burst, burstFinished
 	p.splits, p.iteration, err = p.splitter.Prepare(pattern, burstLevels)
 	return err
@@ -191,8 +191,8 @@ func (p *replan) finish(stated []float64, budget work.Units) {
 	p.tell()
 }
 
-// take gives a tactic one turn.
-func (p *replan) take(stage string, t tactic.Tactic, budget work.Units) {
+// take gives a heuristic one turn.
+func (p *replan) take(stage string, t heuristic.Heuristic, budget work.Units) {
 	defer p.w.Restore(p.w.Allow(budget))
 	p.w.Record.Stage = stage
 	t.Run()

@@ -10,14 +10,14 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/prepare/scale"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A Resolver is the search for a form whose data change between solves. It has one
 // worker, no presolve, whose reductions would not last, and a plan that allocates nothing.
 type Resolver struct {
-	space *tactic.Workspace
+	space *heuristic.Workspace
 	plan  *replan
 	units *scale.Natural // as they were at the set-up; or nil
 
@@ -41,7 +41,7 @@ func NewResolver(ctx context.Context, form *model.Model, pattern *qp.Model, opti
 	if form.Program != nil {
 		reduction = presolve.Identity(form.Program)
 	}
-	space := tactic.NewWorkspace(tactic.NewShared(form, reduction), work.NewMeter(ctx), rand.New(rand.NewPCG(options.Seed, 0)), nil)
+	space := heuristic.NewWorkspace(heuristic.NewShared(form, reduction), work.NewMeter(ctx), rand.New(rand.NewPCG(options.Seed, 0)), nil)
 	plan, err := newReplan(space, pattern, options)
 	if err != nil {
 		return nil, err

@@ -10,11 +10,11 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/bigm"
 	"github.com/miadmm/admm/internal/prepare/propagate"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// The prover branches on a program's indicators. Several tactics know only rows, so all others get a restriction
+// The prover branches on a program's indicators. Several heuristics know only rows, so all others get a restriction
 // in which those of conditions are rows. They begin again on a wider one if that may be keeping them from good solutions.
 const (
 	// A restriction is cramped once the best solution takes more than this share of a limit.
@@ -58,7 +58,7 @@ func (s *search) searchRestricted(ctx context.Context, run func()) {
 		restricted := *original
 		restricted.Program = r.consistentModel(work.NewMeter(ctx))
 		s.form, s.restriction = &restricted, r
-		if widenings == mostWidenings || s.Quota != tactic.Unlimited { // a quota is dealt out once
+		if widenings == mostWidenings || s.Quota != heuristic.Unlimited { // a quota is dealt out once
 			s.restriction = nil
 		}
 		run()

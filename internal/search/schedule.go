@@ -4,21 +4,21 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// A schedule shares a worker's time among its tactics, in proportion to their weights.
+// A schedule shares a worker's time among its heuristics, in proportion to their weights.
 // Those that have done some good get more.
 type schedule struct {
 	without []string
-	stages  []string // of all tactics, listed or not
+	stages  []string // of all heuristics, listed or not
 	entries []*entry
-	// heaviestFirst is for tactics whose first turns may not all fit into a time limit. Otherwise they go in their order.
+	// heaviestFirst is for heuristics whose first turns may not all fit into a time limit. Otherwise they go in their order.
 	heaviestFirst bool
 }
 
-// An entry is one or more tactics of a kind, which share its time by the same rule. That makes
+// An entry is one or more heuristics of a kind, which share its time by the same rule. That makes
 // the neighbourhoods an adaptive large neighbourhood search, like Hendel's.
 type entry struct {
 	account
@@ -29,16 +29,16 @@ type entry struct {
 
 type arm struct {
 	account
-	tactic.Tactic
+	heuristic.Heuristic
 }
 
 // leastUnsolved is the weight that any way to a first solution deserves.
 const leastUnsolved = 0.5
 
-// add lists some tactics, unless they have no weight or their stage is switched off. ADMM is replaced instead.
-func (s *schedule) add(stage string, weight float64, tactics ...tactic.Tactic) *entry {
+// add lists some heuristics, unless they have no weight or their stage is switched off. ADMM is replaced instead.
+func (s *schedule) add(stage string, weight float64, heuristics ...heuristic.Heuristic) *entry {
 	e := &entry{account: account{weight: weight}, stage: stage}
-	for _, t := range tactics {
+	for _, t := range heuristics {
 		e.arms = append(e.arms, &arm{account{weight: 1, unsolved: 1}, t})
 	}
 	if !slices.Contains(s.stages, stage) {
@@ -58,7 +58,7 @@ func (e *entry) untilSolved(weight float64) *entry {
 // lead lets an entry have so much time before the others begin.
 func (e *entry) lead(time work.Units) { e.clock = -float64(time) / e.weight }
 
-// charge books a turn of one of its tactics.
+// charge books a turn of one of its heuristics.
 func (e *entry) charge(a *arm, used, progress float64, now moment) {
 	a.book(used, progress, now)
 	if e.freeTurns > 0 {
@@ -81,10 +81,10 @@ func (s *schedule) leadFrom(first int, time work.Units) {
 	}
 }
 
-// Ready reports whether any of its tactics is.
+// Ready reports whether any of its heuristics is.
 func (e *entry) Ready() bool { return slices.ContainsFunc(e.arms, (*arm).Ready) }
 
-// next returns the entry whose turn it is, and its tactic. They are nil if none is ready.
+// next returns the entry whose turn it is, and its heuristic. They are nil if none is ready.
 func (s *schedule) next(now moment) (*entry, *arm) {
 	e := firstDue(s.entries, now)
 	if e == nil {

@@ -1,4 +1,4 @@
-// Package search is the one engine. Run shows its order, and plan the tactics that
+// Package search is the one engine. Run shows its order, and plan the heuristics that
 // share the time.
 package search
 
@@ -18,7 +18,7 @@ import (
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/prove/enumerate"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/solver/moreau"
 	"github.com/miadmm/admm/internal/support/crew"
 	"github.com/miadmm/admm/internal/support/work"
@@ -32,9 +32,9 @@ type Options struct {
 	// Progress, if not nil, is told of each better solution, one at a time.
 	Progress func(*check.Point)
 	// Method proposes the points of a form that has a composite.
-	Method tactic.Method
+	Method heuristic.Method
 	// Quota limits the runs of ADMM. The zero value is no limit.
-	Quota tactic.Quota
+	Quota heuristic.Quota
 	// Without names Stages or ItemStages to switch off, to measure what they earn.
 	Without []string
 
@@ -55,8 +55,8 @@ type Outcome struct {
 type search struct {
 	Options
 	form       *model.Model
-	shared     *tactic.Shared
-	prover     *tactic.Prover
+	shared     *heuristic.Shared
+	prover     *heuristic.Prover
 	board      *board
 	crew       *crew.Crew // if the threads share each run
 	fewChoices bool       // trying them all is cheap, so the caller can expect a proof
@@ -77,7 +77,7 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 		form, _ = inNaturalUnits(form)
 	}
 	s := &search{Options: options, form: form, board: newBoard(options.Progress, stop)}
-	s.Quota = cmp.Or(s.Quota, tactic.Unlimited)
+	s.Quota = cmp.Or(s.Quota, heuristic.Unlimited)
 	if !s.uses(stageDual) {
 		s.Method = s.Method.WithoutDual()
 	}
@@ -159,7 +159,7 @@ func (s *search) beginProof(record *check.Record, meter *work.Meter) error {
 			s.Without = append(slices.Clip(s.Without), stageProof) // no bound holds unless the cost is known to be convex
 		}
 	}
-	s.prover = tactic.NewProver(s.form.Program)
+	s.prover = heuristic.NewProver(s.form.Program)
 	s.prover.Perspective, s.prover.Cuts = s.uses(stagePerspective), s.uses(stageCuts)
 	s.tryOutright(record, meter)
 	return nil
@@ -183,7 +183,7 @@ func (s *search) tryOutright(record *check.Record, meter *work.Meter) {
 func (s *search) presolve(meter *work.Meter) bool {
 	m := s.form.Program
 	if m == nil {
-		s.shared = tactic.NewShared(s.form, nil)
+		s.shared = heuristic.NewShared(s.form, nil)
 		return true
 	}
 	defer s.board.postTime(stagePresolve, time.Now())
@@ -197,7 +197,7 @@ func (s *search) presolve(meter *work.Meter) bool {
 	if reduction == nil {
 		reduction = presolve.Identity(m) // only the prover may call it infeasible
 	}
-	s.shared = tactic.NewShared(s.form, reduction)
+	s.shared = heuristic.NewShared(s.form, reduction)
 	s.shared.Landscape = local.NewLandscape(reduction.Model, meter.Affordable())
 	s.character = characterOf(reduction.Model)
 	s.shared.Relaxation.Perspective = s.uses(stagePerspective)

@@ -14,7 +14,7 @@ import (
 	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prepare/window"
 	"github.com/miadmm/admm/internal/propose/splitting"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/crew"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -48,7 +48,7 @@ type sweeper struct {
 // sweep improves a repaired point window by window, for as long as that is the best use of the time.
 func (s *search) sweep(record *check.Record, meter *work.Meter) {
 	m := s.form.Program
-	if s.form.Unlowered || m.Terms.Any() || len(m.Indicators) > 0 || !tactic.IsLarge(m) || !s.splits() || s.Quota != tactic.Unlimited || !s.uses(stageSweep) || meter.Stopped() {
+	if s.form.Unlowered || m.Terms.Any() || len(m.Indicators) > 0 || !heuristic.IsLarge(m) || !s.splits() || s.Quota != heuristic.Unlimited || !s.uses(stageSweep) || meter.Stopped() {
 		return
 	}
 	defer s.board.postTime(stageSweep, time.Now())
@@ -111,7 +111,7 @@ func (w *sweeper) sweepOnce(count int, record *check.Record) float64 {
 
 // repair sets x to a solution near the best point, and reports whether it found one.
 func (w *sweeper) repair(record *check.Record) bool {
-	const passes = 400 // as in a first turn of the tactic
+	const passes = 400 // as in a first turn of the heuristic
 	defer w.meter.Restore(w.meter.Allow(work.Units(passes * w.model.Size())))
 	w.x = w.repairBest(w.meter)
 	record.Stage = stageRepair

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/crew"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -20,7 +20,7 @@ const (
 	longestSearch            = 30 * work.Second
 	// patienceWithoutSolution multiplies the patience until there is a solution.
 	patienceWithoutSolution = 5
-	// Once ADMM has used its quota, the other tactics may go on for as long again, up to
+	// Once ADMM has used its quota, the other heuristics may go on for as long again, up to
 	// this limit; and for all of it if there is no solution.
 	afterQuota = minPatience
 )
@@ -28,7 +28,7 @@ const (
 // runWorkers chooses the team. A quota is dealt out beforehand, which only rounds keep fair.
 func (s *search) runWorkers(ctx context.Context) {
 	_, timed := ctx.Deadline()
-	free := timed && s.Quota == tactic.Unlimited && s.budget == 0
+	free := timed && s.Quota == heuristic.Unlimited && s.budget == 0
 	switch {
 	case s.crew != nil || s.budget > 0:
 		s.team = 1
@@ -95,7 +95,7 @@ func (s *search) isOver(now, improved, proposed work.Units) bool {
 		return false
 	case s.awaitsProof() && now < maxPatience:
 		return false
-	case s.Quota != tactic.Unlimited:
+	case s.Quota != heuristic.Unlimited:
 		return now >= proposed+afterQuota || now >= 2*proposed && s.board.best.Feasible
 	}
 	patience := min(max(work.Units(patiencePasses*s.form.Size()), minPatience), maxPatience)
@@ -110,10 +110,10 @@ func (s *search) isOver(now, improved, proposed work.Units) bool {
 // ADMM can use up a small model's patience, and on a composite they can use up a quota before there is any bound.
 func (s *search) awaitsProof() bool {
 	waits := s.form.HasTerms()
-	if s.Quota != tactic.Unlimited {
+	if s.Quota != heuristic.Unlimited {
 		waits = s.form.Composite != nil && math.IsInf(s.board.proof.Bound, -1)
 	}
-	return waits && !s.form.Unlowered && s.uses(stageProof) && !s.board.proof.Final && s.prover.Spent() < tactic.FairTry
+	return waits && !s.form.Unlowered && s.uses(stageProof) && !s.board.proof.Final && s.prover.Spent() < heuristic.FairTry
 }
 
 // parallel calls job for each worker, and waits for them. A panic in any ends the search with an error.

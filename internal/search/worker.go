@@ -11,14 +11,14 @@ import (
 	"github.com/miadmm/admm/internal/finish"
 	"github.com/miadmm/admm/internal/finish/polish"
 	"github.com/miadmm/admm/internal/prepare/propagate"
-	"github.com/miadmm/admm/internal/search/tactic"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// A worker gives turns to its tactics, on one goroutine at a time, and exchanges what
+// A worker gives turns to its heuristics, on one goroutine at a time, and exchanges what
 // they find with the board.
 type worker struct {
-	space    *tactic.Workspace
+	space    *heuristic.Workspace
 	schedule schedule
 	board    *board
 	outbox   []*check.Point
@@ -30,7 +30,7 @@ type worker struct {
 
 func (s *search) newWorker(ctx context.Context, id int, timed bool) *worker {
 	w := &worker{board: s.board, timed: timed}
-	space := tactic.NewWorkspace(s.shared, work.NewMeter(ctx), rand.New(rand.NewPCG(s.Seed, uint64(id))), w.send)
+	space := heuristic.NewWorkspace(s.shared, work.NewMeter(ctx), rand.New(rand.NewPCG(s.Seed, uint64(id))), w.send)
 	space.ID, space.Quota = id, s.Quota.Share(id, s.team)
 	if s.budget > 0 {
 		space.First = s.budget / windowSlices
@@ -46,12 +46,12 @@ func (s *search) newWorker(ctx context.Context, id int, timed bool) *worker {
 	return w
 }
 
-func (s *search) tools(w *tactic.Workspace) finish.Tools {
+func (s *search) tools(w *heuristic.Workspace) finish.Tools {
 	box := propagate.NewBox(w.Model)
 	box.Propagate(true, w.Meter)
 	tools := finish.Tools{
 		Box: box, Rounder: propagate.NewRounder(box), Walker: w.Landscape.NewWalker(w.Rand.Uint64()),
-		Repairs: s.uses(stageRepair), Descends: s.uses(stageAnneal) && !w.Form.Unlowered, Hurries: tactic.IsLarge(w.Model),
+		Repairs: s.uses(stageRepair), Descends: s.uses(stageAnneal) && !w.Form.Unlowered, Hurries: heuristic.IsLarge(w.Model),
 	}
 	switch {
 	case w.Pointwise:
@@ -77,7 +77,7 @@ func (w *worker) runUntil(spent work.Units) {
 	}
 }
 
-// step gives one turn, and reports whether any tactic was ready for it.
+// step gives one turn, and reports whether any heuristic was ready for it.
 func (w *worker) step() bool {
 	next, arm := w.schedule.next(w.now())
 	if next == nil {

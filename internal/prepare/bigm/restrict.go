@@ -42,7 +42,7 @@ func NewRestriction(m *qp.Model) *Restriction {
 	return r
 }
 
-// isCondition reports whether an indicator is on a binary, and not part of an ordered set. The tactics
+// isCondition reports whether an indicator is on a binary, and not part of an ordered set. The heuristics
 // that keep to those do far better without the rows.
 func isCondition(m *qp.Model, c qp.Indicator) bool {
 	index := int(c.Index)

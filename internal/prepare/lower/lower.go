@@ -36,7 +36,7 @@ func Lower(g *composite.Model, meter *work.Meter) *model.Model {
 }
 
 // wouldSlow reports whether g does better as it is: on its own kernels if it is long, or by
-// its prox if the meter has too little for the tactics of a program to pay for their set-up.
+// its prox if the meter has too little for the heuristics of a program to pay for their set-up.
 func wouldSlow(g *composite.Model, meter *work.Meter) bool {
 	const mostLevels = 1 << 20 // of tables: as binaries, they take some hundreds of megabytes
 	return g.IsLong() || levels(g) > mostLevels || meter.Affordable() < BreakEven(g) && g.SuitsProx()

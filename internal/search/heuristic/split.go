@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"github.com/miadmm/admm/internal/check"
@@ -41,8 +41,8 @@ type Splitter struct {
 func NewSplitter(w *Workspace) *Splitter { return &Splitter{Finished: kernel.Width, w: w} }
 
 // Prepare sets the solver up now for the pattern of a model whose data change, and factors the first level. It
-// returns the tactics of as many levels as it can keep factors for, and the work of an iteration. The error is that the meter ran out.
-func (s *Splitter) Prepare(pattern *qp.Model, levels []int) (tactics []Tactic, iteration work.Units, err error) {
+// returns the heuristics of as many levels as it can keep factors for, and the work of an iteration. The error is that the meter ran out.
+func (s *Splitter) Prepare(pattern *qp.Model, levels []int) (heuristics []Heuristic, iteration work.Units, err error) {
 	if s.solver, err = splitting.New(pattern, false, s.w.Meter); err != nil {
 		return nil, 0, err
 	}
@@ -50,14 +50,14 @@ func (s *Splitter) Prepare(pattern *qp.Model, levels []int) (tactics []Tactic, i
 		s.solver.Follow(s.w.Model, s.w.Meter)
 	}
 	for _, level := range levels[:min(len(levels), s.solver.CachedLevels())] {
-		tactics = append(tactics, s.At(level))
+		heuristics = append(heuristics, s.At(level))
 	}
-	s.solver.Reserve(len(tactics))
+	s.solver.Reserve(len(heuristics))
 	s.lasting = true
 	if !s.solver.Factor(levels[0], s.w.Meter) {
 		return nil, 0, sparse.ErrExhausted
 	}
-	return tactics, s.solver.IterationWork(), nil
+	return heuristics, s.solver.IterationWork(), nil
 }
 
 // Follow notes a change in the data of the model, after Prepare. The next run takes it up.
@@ -75,8 +75,8 @@ func (s *Splitter) catchUp(level int) {
 	s.solver.Factor(level, &s.unlimited)
 }
 
-// At returns the tactic that runs ADMM at one level of ρ.
-func (s *Splitter) At(level int) Tactic { return split{s, level} }
+// At returns the heuristic that runs ADMM at one level of ρ.
+func (s *Splitter) At(level int) Heuristic { return split{s, level} }
 
 type split struct {
 	*Splitter

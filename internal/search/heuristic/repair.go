@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 type repair struct {
 	w       *Workspace
@@ -6,11 +6,11 @@ type repair struct {
 	hurries bool
 }
 
-// NewRepair returns the tactic that gives repair long turns until there is a solution. It
+// NewRepair returns the heuristic that gives repair long turns until there is a solution. It
 // starts from the origin and then from random points, which lead it to other places than
 // rounded iterates do. One that hurries does not wait for ADMM, and starts with everything
 // switched on: that costs most, and is the likeliest to serve.
-func NewRepair(w *Workspace, hurries bool) Tactic { return &repair{w: w, hurries: hurries} }
+func NewRepair(w *Workspace, hurries bool) Heuristic { return &repair{w: w, hurries: hurries} }
 
 // Ready also lets one worker begin on a large model without waiting for ADMM.
 func (r *repair) Ready() bool {

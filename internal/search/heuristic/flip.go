@@ -1,13 +1,13 @@
-package tactic
+package heuristic
 
 type flip struct {
 	w    *Workspace
 	next int // where among the discrete variables the last turn ended
 }
 
-// NewFlip returns the tactic that moves one discrete variable of the best solution after
+// NewFlip returns the heuristic that moves one discrete variable of the best solution after
 // another to its neighbouring values, until a whole round of them gains nothing.
-func NewFlip(w *Workspace) Tactic { return &flip{w: w} }
+func NewFlip(w *Workspace) Heuristic { return &flip{w: w} }
 
 func (f *flip) Ready() bool { return f.w.HasSolution() }
 

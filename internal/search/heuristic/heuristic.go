@@ -1,6 +1,6 @@
-// Package tactic holds the ways in which a worker can spend a turn. Each is a type in a
+// Package heuristic holds the ways in which a worker can spend a turn. Each is a type in a
 // file of its own, which keeps its state from one turn to the next.
-package tactic
+package heuristic
 
 import (
 	"math"
@@ -18,9 +18,9 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// A Tactic adds to its workspace's record. It passes a point of the reduced program to
+// A Heuristic adds to its workspace's record. It passes a point of the reduced program to
 // Record.Submit, or to Finisher.Finish if that still needs rounding, repair or a polish.
-type Tactic interface {
+type Heuristic interface {
 	// Ready reports whether a turn could do any good now.
 	Ready() bool
 	// Run takes one turn, of a few slices at most:
@@ -33,7 +33,7 @@ type Tactic interface {
 type Shared struct {
 	Form       *model.Model
 	Reduction  *presolve.Reduction
-	Model      *qp.Model // the reduced program, which most tactics work on; nil if the form has none
+	Model      *qp.Model // the reduced program, which most heuristics work on; nil if the form has none
 	Discrete   []int
 	Pointwise  bool
 	Landscape  *local.Landscape
@@ -57,7 +57,7 @@ func IsLarge(m *qp.Model) bool {
 	return m.Vars()+m.Rows() >= size
 }
 
-// A Workspace is what the tactics of one worker have in common.
+// A Workspace is what the heuristics of one worker have in common.
 type Workspace struct {
 	*Shared
 	work.Pace
@@ -101,7 +101,7 @@ func (w *Workspace) IsPressed() bool {
 // the reduced program. A form that is Unlowered pools nothing.
 func (w *Workspace) HasSolution() bool { return len(w.Record.Pool) > 0 }
 
-// NeedsSolution reports whether the tactics still lack one to work on.
+// NeedsSolution reports whether the heuristics still lack one to work on.
 func (w *Workspace) NeedsSolution() bool {
 	if w.Form.Unlowered {
 		return !w.Record.Solved()

@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"math"
@@ -14,8 +14,8 @@ type strengthen struct {
 	done         bool
 }
 
-// NewStrengthen returns the tactic that adds cuts to the relaxation of a linear program, for the dives and the neighbourhoods.
-func NewStrengthen(w *Workspace) Tactic { return &strengthen{w: w} }
+// NewStrengthen returns the heuristic that adds cuts to the relaxation of a linear program, for the dives and the neighbourhoods.
+func NewStrengthen(w *Workspace) Heuristic { return &strengthen{w: w} }
 
 func (s *strengthen) Ready() bool { return s.w.Relaxed != nil && !s.done }
 

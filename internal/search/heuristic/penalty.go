@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"cmp"
@@ -29,7 +29,7 @@ type penalty struct {
 // NewPenalty returns the penalty alternating direction method of Geißler, Morsi, Schewe and Schmidt, on the ordered
 // sets. It solves the relaxation with a price on the members that should be zero, fits the indices to
 // that point, and raises the prices in each set that is still broken. One run may span several turns.
-func NewPenalty(w *Workspace) Tactic { return &penalty{w: w} }
+func NewPenalty(w *Workspace) Heuristic { return &penalty{w: w} }
 
 func (p *penalty) Ready() bool { return p.w.Relaxed != nil && !p.unusable }
 

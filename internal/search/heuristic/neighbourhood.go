@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import "math"
 
@@ -9,13 +9,13 @@ type neighbourhood struct {
 	extent   extent
 }
 
-// NewNeighbourhoods returns a tactic for each ordering. It frees the first variables of
+// NewNeighbourhoods returns a heuristic for each ordering. It frees the first variables of
 // its order, holds the rest of that order at a solution's values, and searches what is left.
-func NewNeighbourhoods(w *Workspace, brancher *Brancher) (tactics []Tactic) {
+func NewNeighbourhoods(w *Workspace, brancher *Brancher) (heuristics []Heuristic) {
 	for _, order := range orderings(w) {
-		tactics = append(tactics, &neighbourhood{w: w, brancher: brancher, order: order})
+		heuristics = append(heuristics, &neighbourhood{w: w, brancher: brancher, order: order})
 	}
-	return tactics
+	return heuristics
 }
 
 func (n *neighbourhood) Ready() bool { return n.w.HasSolution() && len(n.w.Discrete) > 0 }

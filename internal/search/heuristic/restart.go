@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"errors"
@@ -30,10 +30,10 @@ var cycle = [cycleRuns]struct {
 // The runs of a cycle, and the sum of their iterations.
 const cycleRuns, cycleIterations = 8, 116
 
-// A Restart is the tactic that runs the caller's method from one point, and makes
+// A Restart is the heuristic that runs the caller's method from one point, and makes
 // solutions of its iterates.
 type Restart struct {
-	// Brief cuts a turn short, since other tactics are waiting, and the convex step can be slow.
+	// Brief cuts a turn short, since other heuristics are waiting, and the convex step can be slow.
 	Brief bool
 
 	w      *Workspace
@@ -66,10 +66,10 @@ func NewRestart(w *Workspace, method Method, alone bool) *Restart {
 // Rewind makes the next run the first of a solve, which begins at the best point as it is.
 func (r *Restart) Rewind() { r.turns = 0 }
 
-// Ready implements Tactic.
+// Ready implements Heuristic.
 func (r *Restart) Ready() bool { return r.w.Quota.Open() }
 
-// Run implements Tactic.
+// Run implements Heuristic.
 func (r *Restart) Run() {
 	w, run := r.w, cycle[r.turns%len(cycle)]
 	if r.iterate == nil {
@@ -189,7 +189,7 @@ func (r *Restart) keepIfBest() {
 	}
 }
 
-// finish hands a point to the finisher, and to the tactics that want a guide.
+// finish hands a point to the finisher, and to the heuristics that want a guide.
 func (r *Restart) finish(c *finish.Candidate) check.Score {
 	w := r.w
 	w.Record.Iteration = w.Iterations + r.taken

@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"slices"
@@ -14,9 +14,9 @@ type meeting struct {
 	done bool
 }
 
-// NewHalves returns the tactic that frees a few dozen variables of a solution, and tries
+// NewHalves returns the heuristic that frees a few dozen variables of a solution, and tries
 // all of their values by meeting in the middle. It is for a model to which that applies.
-func NewHalves(w *Workspace) Tactic {
+func NewHalves(w *Workspace) Heuristic {
 	const first = 12
 	return &meeting{w: w, size: first}
 }

@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import "github.com/miadmm/admm/internal/check"
 
@@ -8,9 +8,9 @@ type adopt struct {
 	last  *check.Point
 }
 
-// NewAdopt returns the tactic that brings the caller's start, which may be nil, and later
+// NewAdopt returns the heuristic that brings the caller's start, which may be nil, and later
 // solutions from elsewhere into the reduced model. Presolve may have ruled them out as they stand.
-func NewAdopt(w *Workspace, start []float64) Tactic { return &adopt{w: w, start: start} }
+func NewAdopt(w *Workspace, start []float64) Heuristic { return &adopt{w: w, start: start} }
 
 func (a *adopt) Ready() bool { return a.start != nil || a.bestIsForeign() }
 

@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"math"
@@ -20,12 +20,12 @@ type Annealer struct {
 // NewAnnealer returns one that has yet to learn.
 func NewAnnealer(w *Workspace) *Annealer { return &Annealer{w: w} }
 
-// AtEachHeat returns the tactics that anneal solutions.
-func (a *Annealer) AtEachHeat() (tactics []Tactic) {
+// AtEachHeat returns the heuristics that anneal solutions.
+func (a *Annealer) AtEachHeat() (heuristics []Heuristic) {
 	for _, heat := range heats {
-		tactics = append(tactics, anneal{a, heat})
+		heuristics = append(heuristics, anneal{a, heat})
 	}
-	return tactics
+	return heuristics
 }
 
 type anneal struct {
@@ -45,7 +45,7 @@ func (a *Annealer) from(x []float64, heat float64) {
 	if a.freezing == 0 {
 		var ok bool
 		if schedule, ok = walker.Probe(w.Meter); !ok {
-			w.Spend(int(w.First)) // so that other tactics get their turn
+			w.Spend(int(w.First)) // so that other heuristics get their turn
 			return
 		}
 	}

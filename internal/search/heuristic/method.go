@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"github.com/miadmm/admm/internal/model/composite"

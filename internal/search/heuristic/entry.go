@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"math"
@@ -27,7 +27,7 @@ type entry struct {
 // NewEntry returns local search on the ordered sets, by the restricted basis entry of Miller's separable
 // programming. A member that is held at zero is let in if its reduced cost favours that, and those that are
 // not zero can stay so. To leave a local minimum, it relaxes a few sets and rounds them again.
-func NewEntry(w *Workspace) Tactic { return &entry{w: w, orderer: orderer{w: w}} }
+func NewEntry(w *Workspace) Heuristic { return &entry{w: w, orderer: orderer{w: w}} }
 
 func (e *entry) Ready() bool { return e.w.HasSolution() && !e.unusable }
 

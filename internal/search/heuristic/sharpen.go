@@ -1,7 +1,7 @@
-package tactic
+package heuristic
 
-// Sharpen returns the tactic that gives the best member all its digits. Only that meets constraints on x.
-func (a *Alternator) Sharpen() Tactic { return &sharpen{Alternator: a} }
+// Sharpen returns the heuristic that gives the best member all its digits. Only that meets constraints on x.
+func (a *Alternator) Sharpen() Heuristic { return &sharpen{Alternator: a} }
 
 type sharpen struct {
 	*Alternator

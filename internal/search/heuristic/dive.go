@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"math"
@@ -10,7 +10,7 @@ import (
 	"github.com/miadmm/admm/internal/solver/activeset"
 )
 
-// A Dive is the tactic that rounds one variable at a time, and solves the relaxation again
+// A Dive is the heuristic that rounds one variable at a time, and solves the relaxation again
 // after each. One dive may span several turns.
 type Dive struct {
 	w        *Workspace
@@ -25,8 +25,8 @@ type Dive struct {
 // NewDive returns one that sets its tree up in its first turn.
 func NewDive(w *Workspace) *Dive { return &Dive{w: w} }
 
-// Root returns the same tactic for the first worker, which solves the first relaxation while the others wait for it.
-func (d *Dive) Root() Tactic { return root{d} }
+// Root returns the same heuristic for the first worker, which solves the first relaxation while the others wait for it.
+func (d *Dive) Root() Heuristic { return root{d} }
 
 type root struct{ *Dive }
 
@@ -35,10 +35,10 @@ func (r root) Ready() bool {
 	return w.ID == 0 && w.Relaxed == nil && len(w.Discrete) > 0 && !r.hopeless
 }
 
-// Ready implements Tactic.
+// Ready implements Heuristic.
 func (d *Dive) Ready() bool { return d.w.Relaxed != nil }
 
-// Run implements Tactic.
+// Run implements Heuristic.
 func (d *Dive) Run() {
 	w := d.w
 	defer w.Restore(w.Allow(4 * w.Slice()))

@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"math"
@@ -38,8 +38,8 @@ func NewProver(m *qp.Model) *Prover { return &Prover{model: m} }
 // Spent returns the work of the proof so far.
 func (p *Prover) Spent() work.Units { return p.spent }
 
-// In returns the tactic that carries the proof on in a workspace.
-func (p *Prover) In(w *Workspace) Tactic { return proof{p, w} }
+// In returns the heuristic that carries the proof on in a workspace.
+func (p *Prover) In(w *Workspace) Heuristic { return proof{p, w} }
 
 type proof struct {
 	*Prover

@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"math"
@@ -23,12 +23,12 @@ type ascent struct {
 	left        int     // sweeps of this run
 }
 
-// NewWedelin returns the tactics of Wedelin's heuristic, for a model that it suits.
-func NewWedelin(w *Workspace) (tactics []Tactic) {
+// NewWedelin returns the heuristics of Wedelin's heuristic, for a model that it suits.
+func NewWedelin(w *Workspace) (heuristics []Heuristic) {
 	for _, first := range firstPushes {
-		tactics = append(tactics, &ascent{w: w, first: first})
+		heuristics = append(heuristics, &ascent{w: w, first: first})
 	}
-	return tactics
+	return heuristics
 }
 
 func (*ascent) Ready() bool { return true }

@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"cmp"
@@ -20,7 +20,7 @@ const (
 	staleAfter = 500
 )
 
-// An Alternator keeps a population of the local minima of alternation. Its tactics, in
+// An Alternator keeps a population of the local minima of alternation. Its heuristics, in
 // move.go, walk.go and sharpen.go, are the ways to reach new ones.
 type Alternator struct {
 	w       *Workspace

@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"github.com/miadmm/admm/internal/check"
@@ -16,9 +16,9 @@ type learn struct {
 	restUntil work.Units
 }
 
-// NewLearn returns the tactic that fixes and propagates, and learns from its conflicts. Once
+// NewLearn returns the heuristic that fixes and propagates, and learns from its conflicts. Once
 // there is a solution of a linear program, it looks for a better one near the best.
-func NewLearn(w *Workspace) Tactic { return &learn{w: w} }
+func NewLearn(w *Workspace) Heuristic { return &learn{w: w} }
 
 func (l *learn) Ready() bool {
 	w := l.w

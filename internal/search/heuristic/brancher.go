@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"math"
@@ -12,7 +12,7 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// A Brancher is branch and bound on a part of the model, for the tactics that choose one.
+// A Brancher is branch and bound on a part of the model, for the heuristics that choose one.
 type Brancher struct {
 	w     *Workspace
 	model *qp.Model        // the reduced one, with its cuts
@@ -22,7 +22,7 @@ type Brancher struct {
 	x     []float64
 }
 
-// NewBrancher returns one for a worker's tactics to share.
+// NewBrancher returns one for a worker's heuristics to share.
 func NewBrancher(w *Workspace) *Brancher {
 	return &Brancher{w: w, model: w.Model, costs: tree.NewPseudocosts(w.Model.Vars())}
 }

@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"math"
@@ -56,7 +56,7 @@ func (t *walker) land(rival *member) {
 	}
 }
 
-// allowed shortens a walk so that it leaves most of a quota to other tactics.
+// allowed shortens a walk so that it leaves most of a quota to other heuristics.
 func (t *walker) allowed(length float64) int {
 	const fewest, share = 10, 4
 	left := t.w.Quota.Iterations
@@ -69,9 +69,9 @@ func (t *walker) perSlice() float64 {
 	return float64(t.w.Slice()) / float64(30*s.Rows()+2*s.EntriesOfX()+s.Menu().Work())
 }
 
-// Roam returns the tactic that keeps one run going at a low ρ, from turn to turn. It wanders until
+// Roam returns the heuristic that keeps one run going at a low ρ, from turn to turn. It wanders until
 // it falls on a point that fits far better than any other, if there is one.
-func (a *Alternator) Roam(method Method) Tactic {
+func (a *Alternator) Roam(method Method) Heuristic {
 	return &roam{walker: walker{Alternator: a, method: method}}
 }
 
@@ -103,8 +103,8 @@ func (t *roam) Run() {
 	t.land(nil)
 }
 
-// Temper returns the tactic that loosens a member by a low ρ, and lets that rise to 1 as annealing lets a temperature fall.
-func (a *Alternator) Temper(method Method) Tactic {
+// Temper returns the heuristic that loosens a member by a low ρ, and lets that rise to 1 as annealing lets a temperature fall.
+func (a *Alternator) Temper(method Method) Heuristic {
 	return &temper{walker{Alternator: a, method: method}}
 }
 

@@ -1,9 +1,9 @@
-package tactic
+package heuristic
 
 type breakout struct{ w *Workspace }
 
 // NewBreakout returns the breakout method, for choices that interact only through the cost.
-func NewBreakout(w *Workspace) Tactic { return breakout{w} }
+func NewBreakout(w *Workspace) Heuristic { return breakout{w} }
 
 func (b breakout) Ready() bool { return b.w.HasSolution() }
 

@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 type complete struct {
 	w        *Workspace
@@ -6,9 +6,9 @@ type complete struct {
 	extent   extent
 }
 
-// NewComplete returns a tactic that keeps the surest choices of ADMM's latest iterate,
+// NewComplete returns a heuristic that keeps the surest choices of ADMM's latest iterate,
 // or of the relaxation, and leaves the doubtful ones to branch and bound.
-func NewComplete(b *Brancher) Tactic {
+func NewComplete(b *Brancher) Heuristic {
 	return &complete{w: b.w, brancher: b, extent: extent{share: 0.2}}
 }
 

@@ -1,4 +1,4 @@
-package tactic
+package heuristic
 
 import (
 	"math"
@@ -34,7 +34,7 @@ type exchange struct {
 // NewExchange returns local search for models with continuous variables. It moves the
 // discrete ones by the annealer's chains, and prices each move by solving for the
 // continuous ones again, which takes a few pivots from the current solution.
-func NewExchange(w *Workspace) Tactic { return &exchange{w: w} }
+func NewExchange(w *Workspace) Heuristic { return &exchange{w: w} }
 
 func (e *exchange) Ready() bool { return e.w.HasSolution() && len(e.w.Discrete) > 0 && !e.unusable }
 
