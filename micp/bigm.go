@@ -1,7 +1,6 @@
 package micp
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -9,7 +8,6 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/prepare/propagate"
-	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A big M is the furthest that a row can be past its limit, over the bounds that the rows
@@ -228,43 +226,3 @@ func (c *compiled) missingBound(e *Expr, sign float64) string {
 	return fmt.Sprintf("needs a lower bound on %s; %s", c.varLabel(culprit), advice)
 }
 
-// flatFile is model.Flatten.
-func (m *Model) flatFile() (*Model, error) {
-	if err := m.validateForm(); err != nil || !m.hasLogic() {
-		return m, err
-	}
-	c, err := m.compile(forFile, changing{}, 1, work.NewMeter(context.Background()))
-	if err != nil {
-		return nil, err
-	}
-	for _, r := range c.ranges { // so that its reader needs only rows for the big Ms
-		c.Variables[r.v].Lower, c.Variables[r.v].Upper = c.form.Program.Lo[r.v], c.form.Program.Hi[r.v]
-	}
-	c.keepBigMs()
-	c.nameHelpersApart()
-	return &c.Model, nil
-}
-
-// keepBigMs writes out that of each helper row whose own range would not give it to the reader of a file.
-func (c *compiled) keepBigMs() {
-	for _, w := range c.written {
-		row := &c.Constraints[w.row]
-		if w.side == notUnder && len(c.otherwise[w.row]) > 0 && row.Lower == -infinity && c.most(&row.Expr, 1) == infinity && c.deriveBigM(&w) {
-			row.Expr.addExactly(-w.bigM, Not(*row.If))
-			row.If = nil
-		}
-	}
-}
-
-// nameHelpersApart renames each helper variable whose name a stated one has.
-func (f *flat) nameHelpersApart() {
-	taken := make(map[string]bool, len(f.stated.Variables))
-	for _, v := range f.stated.Variables {
-		taken[v.Name] = true
-	}
-	for j := len(f.stated.Variables); j < len(f.Variables); j++ {
-		for taken[f.Variables[j].Name] {
-			f.Variables[j].Name += "_"
-		}
-	}
-}

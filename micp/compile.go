@@ -16,23 +16,22 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-func init() {
-	model.Compile = func(stated model.Stated, style model.Style, meter *work.Meter) (*model.Model, error) {
-		m := stated.(*Model)
-		if err := m.validateForm(); err != nil {
-			return nil, err
-		}
-		return m.form(style, 1, meter)
+// InternalForm is for this module's own file writers and benchmarks. It cannot be called from
+// another module, and is no part of the stable API.
+//
+// It checks m and returns its numeric form, or nil if the request's meter is stopped first.
+func (m *Model) InternalForm(request model.Request) (*model.Model, error) {
+	if err := m.validateForm(); err != nil {
+		return nil, err
 	}
-	model.Flatten = func(stated model.Stated) (model.Stated, error) { return stated.(*Model).flatFile() }
+	if request.InCones {
+		return m.form(forProgram, 1, request.Meter)
+	}
+	return m.form(forSearch, 1, request.Meter)
 }
 
-// form returns a valid model as the search takes it. That is nil if the meter is stopped first.
-func (m *Model) form(style model.Style, threads int, meter *work.Meter) (*model.Model, error) {
-	why := forSearch
-	if style == model.InCones {
-		why = forProgram
-	}
+// form returns the numeric form of a valid model, or nil if the meter is stopped first.
+func (m *Model) form(why purpose, threads int, meter *work.Meter) (*model.Model, error) {
 	c, err := m.compile(why, changing{}, threads, meter)
 	if c == nil {
 		return nil, err

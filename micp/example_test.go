@@ -164,3 +164,24 @@ func ExampleConflict() {
 	// where
 	//   trucks integer
 }
+
+func ExampleModel_WithPlainLogic() {
+	var m micp.Model
+	x := m.Continuous("x", -4, 3)
+	m.Maximize(micp.Abs(x))
+	plain, err := m.WithPlainLogic()
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(plain)
+	// Output:
+	// maximize
+	//   _max1
+	// subject to
+	//   _link0: if not _pick2: _max1 <= x
+	//   _link1: if _pick2: _max1 + x <= 0
+	// where
+	//   x in [-4, 3]
+	//   _max1 in [0, 4]
+	//   _pick2 binary
+}

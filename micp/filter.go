@@ -205,7 +205,7 @@ func (f *filter) decide(budget work.Units) (_ model.Status, err error) {
 	if err := f.sub.validateForm(); err != nil {
 		return model.Unknown, err
 	}
-	form, err := f.sub.form(model.AsTerms, 1, f.meter)
+	form, err := f.sub.form(forSearch, 1, f.meter)
 	if form == nil {
 		return model.Unknown, err
 	}

@@ -259,7 +259,7 @@ func (f *flat) reserve(variables, rows int) {
 	f.Variables, f.Constraints = slices.Grow(f.Variables, variables), slices.Grow(f.Constraints, rows)
 }
 
-// helperName returns one for a file, which flatFile makes distinct. Elsewhere a helper needs none.
+// helperName returns one for a file, which nameHelpersApart makes distinct. Elsewhere a helper needs none.
 func (f *flat) helperName(kind string, index int) string {
 	if f.purpose != forFile {
 		return ""

@@ -299,7 +299,7 @@ func TestProductOfTwoTablesHasALinearSize(t *testing.T) {
 	var m micp.Model
 	a, b := m.Integer("a", 0, options-1), m.Integer("b", 0, options-1)
 	m.Maximize(micp.Mul(micp.Lookup(a, values...), micp.Lookup(b, values...)))
-	form, err := model.Compile(&m, model.AsTerms, work.NewMeter(t.Context()))
+	form, err := m.InternalForm(model.Request{Meter: work.NewMeter(t.Context())})
 	if err != nil || form.Size() > 30*options {
 		t.Fatalf("the size is %d: %v", form.Size(), err)
 	}

@@ -29,7 +29,6 @@ import (
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/internal/check"
-	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/search"
@@ -67,7 +66,7 @@ func solve(ctx context.Context, m *Model, settings *Settings, without ...string)
 	}
 
 	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Start: s.Start, Without: without}
-	form, err := m.form(model.AsTerms, options.Threads, work.NewMeter(ctx))
+	form, err := m.form(forSearch, options.Threads, work.NewMeter(ctx))
 	if err != nil {
 		return nil, err
 	}

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -33,7 +32,7 @@ func (m *Model) Validate() error {
 	if err := m.validateForm(); err != nil || !slices.ContainsFunc(m.Constraints, isQuadratic) && !m.hasLogic() {
 		return err
 	}
-	_, err := m.form(model.AsTerms, 1, work.NewMeter(context.Background()))
+	_, err := m.form(forSearch, 1, work.NewMeter(context.Background()))
 	return err
 }
 

@@ -34,7 +34,7 @@ func rowAtFault(ctx context.Context, m *micp.Model) (row *micp.RowError) {
 			plain.Constraints[i] = micp.Constraint{Lower: math.Inf(-1), Upper: math.Inf(1)}
 		}
 	}
-	if _, err := model.Compile(&plain, model.AsTerms, work.NewMeter(ctx)); errors.As(err, &row) {
+	if _, err := plain.InternalForm(model.Request{Meter: work.NewMeter(ctx)}); errors.As(err, &row) {
 		return row
 	}
 	return nil

@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/micp"
@@ -73,11 +72,10 @@ func newDraft(m *micp.Model, format *textFormat) (*draft, error) {
 // withPlainLogic checks m, and returns it with no logic but ordered sets and conditions on one binary.
 // Those need no big M, and so no bounds.
 func withPlainLogic(m *micp.Model) (*micp.Model, error) {
-	stated, err := model.Flatten(m)
+	flat, err := m.WithPlainLogic()
 	if err != nil {
 		return nil, err
 	}
-	flat := stated.(*micp.Model)
 	if flat == m {
 		return m, m.Validate()
 	}

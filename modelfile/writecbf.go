@@ -83,20 +83,20 @@ func (r *coneRuns) addLinear(name string) {
 }
 
 func newCBFFile(m *micp.Model, zeros bool) (*cbfFile, error) {
-	flat, err := model.Flatten(m) // while the variables have the kinds that its stand-ins may rest on
+	flat, err := m.WithPlainLogic() // while the variables have the kinds that its auxiliary variables may rest on
 	if err != nil {
 		return nil, err
 	}
-	conic := withPlainVariables(flat.(*micp.Model))
+	conic := withPlainVariables(flat)
 	costRow := micp.Row(len(conic.Constraints))
 	moveCostToRow(conic)
-	form, err := model.Compile(conic, model.InCones, work.NewMeter(context.Background()))
+	form, err := conic.InternalForm(model.Request{InCones: true, Meter: work.NewMeter(context.Background())})
 	if row := new(micp.RowError); errors.As(err, &row) && row.Row == costRow && errors.Is(err, micp.ErrNonconvex) {
 		return nil, errors.New("a cost that is not convex in continuous variables")
 	} else if err != nil {
 		return nil, err
 	}
-	if flat != model.Stated(m) && movesALimit(form.Program) {
+	if flat != m && movesALimit(form.Program) {
 		return nil, errors.New("a big M so large that its rounding would move a limit; tighten the bounds")
 	}
 	f := &cbfFile{version: 1, sense: m.Sense, zeros: zeros}

@@ -19,24 +19,9 @@ type Caller interface {
 	Fork() Caller
 }
 
-// A Stated is a model of package micp, which this package may not import.
-type Stated interface{ Validate() error }
-
-// A Style says what becomes of a smooth loss.
-type Style bool
-
-const (
-	// AsTerms keeps it whole, as the search wants it.
-	AsTerms Style = false
-	// InCones writes it with cones where it has such a form, as a file needs it.
-	InCones Style = true
-)
-
-// Compile returns the form of a Stated, or nil if the meter is stopped first. Package micp sets it,
-// so that modelfile and the ablation can have the form with no public way to it.
-var Compile func(m Stated, style Style, meter *work.Meter) (*Model, error)
-
-// Flatten returns a Stated with the same solutions at the same costs, whose only logic is what a file
-// can hold: ordered sets, and linear rows whose condition is a binary b or 1 − b. Further variables and
-// rows, with names, follow its own. Package micp sets it, as it does Compile.
-var Flatten func(m Stated) (Stated, error)
+// A Request is the argument of micp.Model.InternalForm. No other module can name this type, and so none can call that method.
+type Request struct {
+	// InCones asks for each smooth loss that has a conic form in that form, as a file needs. The search wants such a loss whole.
+	InCones bool
+	Meter   *work.Meter
+}

@@ -32,7 +32,7 @@ func (f file) solveWithout(ctx context.Context, stage string, seed uint64, found
 	if f.Sense == micp.Maximize {
 		sign = -1
 	}
-	form, err := model.Compile(f.Model, model.AsTerms, work.NewMeter(ctx))
+	form, err := f.InternalForm(model.Request{Meter: work.NewMeter(ctx)})
 	if form == nil {
 		return err
 	}

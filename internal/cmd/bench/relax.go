@@ -52,7 +52,7 @@ func compareRelaxations(ctx context.Context, instances []instance, limit time.Du
 
 // timeRelaxation returns the seconds to the optimum, or +Inf if the limit came first.
 func timeRelaxation(ctx context.Context, m *micp.Model, limit time.Duration) (float64, error) {
-	form, err := model.Compile(m, model.AsTerms, work.NewMeter(ctx))
+	form, err := m.InternalForm(model.Request{Meter: work.NewMeter(ctx)})
 	if form == nil {
 		return 0, errors.Join(err, ctx.Err())
 	}
