@@ -18,7 +18,7 @@ const (
 // was. The last two constants are the innermost values of the domain.
 type barrierKernel func(dst, slope, v []float64, lower, upper, below, above, rho, least, most float64) int
 
-var barrier = newFamily(barrierKernel(func(_, _, _ []float64, _, _, _, _, _, _, _ float64) int { return 0 }))
+var barrier = newFamily(barrierAssembly, barrierKernel(func(_, _, _ []float64, _, _, _, _, _, _, _ float64) int { return 0 }))
 
 // Prox returns the u, strictly inside the domain, that minimizes b(u) + rho/2·(u − v)²,
 // and its derivative in v.

@@ -2,7 +2,7 @@
 
 package kernel
 
-func init() {
-	barrier.register("avx2", hasAVX2, barrierProxAVX2)
-	barrier.register("avx512", hasAVX512, barrierProxAVX512)
+var barrierAssembly = assembly[barrierKernel]{
+	avx2:   barrierProxAVX2,
+	avx512: barrierProxAVX512,
 }

@@ -13,7 +13,7 @@ type binaryKernels struct {
 	addProduct   func(dst, a, b []float64, alpha float64) int
 }
 
-var binary = newFamily(binaryKernels{chooseBinaryGo, addResidualGo, offsetLessGo, addProductGo})
+var binary = newFamily(binaryAssembly, binaryKernels{chooseBinaryGo, addResidualGo, offsetLessGo, addProductGo})
 
 // ChooseBinary sets z to whichever of 0 and 1 makes v + mu − a·x − b − d·z smaller in size, 0 in a tie.
 func ChooseBinary(z, v, mu, a, b, d []float64, x float64) {

@@ -18,7 +18,7 @@ type choiceKernels struct {
 	balance func(center, slope, price []Lanes, start, index []int32, limits [][2]float64)
 }
 
-var choice = newFamily(choiceKernels{weighGo, followGo, chargeGo, balanceGo})
+var choice = newFamily(choiceAssembly, choiceKernels{weighGo, followGo, chargeGo, balanceGo})
 
 // A Follower describes a variable x that is 0 when its binary z is, and within
 // bounds otherwise. Its cost ½d·x² counts as ½d·x²/z, the convex envelope.

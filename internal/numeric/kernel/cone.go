@@ -9,7 +9,7 @@ type coneKernels struct {
 	exponential          func(dst, v []Lanes, offset []float64, rho *Lanes)
 }
 
-var cones = newFamily(coneKernels{secondOrderGo, rotatedGo, exponentialGo})
+var cones = newFamily(coneAssembly, coneKernels{secondOrderGo, rotatedGo, exponentialGo})
 
 // ProjectSecondOrder sets dst + offset to the projection of v + offset on the cone ‖x‖ ≤ t,
 // whose first row is t.

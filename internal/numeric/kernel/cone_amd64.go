@@ -2,7 +2,7 @@
 
 package kernel
 
-func init() {
-	cones.register("avx2", hasAVX2, coneKernels{secondOrderAVX2, rotatedAVX2, exponentialAVX2})
-	cones.register("avx512", hasAVX512, coneKernels{secondOrderAVX512, rotatedAVX512, exponentialAVX512})
+var coneAssembly = assembly[coneKernels]{
+	avx2:   coneKernels{secondOrderAVX2, rotatedAVX2, exponentialAVX2},
+	avx512: coneKernels{secondOrderAVX512, rotatedAVX512, exponentialAVX512},
 }

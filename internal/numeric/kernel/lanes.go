@@ -17,7 +17,7 @@ type laneKernels struct {
 	dotLanes   func(dst *Lanes, a, b []Lanes)
 }
 
-var lanes = newFamily(laneKernels{targetGo, mixGo, clampRowsGo, hardenGo, differenceGo, multiplyGo, dotLanesGo})
+var lanes = newFamily(lanesAssembly, laneKernels{targetGo, mixGo, clampRowsGo, hardenGo, differenceGo, multiplyGo, dotLanesGo})
 
 // Target sets dst to w·(z − mu) − q.
 func Target(dst, z, mu []Lanes, w, q []float64) {

@@ -32,7 +32,7 @@ type levelKernels struct {
 	squares, ramps func(picks []Pick, costs []float64, list []int32, items []Item, start []int32, entries []Entry, rows []Ramp, values []float64)
 }
 
-var levels = newFamily(levelKernels{
+var levels = newFamily(levelsAssembly, levelKernels{
 	func(picks []Pick, costs []float64, list []int32, items []Item, start []int32, entries []Entry, rows []Ramp, values []float64) {
 		pickGo(picks, costs, list, &Menu{items, start, entries}, rows, values, false)
 	},

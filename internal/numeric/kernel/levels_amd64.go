@@ -2,7 +2,7 @@
 
 package kernel
 
-func init() {
-	levels.register("avx2", hasAVX2, levelKernels{pickBySquaresAVX2, pickByRampsAVX2})
-	levels.register("avx512", hasAVX512, levelKernels{pickBySquaresAVX512, pickByRampsAVX512})
+var levelsAssembly = assembly[levelKernels]{
+	avx2:   levelKernels{pickBySquaresAVX2, pickByRampsAVX2},
+	avx512: levelKernels{pickBySquaresAVX512, pickByRampsAVX512},
 }

@@ -12,7 +12,7 @@ type triangleKernels struct {
 	scaleRows      func(x []Lanes, scale []float64)
 }
 
-var triangle = newFamily(triangleKernels{
+var triangle = newFamily(triangleAssembly, triangleKernels{
 	sparseForwardGo, sparseBackwardGo, panelForwardGo, panelBackwardGo, combineGo, accumulateGo, scaleRowsGo,
 })
 

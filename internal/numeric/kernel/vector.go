@@ -8,7 +8,7 @@ type vectorKernels struct {
 	addOuter func(dst []float64, alpha float64, x []float64)
 }
 
-var vector = newFamily(vectorKernels{axpyGo, dotGo, addOuterGo})
+var vector = newFamily(vectorAssembly, vectorKernels{axpyGo, dotGo, addOuterGo})
 
 // Axpy adds alpha·x to dst, which is at least as long as x.
 func Axpy(dst []float64, alpha float64, x []float64) { vector.best.axpy(dst[:len(x)], alpha, x) }
