@@ -125,7 +125,7 @@ func (f *leastSquares) Relaxed(v []float64) (value, violation float64) {
 
 func (f *leastSquares) Lowering() func(qp.Builder, []qp.Expr) {
 	return func(b qp.Builder, v []qp.Expr) {
-		b.MarkFactored()
+		b.DistrustRays() // the factor is computed
 		b.AddLinear(f.constant, qp.Constant(1))
 		for k, c := range f.target {
 			residual := qp.Constant(-c)

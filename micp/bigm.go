@@ -24,13 +24,13 @@ type helperRange struct {
 // bound inequalities too. It reports whether the meter lasted.
 func (c *compiled) deriveBigMs() bool {
 	c.lacking = c.lacking[:0]
-	if c.purpose != forFile && len(c.conditional)+len(c.boundInequalities) == 0 {
+	if len(c.conditional)+len(c.boundInequalities) == 0 {
 		return true
 	}
 	if c.isStopped() {
 		return false
 	}
-	c.conflicting = !c.findBounds()
+	c.findBounds()
 	for k := range c.written {
 		if c.meter.Stopped() {
 			return false
@@ -39,7 +39,7 @@ func (c *compiled) deriveBigMs() bool {
 		switch {
 		case c.boundInequalities[w.row]:
 			c.deriveBoundInequality(w.row)
-		case !w.takesBigM() || c.purpose == forFile:
+		case !w.takesBigM():
 		case !c.deriveBigM(w) || c.isLoose(w):
 			c.lacking = append(c.lacking, rowSide{w.row, w.side})
 		}
@@ -65,8 +65,8 @@ func (c *compiled) isLoose(w *writtenRow) bool {
 	return qp.IsLoose(w.bigM, usual)
 }
 
-// findBounds leaves in the box what the rows with no condition imply, and reports whether they may have a solution.
-func (c *compiled) findBounds() (consistent bool) {
+// findBounds leaves in the box what the rows with no condition imply, and notes whether those rows conflict.
+func (c *compiled) findBounds() {
 	program := c.form.Program
 	for k, w := range c.written {
 		if w.side != 0 || c.boundInequalities[w.row] {
@@ -78,23 +78,23 @@ func (c *compiled) findBounds() (consistent bool) {
 	}
 	if c.box == nil {
 		c.box, c.coefs = propagate.NewBox(program), make([]exact.Sum, program.Vars())
+	} else {
+		c.box.Update()
 	}
-	c.box.Update()
-	consistent = c.box.Propagate(true, c.meter) && !program.Crossed()
+	c.conflicting = !c.box.Propagate(true, c.meter) || program.Crossed()
 	for gained := len(c.ranges) > 0; gained; {
 		before := c.finiteBounds()
 		for _, r := range c.ranges {
 			if c.meter.Stopped() {
-				return consistent
+				return
 			}
 			lo, hi := c.rangeOf(r.among, r.greatest)
 			c.box.Restrict(int(r.v), min(lo, c.box.Hi[r.v]), max(hi, c.box.Lo[r.v])) // if those miss the box, there is no solution to keep
-			consistent = c.box.Propagate(true, c.meter) && consistent
+			c.conflicting = !c.box.Propagate(true, c.meter) || c.conflicting
 		}
 		gained = c.finiteBounds() > before
 	}
 	c.boundHelpers()
-	return consistent
 }
 
 // boundHelpers gives the program their ranges. A certificate is surer of a variable with bounds.

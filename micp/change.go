@@ -192,11 +192,12 @@ func (r *Resolver) SetBounds(v Var, lower, upper float64) error {
 	}
 	replace(&variable.Lower, lower, &r.change, qp.OfLimits)
 	replace(&variable.Upper, upper, &r.change, qp.OfLimits)
-	c.writeBounds(c.form.Program, v)
+	program := c.form.Program
+	program.Domain[v], program.Lo[v], program.Hi[v] = domain, lo, hi
 	if choice := c.choiceOf(v); choice != nil {
 		c.boundLevels(choice)
 		for level := range choice.levels {
-			c.writeBounds(c.form.Program, choice.first+Var(level))
+			c.writeBounds(program, choice.first+Var(level))
 		}
 	}
 	return nil

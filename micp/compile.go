@@ -85,9 +85,15 @@ func (m *Model) compile(why purpose, open changing, threads int, meter *work.Met
 	}
 	for {
 		c, err := f.compile(open, threads)
-		switch {
-		case c == nil:
+		if c == nil {
 			return nil, err
+		}
+		if why == forSearch && f.estimates == nil && c.hasBigMs() && !c.isStopped() {
+			f.estimates = bigm.NewSizes(c.form.Program)
+		}
+		switch {
+		case !c.deriveBigMs():
+			return nil, nil
 		case len(c.lacking) == 0:
 			f.meter = work.NewMeter(context.Background()) // what a resolver writes again is never cut short
 			return c, nil
@@ -100,7 +106,7 @@ func (m *Model) compile(why purpose, open changing, threads int, meter *work.Met
 	}
 }
 
-// compile is that of a model, but leaves it to the caller to deal with the sides that lack a big M.
+// compile writes the program of f, with every big M still zero.
 func (f *flat) compile(open changing, threads int) (*compiled, error) {
 	m, c := f.stated, &compiled{flat: f}
 	base, err := c.lower(open, f.meter)
@@ -115,12 +121,6 @@ func (f *flat) compile(open changing, threads int) (*compiled, error) {
 	}
 	if err := c.writeAll(threads, f.meter); err != nil || f.meter.StopsPass(len(c.Cost.Products)) {
 		return nil, err
-	}
-	if c.hasBigMs() && f.purpose == forSearch && f.estimates == nil && !c.isStopped() {
-		f.estimates = bigm.NewSizes(base)
-	}
-	if !c.deriveBigMs() {
-		return nil, nil
 	}
 	return c, nil
 }

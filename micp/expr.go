@@ -196,32 +196,6 @@ func (v Var) Times(coef float64) Expr { return Expr{Terms: []Term{{coef, v}}} }
 // isLinear reports whether e is so but for its pieces, as it is once they have stand-ins.
 func (e Expr) isLinear() bool { return len(e.Products)+len(e.Calls) == 0 }
 
-// eachVariable visits those of e, some of them more than once.
-func (e Expr) eachVariable(visit func(Var)) {
-	for _, t := range e.Terms {
-		visit(t.Var)
-	}
-	for _, p := range e.Products {
-		visit(p.X)
-		visit(p.Y)
-	}
-	e.eachArgument(func(a *Expr) { a.eachVariable(visit) })
-}
-
-// eachArgument visits those of the calls and the pieces of e.
-func (e Expr) eachArgument(visit func(*Expr)) {
-	for _, c := range e.Calls {
-		for k := range c.Args {
-			visit(&c.Args[k])
-		}
-	}
-	for _, p := range e.Pieces {
-		for k := range p.Args {
-			visit(&p.Args[k])
-		}
-	}
-}
-
 // at returns the value of e without its calls at x, which covers its variables.
 func (e *Expr) at(x []float64) float64 {
 	sum := e.sumAt(x)

@@ -95,7 +95,11 @@ func (c *Constraint) sides() (s side) {
 
 // flatten returns a valid model without its pieces. It shares what needs no change. It is nil if the meter is stopped first.
 func (m *Model) flatten(why purpose, meter *work.Meter) (*flat, error) {
-	f := &flat{Model: *m, stated: m, purpose: why, meter: meter, definitions: m.findDefinitions()}
+	defined, err := m.validateSigns()
+	if err != nil {
+		return nil, err
+	}
+	f := &flat{Model: *m, stated: m, purpose: why, meter: meter, definitions: defined}
 	if !m.hasLogic() {
 		return f, nil
 	}

@@ -118,10 +118,7 @@ func (f *flat) usedVariables() []bool {
 	used := make([]bool, len(f.Variables))
 	mark := func(v Var) { used[v] = true }
 	for _, c := range f.Constraints {
-		c.Expr.eachVariable(mark)
-		if c.If != nil {
-			c.If.eachVariable(mark)
-		}
+		c.eachVariable(mark)
 	}
 	cost := f.Cost
 	cost.Terms = slices.DeleteFunc(slices.Clone(cost.Terms), func(t Term) bool { return t.Coef == 0 })

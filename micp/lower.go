@@ -106,7 +106,7 @@ func (c *compiled) lowerCurvedRow(b qp.Builder, i Row, open bool, meter *work.Me
 			return c.stated.twoLimits(i)
 		}
 		limit = sign * row.Upper
-		b.MarkFactored() // for its effect: a ray of the relaxation may not be one of the model
+		b.DistrustRays() // the equation is relaxed to one side
 	}
 	e, unit := row.Expr, qp.Scale(row.Expr.largestCoef())
 	for _, p := range e.Products {

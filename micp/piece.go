@@ -110,8 +110,8 @@ func (p *Piece) at(x []float64) float64 {
 	return value
 }
 
-// isZeroAt reports whether e is within the tolerance of zero at x, in the sizes of its own terms too.
-// So a lone variable has to be zero exactly.
+// isZeroAt reports whether e = 0 passes the absolute and the relative test at x, with no allowance
+// for rounding. So a lone variable has to be zero exactly.
 func (e *Expr) isZeroAt(x []float64) bool {
 	value, size := math.Abs(e.at(x)), 0.0
 	for _, t := range e.Terms {
@@ -120,7 +120,8 @@ func (e *Expr) isZeroAt(x []float64) bool {
 	for k := range e.Pieces {
 		size += math.Abs(e.Pieces[k].Coef * e.Pieces[k].at(x))
 	}
-	return value <= qp.Tolerance*min(size, qp.Scale(e.largestCoef()))
+	absolute := qp.Violation(value, 0, qp.Scale(e.largestCoef()))
+	return qp.Both(absolute, qp.Relative(value, size)) <= qp.Tolerance
 }
 
 func truth(holds bool) float64 {

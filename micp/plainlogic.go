@@ -20,13 +20,18 @@ func (m *Model) WithPlainLogic() (*Model, error) {
 	if err := m.validateForm(); err != nil {
 		return nil, err
 	}
-	if !m.hasLogic() {
-		return m, nil
-	}
-	c, err := m.compile(forFile, changing{}, 1, work.NewMeter(context.Background()))
+	f, err := m.flatten(forFile, work.NewMeter(context.Background()))
 	if err != nil {
 		return nil, err
 	}
+	if !m.hasLogic() {
+		return m, nil
+	}
+	c, err := f.compile(changing{}, 1)
+	if err != nil {
+		return nil, err
+	}
+	c.findBounds()
 	for _, r := range c.ranges { // so that its reader needs only rows for the big Ms
 		c.Variables[r.v].Lower, c.Variables[r.v].Upper = c.form.Program.Lo[r.v], c.form.Program.Hi[r.v]
 	}

@@ -120,7 +120,8 @@ func (r *Resolver) setUp(ctx context.Context) error {
 // forResolving returns a deep copy of m whose cost term j is that of variable j. Any
 // further terms of a variable come after those, since summing them would round.
 func (m *Model) forResolving() Model {
-	c := Model{Name: m.Name, Sense: m.Sense, Variables: slices.Clone(m.Variables), Constraints: slices.Clone(m.Constraints), Cost: m.Cost.clone()}
+	same := func(v Var) Var { return v }
+	c := Model{Name: m.Name, Sense: m.Sense, Variables: slices.Clone(m.Variables), Constraints: slices.Clone(m.Constraints), Cost: m.Cost.renumbered(same)}
 	c.Cost.Terms = make([]Term, len(m.Variables))
 	for j := range c.Variables {
 		c.Variables[j].Values, c.Cost.Terms[j].Var = slices.Clone(c.Variables[j].Values), Var(j)
@@ -133,27 +134,9 @@ func (m *Model) forResolving() Model {
 		}
 	}
 	for i := range c.Constraints {
-		row := &c.Constraints[i]
-		if row.Expr = row.Expr.clone(); row.If != nil {
-			condition := row.If.clone()
-			row.If = &condition
-		}
+		c.Constraints[i] = c.Constraints[i].renumbered(same)
 	}
 	return c
-}
-
-// clone returns a deep copy.
-func (e Expr) clone() Expr {
-	e.Terms, e.Products, e.Calls, e.Pieces = slices.Clone(e.Terms), slices.Clone(e.Products), slices.Clone(e.Calls), slices.Clone(e.Pieces)
-	for k := range e.Calls {
-		e.Calls[k].Args = slices.Clone(e.Calls[k].Args)
-	}
-	for k := range e.Pieces {
-		p := &e.Pieces[k]
-		p.Args, p.Knots, p.Values = slices.Clone(p.Args), slices.Clone(p.Knots), slices.Clone(p.Values)
-	}
-	e.eachArgument(func(a *Expr) { *a = a.clone() })
-	return e
 }
 
 // shareData puts the variables and the terms of the stated model in the storage of the flat one,

@@ -61,14 +61,6 @@ func (p Piece) hasKnots() bool {
 	return p.Op == OpPiecewise || slices.ContainsFunc(p.Args, func(a Expr) bool { return slices.ContainsFunc(a.Pieces, Piece.hasKnots) })
 }
 
-// eachVariable visits those of a row and of its condition, some of them more than once.
-func (c *Constraint) eachVariable(visit func(Var)) {
-	c.Expr.eachVariable(visit)
-	if c.If != nil {
-		c.If.eachVariable(visit)
-	}
-}
-
 // A submodel has some members of a whole model, just the variables that they hold, and a cost of zero.
 type submodel struct {
 	Model
@@ -95,7 +87,7 @@ func (s *submodel) load(members []*member) {
 		case p.role == aRow:
 			s.addRow(s.whole.Constraints[p.index])
 		case p.role == theCost:
-			s.Cost = s.renumbered(s.whole.Cost.domain()).Times(0)
+			s.Cost = s.whole.Cost.domain().renumbered(s.place).Times(0)
 		case p.role == aLowerBound:
 			v := s.place(Var(p.index))
 			s.Variables[v].Lower = s.whole.Variables[p.index].Lower
@@ -124,32 +116,8 @@ func (s *submodel) place(v Var) Var {
 }
 
 func (s *submodel) addRow(c Constraint) {
-	c.Expr = s.renumbered(c.Expr)
-	if c.If != nil {
-		condition := s.renumbered(*c.If)
-		c.If = &condition
-	}
-	s.Constraints = append(s.Constraints, c)
+	s.Constraints = append(s.Constraints, c.renumbered(s.place))
 	s.size++
-}
-
-// renumbered returns a copy of an expression of the whole, in its own variables.
-func (s *submodel) renumbered(e Expr) Expr {
-	e.Terms, e.Products, e.Calls, e.Pieces = slices.Clone(e.Terms), slices.Clone(e.Products), slices.Clone(e.Calls), slices.Clone(e.Pieces)
-	for k, t := range e.Terms {
-		e.Terms[k].Var = s.place(t.Var)
-	}
-	for k, p := range e.Products {
-		e.Products[k] = Product{p.Coef, s.place(p.X), s.place(p.Y)}
-	}
-	for k, c := range e.Calls {
-		e.Calls[k].Args = slices.Clone(c.Args)
-	}
-	for k, p := range e.Pieces {
-		e.Pieces[k].Args = slices.Clone(p.Args)
-	}
-	e.eachArgument(func(a *Expr) { *a = s.renumbered(*a) })
-	return e
 }
 
 // restricted returns a point of the whole in its own variables.

@@ -28,8 +28,12 @@ const maxEntries = 1 << 29
 // or nil. Bounds that cross are not malformed: they make the model infeasible.
 // A row that is not convex, or gains by logic that has no least size, is, and its error is a [*RowError].
 func (m *Model) Validate() error {
+	if err := m.validateForm(); err != nil {
+		return err
+	}
 	isQuadratic := func(c Constraint) bool { return len(c.Expr.Products) > 0 }
-	if err := m.validateForm(); err != nil || !slices.ContainsFunc(m.Constraints, isQuadratic) && !m.hasLogic() {
+	if !slices.ContainsFunc(m.Constraints, isQuadratic) && !m.hasLogic() { // compiling would find no more
+		_, err := m.validateSigns()
 		return err
 	}
 	_, err := m.form(forSearch, 1, work.NewMeter(context.Background()))
@@ -56,21 +60,27 @@ func (m *Model) nonconvexRow(i Row, cause string) error {
 	return fmt.Errorf("micp: %w", &RowError{i, m.rowLabel(i) + " is not convex: " + cause, true})
 }
 
-// validateForm is Validate without the convexity of quadratics, which takes a factorization, and what only flattening finds in logic.
+// validateForm checks that every part of m is well formed. Compiling checks that m is convex.
 func (m *Model) validateForm() error {
 	if err := m.validate(); err != nil {
 		return fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
-	definitions := m.findDefinitions()
+	return nil
+}
+
+// validateSigns checks as much of convexity as the limits of the rows and the signs of
+// the calls show. It returns the definitions, which are the only curved equations allowed.
+func (m *Model) validateSigns() (definitions, error) {
+	defined := m.findDefinitions()
 	for i := range m.Constraints {
-		if err := m.validateSides(Row(i), &m.Constraints[i], definitions); err != nil {
-			return err
+		if err := m.validateSides(Row(i), &m.Constraints[i], defined); err != nil {
+			return nil, err
 		}
 	}
 	if call, found := m.Cost.opposing(m.Sense.sign()); found {
-		return fmt.Errorf("%w cost: a function needs a positive coefficient to be minimized, and a negative one to be maximized; it has %s", ErrNonconvex, m.excerpt(call))
+		return nil, fmt.Errorf("%w cost: a function needs a positive coefficient to be minimized, and a negative one to be maximized; it has %s", ErrNonconvex, m.excerpt(call))
 	}
-	return nil
+	return defined, nil
 }
 
 // validateSides checks that c, as row i, has only the limit that a row which is not linear may have.

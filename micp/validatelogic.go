@@ -1,7 +1,6 @@
 package micp
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -35,13 +34,13 @@ func (m *Model) validateCondition(c *Constraint) error {
 
 // validateOrderedSet checks a row that is one.
 func (m *Model) validateOrderedSet(c *Constraint, set *Piece) error {
-	rest := c.Expr
-	rest.Pieces = nil
-	if c.If != nil || set.Coef != 1 || !rest.isConstant() || rest.Constant != 0 || c.Upper != 0 || !math.IsInf(c.Lower, -1) {
+	switch {
+	case c.Expr.err != nil:
+		return c.Expr.err
+	case c.Expr.lonePiece() == nil || c.If != nil || c.Upper != 0 || !math.IsInf(c.Lower, -1):
 		return fmt.Errorf("an %v is a row of its own, with no condition and just an upper limit of 0", set.Op)
-	}
-	if len(set.Args) == 0 || c.Expr.err != nil {
-		return cmp.Or(c.Expr.err, fmt.Errorf("an %v has no members", set.Op))
+	case len(set.Args) == 0:
+		return fmt.Errorf("an %v has no members", set.Op)
 	}
 	seen := make(map[Var]bool, len(set.Args))
 	for k := range set.Args {

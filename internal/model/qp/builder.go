@@ -223,8 +223,8 @@ func (b Builder) linearOf(j int32) *exact.Sum {
 // Doubt notes that the cost may be lower than what was added, by at most so much.
 func (b Builder) Doubt(amount float64) { b.doubt += amount }
 
-// MarkFactored notes that some data come from a computed factor of the caller's.
-func (b Builder) MarkFactored() { b.model.Factored = true }
+// DistrustRays sets [Model.DistrustsRays].
+func (b Builder) DistrustRays() { b.model.DistrustsRays = true }
 
 // Model returns what was written, or nil if some of its data overflowed or the meter was stopped.
 func (b Builder) Model(meter *work.Meter) *Model {

@@ -39,9 +39,9 @@ type Model struct {
 	// Concavity is a diagonal that makes P positive semidefinite, or nil if it is
 	// so already. Only a bound reads it, and must have it right.
 	Concavity []float64
-	// Factored means that some data are a computed factor of the caller's. A direction
-	// that they leave flat may not be, so a ray proves nothing.
-	Factored bool
+	// DistrustsRays means that a ray of this model may not be one of the caller's, and so proves nothing.
+	// A computed factor may be flat in a direction where its matrix is not, and a relaxed row allows more.
+	DistrustsRays bool
 }
 
 // A Remainder is what rounding left out of a model's data, as when the repeated terms

@@ -113,7 +113,7 @@ func (r *row) addConvex(q quadratic) error {
 // addRoots adds the squares of a factor of a quadratic, with that quadratic's weight and arguments.
 func (r *row) addRoots(f *convexity.Factor, weight float64, of []qp.Expr) {
 	if f.R.Entries() > f.R.Rows() {
-		r.MarkFactored()
+		r.DistrustRays() // the factor is computed
 	}
 	for i := range f.R.Rows() {
 		if !slices.Contains(f.Sides, i) {

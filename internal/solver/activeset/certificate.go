@@ -117,7 +117,7 @@ func (s *Solver) ProvesInfeasible(lo, hi []float64) bool {
 // ProvesRay reports whether the direction behind an Unbounded status stays within
 // the rows and bounds for ever, with no curvature and a falling cost.
 func (s *Solver) ProvesRay() bool {
-	if s.model.Factored {
+	if s.model.DistrustsRays {
 		return false
 	}
 	m, f := s.model, s.refine(unboundedness)
