@@ -60,7 +60,7 @@ func (c *compiled) isLoose(w *writtenRow) bool {
 	}
 	usual := 0.0
 	for _, t := range c.Constraints[w.row].Expr.Terms {
-		usual += math.Abs(t.Coef) * c.estimates.Usual(int(t.Var))
+		usual += math.Abs(t.Coef) * c.estimates[t.Var]
 	}
 	return qp.IsLoose(w.bigM, usual)
 }
@@ -225,4 +225,3 @@ func (c *compiled) missingBound(e *Expr, sign float64) string {
 	}
 	return fmt.Sprintf("needs a lower bound on %s; %s", c.varLabel(culprit), advice)
 }
-

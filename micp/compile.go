@@ -9,9 +9,9 @@ import (
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/exact"
-	"github.com/miadmm/admm/internal/prepare/bigm"
 	"github.com/miadmm/admm/internal/prepare/lower"
 	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/prepare/scale"
 	"github.com/miadmm/admm/internal/support/crew"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -89,7 +89,7 @@ func (m *Model) compile(why purpose, open changing, threads int, meter *work.Met
 			return nil, err
 		}
 		if why == forSearch && f.estimates == nil && c.hasBigMs() && !c.isStopped() {
-			f.estimates = bigm.NewSizes(c.form.Program)
+			f.estimates = scale.Sizes(c.form.Program)
 		}
 		switch {
 		case !c.deriveBigMs():

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm/internal/model/qp"
-	"github.com/miadmm/admm/internal/prepare/bigm"
 	"github.com/miadmm/admm/internal/prepare/scale"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -44,7 +43,7 @@ type flat struct {
 	lifts       []func(x []float64) // each sets some helpers, from the variables before them
 	conditional []Row               // those with a condition
 
-	estimates         *bigm.Sizes  // which tell a loose bound, in a model for the search
+	estimates         []float64    // the sizes of the variables, which tell a loose bound, in a model for the search
 	boundInequalities map[Row]bool // the rows of ordered sets whose coefficients follow from the bounds
 
 	indicators []qp.Indicator  // of ordered sets, and of the sides of rows that have no big M

@@ -65,7 +65,7 @@ func (c *compiled) deriveBoundInequality(i Row) {
 		if bound <= 0 {
 			bound = c.box.Lo[t.Var]
 		}
-		size, usual := math.Abs(bound), c.estimates.Usual(int(t.Var))
+		size, usual := math.Abs(bound), c.estimates[t.Var]
 		isNoise := size <= 1/qp.Horizon || qp.IsLoose(usual, size) // of propagation, on a member that has to be zero
 		terms[k].Coef = 0
 		if size < qp.Horizon && !qp.IsLoose(size, usual) && !isNoise {

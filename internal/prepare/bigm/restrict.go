@@ -1,6 +1,7 @@
 // Package bigm turns the indicators of a model's conditions into rows, with big Ms that are estimated from its
 // data. That is a restriction: its solutions are the model's, but it may lack the best. So it serves
-// the heuristics only, and no proof rests on it.
+// the heuristics only, and no proof rests on it. They need it because repair, conflict-driven search and cuts
+// know only rows.
 package bigm
 
 import (
@@ -22,7 +23,7 @@ type Restriction struct {
 
 // NewRestriction returns the first to try, or nil if m needs none.
 func NewRestriction(m *qp.Model) *Restriction {
-	const spare = 2 // so that a solution at the Reach does not seem cramped
+	const spare = 2 // so that a solution at its reach does not seem cramped
 	r := &Restriction{original: m}
 	for _, c := range m.Indicators {
 		if isCondition(m, c) {
@@ -35,9 +36,9 @@ func NewRestriction(m *qp.Model) *Restriction {
 		return nil
 	}
 	r.hi = neededBounds(m)
-	sizes := NewSizes(m)
+	reach := reaches(m)
 	for _, c := range r.replaced {
-		r.limit = append(r.limit, roundedUp(spare*sizes.Reach(int(c.Of))))
+		r.limit = append(r.limit, roundedUp(spare*reach[c.Of]))
 	}
 	return r
 }

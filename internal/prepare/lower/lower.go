@@ -13,7 +13,6 @@ import (
 	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/model/term"
-	"github.com/miadmm/admm/internal/prepare/bigm"
 	"github.com/miadmm/admm/internal/prepare/scale"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -127,9 +126,9 @@ func hasLooseSwitch(m *qp.Model, switches []qp.Switch) bool {
 	if len(switches) == 0 {
 		return false
 	}
-	sizes := bigm.NewSizes(m)
+	sizes := scale.Sizes(m)
 	return slices.ContainsFunc(switches, func(s qp.Switch) bool {
-		return qp.IsLoose(scale.Magnitude(m.Lo[s.Of], m.Hi[s.Of]), sizes.Usual(int(s.Of)))
+		return qp.IsLoose(scale.Magnitude(m.Lo[s.Of], m.Hi[s.Of]), sizes[s.Of])
 	})
 }
 

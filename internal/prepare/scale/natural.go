@@ -23,7 +23,11 @@ type Natural struct {
 
 // NewNatural finds the sizes of the variables of m.
 func NewNatural(m *qp.Model) *Natural {
-	s := findSizes(m)
+	s := newSizes(m)
+	if !m.Pointwise() { // a discrete variable keeps its unit
+		s.seedFromDemands()
+		s.seedFromRoom()
+	}
 	return &Natural{sizes: s, changes: s.changes()}
 }
 
@@ -77,7 +81,7 @@ func (n *Natural) unitOfRow(i int, agreement float64, columns []float64) float64
 	}
 	terms := s.ofTerms(i)
 	if !isKnown(terms) {
-		terms = s.leastStep(i)
+		terms = s.extremeTerm(i, true, least)
 	}
 	needed := max(least(terms+agreement, s.ofLimits(i)-smallest), terms-finest)
 	stated := log2(qp.Scale(before))

@@ -1,5 +1,11 @@
-// Package scale finds the units in which the terms of a matrix's rows are of like size.
-// ADMM, the active-set method and the interior-point method all take theirs from here.
+// Package scale answers two questions about a model.
+//
+// Which units condition its matrix? [Geometric] equilibrates the coefficients, for ADMM, the active-set
+// method and the interior-point method. A big M counts there as any coefficient does: on fixed-charge
+// models ADMM does worse with weights that ignore it.
+//
+// How large are the amounts that matter? Those spread from the limits, constants and bounds, and a big M does
+// not sway them. They give the [Natural] units that tolerances are in, and the [Sizes] that a big M is judged by.
 package scale
 
 import (

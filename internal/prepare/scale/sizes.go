@@ -48,8 +48,23 @@ func least(a, b float64) float64 {
 // greatest returns the larger of those that are known.
 func greatest(a, b float64) float64 { return -least(-a, -b) }
 
-// findSizes tries its sources in the order of how much they say.
-func findSizes(m *qp.Model) *sizes {
+// Sizes returns how large each variable of m is likely to be, by the data nearest to it. That
+// tells a bound or a big M of use from one that stands for no limit. No proof may rest on it.
+func Sizes(m *qp.Model) []float64 {
+	s := newSizes(m)
+	s.seedFromDemands()
+	s.seedRows(s.ofLoss) // before the bounds, which are what is in doubt
+	s.seedFromRoom()
+	amounts := make([]float64, m.Vars())
+	for j, size := range s.variable {
+		size = greatest(size, least(s.vote(j), s.ofWidth(j))) // a discrete variable may take many steps
+		amounts[j] = exp2(qp.Clamp(size, -extreme, extreme))
+	}
+	return amounts
+}
+
+// newSizes knows only the steps of the discrete variables.
+func newSizes(m *qp.Model) *sizes {
 	s := &sizes{m: m, variable: make([]float64, m.Vars()), row: slices.Repeat([]float64{unknown}, m.Rows()+len(m.Terms.H))}
 	for j := range s.variable {
 		s.variable[j] = logOf(step(&m.Domain[j]))
@@ -57,17 +72,23 @@ func findSizes(m *qp.Model) *sizes {
 	if m.Terms.Any() {
 		s.indexTerms()
 	}
-	if !m.Pointwise() {
-		s.seedRows(s.ofDemands)
-		s.seedVariables(s.ofLeastValue)
-		s.seedVariables(s.ofCost)
-		s.seedRows(s.ofCapacities)
-		s.seedVariables(s.ofBounds)
-		s.founded = slices.Clone(s.row[m.Rows():])
-		s.seedRows(s.ofFunction)
-		s.seedVariables(func(int) float64 { return 0 })
-	}
 	return s
+}
+
+// seedFromDemands takes the sources that say most: the amounts that a solution has to reach, or gains by reaching.
+func (s *sizes) seedFromDemands() {
+	s.seedRows(s.ofDemands)
+	s.seedVariables(s.ofLeastValue)
+	s.seedVariables(s.ofCost)
+}
+
+// seedFromRoom gives a size to all the rest, by what the limits leave room for, or else by default.
+func (s *sizes) seedFromRoom() {
+	s.seedRows(s.ofCapacities)
+	s.seedVariables(s.ofBounds)
+	s.founded = slices.Clone(s.row[s.m.Rows():])
+	s.seedRows(s.ofFunction)
+	s.seedVariables(func(int) float64 { return 0 })
 }
 
 // step returns the spacing of a pointwise domain, and zero for any other.
@@ -177,18 +198,6 @@ func (s *sizes) ofSteps(i int) float64 {
 	return size.sum / size.count
 }
 
-// leastStep returns the least such change.
-func (s *sizes) leastStep(i int) float64 {
-	size := unknown
-	index, value := s.entries(i)
-	for k, j := range index {
-		if s.m.Domain[j].Pointwise() {
-			size = least(size, logOf(value[k])+s.variable[j])
-		}
-	}
-	return size
-}
-
 // ofFunction gives an argument the size 1, near which the functions of the catalogue bend. The t of
 // an exponential cone has that of its s.
 func (s *sizes) ofFunction(i int) float64 {
@@ -198,6 +207,14 @@ func (s *sizes) ofFunction(i int) float64 {
 	t := &s.m.Terms.List[s.termOf[i-s.m.Rows()]]
 	if _, ok := t.Function.(cone.Exponential); ok && isKnown(s.row[s.m.Rows()+t.First+1]) {
 		return s.row[s.m.Rows()+t.First+1]
+	}
+	return 0
+}
+
+// ofLoss is ofFunction for the arguments of the terms in the cost alone.
+func (s *sizes) ofLoss(i int) float64 {
+	if i < s.m.Rows() || !s.m.Terms.List[s.termOf[i-s.m.Rows()]].Costs() {
+		return unknown
 	}
 	return 0
 }
@@ -313,12 +330,15 @@ func (s *sizes) reachRows(variables []int32) {
 }
 
 // ofTerms returns the size of the largest continuous term of row i, as far as those are known.
-func (s *sizes) ofTerms(i int) float64 {
+func (s *sizes) ofTerms(i int) float64 { return s.extremeTerm(i, false, greatest) }
+
+// extremeTerm picks, by least or greatest, among the sizes of the discrete or the continuous terms of row i.
+func (s *sizes) extremeTerm(i int, discrete bool, pick func(a, b float64) float64) float64 {
 	size := unknown
 	index, value := s.entries(i)
 	for k, j := range index {
-		if !s.m.Domain[j].Pointwise() {
-			size = greatest(size, logOf(value[k])+s.variable[j])
+		if s.m.Domain[j].Pointwise() == discrete {
+			size = pick(size, logOf(value[k])+s.variable[j])
 		}
 	}
 	return size
