@@ -71,11 +71,14 @@ func (a *Arguments) Reset() {
 	*a = Arguments{Values: a.Values[:0], sizes: a.sizes[:0], absolute: a.absolute[:0], radii: a.radii}
 }
 
-// Add adds one.
+// Add adds an argument. Radii needs the standard to have the relative test.
 func (a *Arguments) Add(row *Activity, standard Standard) {
-	a.Values, a.sizes = append(a.Values, row.Value()), append(a.sizes, RelativeSize(row.continuous, row.discrete))
-	a.absolute = append(a.absolute, Tolerance*Scale(row.largest)+row.Allowance(standard.Rounding))
+	a.Values = append(a.Values, row.Value())
 	a.continuous, a.largest = a.continuous+row.continuous, max(a.largest, row.largest)
+	if standard.Relative {
+		a.sizes = append(a.sizes, RelativeSize(row.continuous, row.discrete))
+		a.absolute = append(a.absolute, Tolerance*Scale(row.largest)+row.Allowance(standard.Rounding))
+	}
 }
 
 // Continuous reports whether any of them has a continuous term that is not zero.
