@@ -10,11 +10,11 @@ import (
 	"github.com/miadmm/admm/internal/prepare/propagate"
 )
 
-// A big M is the furthest that a row can be past its limit, over the bounds that the rows
-// with no condition imply. It has to hold only at the lift of each solution.
+// A big M is the furthest that a row can be past its limit, rounded up, over the bounds that propagation finds
+// from the rows with no condition. The M has to hold only at the lift of each solution.
 
-// A helperRange says that the true value of a helper is that of one of some linear expressions.
-type helperRange struct {
+// An auxiliaryRange says that the true value of an auxiliary variable is that of one of some linear expressions.
+type auxiliaryRange struct {
 	v        Var
 	among    []Expr
 	greatest bool // and it is the greatest of them
@@ -94,11 +94,11 @@ func (c *compiled) findBounds() {
 		}
 		gained = c.finiteBounds() > before
 	}
-	c.boundHelpers()
+	c.boundAuxiliaries()
 }
 
-// boundHelpers gives the program their ranges. A certificate is surer of a variable with bounds.
-func (c *compiled) boundHelpers() {
+// boundAuxiliaries gives the program the ranges of the auxiliary variables. A certificate is surer of a variable with bounds.
+func (c *compiled) boundAuxiliaries() {
 	program := c.form.Program
 	for _, r := range c.ranges {
 		lo, hi := c.rangeOf(r.among, r.greatest)

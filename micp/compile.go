@@ -16,6 +16,16 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
+// A Model keeps its conditions and pieces as they were stated, and each point is judged on those.
+// Only compiling removes them, in these steps:
+//
+//	flatten.go    auxiliary variables and rows replace the pieces (auxiliary.go, levels.go) and the ordered
+//	              sets (orderedset.go). The logic that is left is linear rows with conditions.
+//	lower.go      cones and functions go through a qp.Builder. An equation that only defines a
+//	              variable is relaxed to its convex side (definition.go).
+//	compile.go    a qp.Editor writes the other rows and the cost, so that a resolver can write them again.
+//	bigm.go       each side of a row with a condition gets a big M, or else an indicator (indicator.go).
+
 // InternalForm is for this module's own file writers and benchmarks. It cannot be called from
 // another module, and is no part of the stable API.
 //
@@ -70,7 +80,7 @@ type writtenRow struct {
 	row  Row
 	side side    // if it has a condition
 	bigM float64 // by which its limit gives way where that does not hold
-	rest Term    // what stands for a part that is not linear, or the slack of a side that has an indicator
+	rest Term    // the auxiliary variable for a part that is not linear, or the slack of a side that has an indicator
 }
 
 // takesBigM reports whether w is a side that has no indicator.

@@ -11,36 +11,36 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// A flat model has further variables and rows, its helpers, in place of the pieces of a stated
-// one. Those come after the stated ones, which keep their places, as do the terms of each row.
+// A flat model has auxiliary variables and rows in place of the pieces of a stated model. They come
+// after the stated variables and rows, which keep their places, as do the terms of each row.
 // A condition is linear in binaries.
 //
 // Each solution of the stated model has a lift: a solution of the flat one at the same cost,
-// in which each helper has its true value. No solution of the flat one does better than its stated part.
+// in which each auxiliary variable has its true value. No solution of the flat model does better than its stated part.
 type flat struct {
 	Model
 	stated  *Model
 	purpose purpose
 	widest  float64 // the largest size of a finite bound
 
-	origins []Row // by helper row: the stated row that it serves, or inCost
-	origin  Row   // of the helpers that come next
+	origins []Row // by auxiliary row: the stated row that it serves, or inCost
+	origin  Row   // of the auxiliary rows that come next
 	err     error
-	meter   *work.Meter // once it is stopped, helpers are left out and the model is of no use
+	meter   *work.Meter // once it is stopped, the model is left unfinished and is of no use
 
 	definitions definitions
 
-	standIns map[string]*standIn
-	choices  []choice
-	choiceAt map[Var]int  // by index
-	sizes    map[Var]int  // by index or truth value: how many values it may have
-	counted  map[Var]bool // the variables in Nonzeros whose stand-ins rest on their bounds
+	auxiliaries map[string]*auxiliary
+	choices     []choice
+	choiceAt    map[Var]int  // by index
+	sizes       map[Var]int  // by index or truth value: how many values it may have
+	counted     map[Var]bool // the variables in Nonzeros whose auxiliary rows rest on their bounds
 
 	// otherwise holds, by row with a condition, some expressions of which the row equals one
 	// wherever it does not apply. Their range is tighter than its own.
 	otherwise   map[Row][]Expr
-	ranges      []helperRange
-	lifts       []func(x []float64) // each sets some helpers, from the variables before them
+	ranges      []auxiliaryRange
+	lifts       []func(x []float64) // each sets some auxiliary variables, from the variables before them
 	conditional []Row               // those with a condition
 
 	estimates         []float64    // the sizes of the variables, which tell a loose bound, in a model for the search
@@ -61,7 +61,8 @@ const (
 	forFile                   // and ordered sets stay, and each condition is a binary or its opposite
 )
 
-// A side says how what stands in for a piece has to compare with it.
+// A side says how the expression that replaces a piece has to compare with the piece. Only the side that
+// a use needs gets rows, so a convex use takes no binary.
 type side uint8
 
 const (
@@ -103,7 +104,7 @@ func (m *Model) flatten(why purpose, meter *work.Meter) (*flat, error) {
 		return f, nil
 	}
 	f.Variables, f.Constraints = slices.Clone(m.Variables), slices.Clone(m.Constraints)
-	f.standIns, f.choiceAt, f.sizes, f.otherwise = map[string]*standIn{}, map[Var]int{}, map[Var]int{}, map[Row][]Expr{}
+	f.auxiliaries, f.choiceAt, f.sizes, f.otherwise = map[string]*auxiliary{}, map[Var]int{}, map[Var]int{}, map[Row][]Expr{}
 	for _, v := range m.Variables {
 		f.widest = max(f.widest, scale.Magnitude(v.Lower, v.Upper))
 	}
@@ -143,7 +144,7 @@ func (f *flat) flattenRow(c Constraint) Constraint {
 	return c
 }
 
-// linear returns e with a stand-in for each piece.
+// linear returns e with auxiliary variables in place of each piece.
 func (f *flat) linear(e Expr, s side) Expr {
 	if !e.hasPieces() {
 		return e
@@ -206,9 +207,9 @@ func (f *flat) literal(truth Expr) Expr {
 	return f.unless(truth)
 }
 
-// unless returns a linear truth value as 1 less a helper.
+// unless returns a linear truth value as 1 less an auxiliary binary.
 func (f *flat) unless(truth Expr) Expr {
-	shared := f.standIn(OpOr, []Expr{truth})
+	shared := f.auxiliaryOf(OpOr, []Expr{truth})
 	if shared.parts == nil {
 		off := f.binary("unless")
 		shared.parts = []Expr{Not(off)}
@@ -231,20 +232,20 @@ func (f *flat) holdIndex(v Var, size int) {
 	}
 }
 
-// variable adds a continuous helper.
+// variable adds a continuous auxiliary variable.
 func (f *flat) variable(kind string, lower, upper float64) Var {
-	return f.Continuous(f.helperName(kind, len(f.Variables)), lower, upper)
+	return f.Continuous(f.auxiliaryName(kind, len(f.Variables)), lower, upper)
 }
 
-func (f *flat) binary(kind string) Var { return f.Binary(f.helperName(kind, len(f.Variables))) }
+func (f *flat) binary(kind string) Var { return f.Binary(f.auxiliaryName(kind, len(f.Variables))) }
 
-// row adds a helper.
+// row adds an auxiliary row.
 func (f *flat) row(e Expr, lower, upper float64) Row {
 	f.origins = append(f.origins, f.origin)
-	return f.Between(f.helperName("link", len(f.Constraints)), e, lower, upper)
+	return f.Between(f.auxiliaryName("link", len(f.Constraints)), e, lower, upper)
 }
 
-// rowIf adds a helper with a condition. It equals one of otherwise, if any are given, wherever it does not apply.
+// rowIf adds an auxiliary row with a condition. Wherever that does not hold, e equals one of otherwise, if any are given.
 func (f *flat) rowIf(truth, e Expr, lower, upper float64, otherwise ...Expr) {
 	if f.meter.Stopped() {
 		return
@@ -257,13 +258,13 @@ func (f *flat) rowIf(truth, e Expr, lower, upper float64, otherwise ...Expr) {
 	}
 }
 
-// reserve makes room for so many more helpers. Appending would copy a long table's many times over.
+// reserve makes room for more variables and rows. Appending would copy a long table's many times over.
 func (f *flat) reserve(variables, rows int) {
 	f.Variables, f.Constraints = slices.Grow(f.Variables, variables), slices.Grow(f.Constraints, rows)
 }
 
-// helperName returns one for a file, which nameHelpersApart makes distinct. Elsewhere a helper needs none.
-func (f *flat) helperName(kind string, index int) string {
+// auxiliaryName returns a name for a file, which nameAuxiliariesApart makes distinct. The search needs none.
+func (f *flat) auxiliaryName(kind string, index int) string {
 	if f.purpose != forFile {
 		return ""
 	}
@@ -272,8 +273,8 @@ func (f *flat) helperName(kind string, index int) string {
 
 // originOf returns the stated row behind one of the flat model, or inCost.
 func (f *flat) originOf(row Row) Row {
-	if helper := int(row) - len(f.stated.Constraints); helper >= 0 {
-		return f.origins[helper]
+	if k := int(row) - len(f.stated.Constraints); k >= 0 {
+		return f.origins[k]
 	}
 	return row
 }
@@ -286,14 +287,14 @@ func (f *flat) errorAt(origin Row, cause string) error {
 	return fmt.Errorf("micp: %w", &RowError{Row: origin, message: f.stated.rowLabel(origin) + " " + cause})
 }
 
-// A standIn is the helpers for one function of some arguments, which all its uses share.
-type standIn struct {
+// An auxiliary holds the auxiliary variables of one function of some arguments, which all uses of the function share.
+type auxiliary struct {
 	parts []Expr
 	held  side // by the rows so far
 }
 
-// standIn returns that of a function, which has no parts if it is new.
-func (f *flat) standIn(op Op, args []Expr, data ...float64) *standIn {
+// auxiliaryOf returns the auxiliary of a function, which has no parts if it is new.
+func (f *flat) auxiliaryOf(op Op, args []Expr, data ...float64) *auxiliary {
 	key := []byte{byte(op)}
 	add := func(values ...float64) {
 		for _, v := range values {
@@ -308,20 +309,20 @@ func (f *flat) standIn(op Op, args []Expr, data ...float64) *standIn {
 		}
 	}
 	add(data...)
-	if f.standIns[string(key)] == nil {
-		f.standIns[string(key)] = new(standIn)
+	if f.auxiliaries[string(key)] == nil {
+		f.auxiliaries[string(key)] = new(auxiliary)
 	}
-	return f.standIns[string(key)]
+	return f.auxiliaries[string(key)]
 }
 
 // lacks reports whether one side is wanted and has no rows yet. The caller then adds them.
-func (s *standIn) lacks(wanted, one side) bool {
-	missing := wanted&one&^s.held != 0
-	s.held |= wanted & one
+func (a *auxiliary) lacks(wanted, one side) bool {
+	missing := wanted&one&^a.held != 0
+	a.held |= wanted & one
 	return missing
 }
 
-// lift sets the helpers of x from its stated variables.
+// lift sets the auxiliary variables of x from the stated ones.
 func (f *flat) lift(x []float64) {
 	for _, set := range f.lifts {
 		set(x)

@@ -2,7 +2,9 @@ package micp
 
 import "github.com/miadmm/admm/internal/model/qp"
 
-// A row with a condition gets an indicator for each side that has no big M, or none that is of use.
+// A side of a row with a condition may have no big M, or only one that is loose beside the sizes of its variables.
+// Such a side gets a slack variable, and an indicator that holds the slack at zero where the condition holds.
+// The proof branches on the indicator, and package bigm turns it back into a row for the heuristics.
 
 // A rowSide is one limit of a row.
 type rowSide struct {
@@ -10,7 +12,7 @@ type rowSide struct {
 	side side
 }
 
-// indicate adds the helpers and the indicator for one.
+// indicate adds the indicator for a side, and any auxiliary variables that the indicator needs.
 func (f *flat) indicate(s rowSide) {
 	row := f.Constraints[s.row]
 	f.origin = f.originOf(s.row)
@@ -37,7 +39,7 @@ func (f *flat) indicate(s rowSide) {
 	})
 }
 
-// zeroedBy returns the variable that a helper row holds at zero, if that is all that it does. A stated row may yet change.
+// zeroedBy returns the variable that an auxiliary row holds at zero, if that is all that it does. A stated row may yet change.
 func (f *flat) zeroedBy(i Row) (v Var, ok bool) {
 	row := &f.Constraints[i]
 	if int(i) < len(f.stated.Constraints) || row.Lower != 0 || row.Upper != 0 {

@@ -27,7 +27,7 @@ type choice struct {
 // levels returns whether an index has each of its values.
 func (f *flat) levels(index Var, count int) []Expr {
 	f.holdIndex(index, count)
-	shared := f.standIn(OpLookup, Vec(index))
+	shared := f.auxiliaryOf(OpLookup, Vec(index))
 	switch {
 	case shared.parts != nil:
 	case count <= 2:
@@ -40,10 +40,10 @@ func (f *flat) levels(index Var, count int) []Expr {
 	return shared.parts
 }
 
-// shares returns, for each level, a helper that is a linear factor if the index has that level
-// and otherwise zero. With the range of the factor, that is the convex hull of Balas.
+// shares returns, for each level, an auxiliary variable that equals a linear factor if the index has that
+// level, and is otherwise zero. With the range of the factor, that is the convex hull of Balas.
 func (f *flat) shares(index Var, levels []Expr, factor Expr) []Expr {
-	shared := f.standIn(OpLookup, []Expr{Sum(index), factor})
+	shared := f.auxiliaryOf(OpLookup, []Expr{Sum(index), factor})
 	if shared.parts != nil {
 		return shared.parts
 	}
@@ -53,7 +53,7 @@ func (f *flat) shares(index Var, levels []Expr, factor Expr) []Expr {
 	for range levels {
 		share := f.variable("share", -infinity, infinity)
 		shared.parts = append(shared.parts, Expr{Terms: []Term{{1, share}}})
-		f.ranges = append(f.ranges, helperRange{v: share, among: among})
+		f.ranges = append(f.ranges, auxiliaryRange{v: share, among: among})
 	}
 	f.lifts = append(f.lifts, func(x []float64) {
 		value := factor.at(x)
@@ -68,7 +68,7 @@ func (f *flat) shares(index Var, levels []Expr, factor Expr) []Expr {
 	return shared.parts
 }
 
-// shortened returns a linear expression, or a helper that equals it if so many uses of it would be much work.
+// shortened returns a linear expression, or an auxiliary variable that equals it if so many copies would be much work.
 func (f *flat) shortened(e Expr, uses int) Expr {
 	const few = 16
 	if min(len(e.Terms), uses) <= few {
@@ -76,7 +76,7 @@ func (f *flat) shortened(e Expr, uses int) Expr {
 	}
 	v := f.variable("factor", -infinity, infinity)
 	f.row(difference(v, e), 0, 0)
-	f.ranges = append(f.ranges, helperRange{v: v, among: []Expr{e}})
+	f.ranges = append(f.ranges, auxiliaryRange{v: v, among: []Expr{e}})
 	f.lifts = append(f.lifts, func(x []float64) { x[v] = e.at(x) })
 	return Sum(v)
 }

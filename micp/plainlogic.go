@@ -36,11 +36,11 @@ func (m *Model) WithPlainLogic() (*Model, error) {
 		c.Variables[r.v].Lower, c.Variables[r.v].Upper = c.form.Program.Lo[r.v], c.form.Program.Hi[r.v]
 	}
 	c.keepBigMs()
-	c.nameHelpersApart()
+	c.nameAuxiliariesApart()
 	return &c.Model, nil
 }
 
-// keepBigMs writes out that of each helper row whose own range would not give it to the reader of a file.
+// keepBigMs writes out the big M of each auxiliary row whose own range would not give it to the reader of a file.
 func (c *compiled) keepBigMs() {
 	for _, w := range c.written {
 		row := &c.Constraints[w.row]
@@ -51,8 +51,8 @@ func (c *compiled) keepBigMs() {
 	}
 }
 
-// nameHelpersApart renames each helper variable whose name a stated one has.
-func (f *flat) nameHelpersApart() {
+// nameAuxiliariesApart renames each auxiliary variable whose name a stated one has.
+func (f *flat) nameAuxiliariesApart() {
 	taken := make(map[string]bool, len(f.stated.Variables))
 	for _, v := range f.stated.Variables {
 		taken[v.Name] = true

@@ -9,6 +9,7 @@ import (
 // An Indicator is the constraint that variable Of is zero unless the integer variable Index is from First
 // to Last. The index of a condition is a binary, and that of an ordered set is the place of its nonzeros.
 // An indicator needs no big M, and holds no number that changes with the units of Of or of a row.
+// A stage that ignores the indicators works on a relaxation.
 type Indicator struct {
 	Of, Index   int32
 	First, Last float64

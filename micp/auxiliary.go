@@ -9,7 +9,7 @@ import (
 
 var infinity = math.Inf(1)
 
-// replace returns what stands in for a piece, without its coefficient.
+// replace returns the linear expression in auxiliary variables that takes the place of a piece, without its coefficient.
 func (f *flat) replace(p *Piece, s side) Expr {
 	switch p.Op {
 	case OpAbs:
@@ -40,11 +40,11 @@ func (f *flat) maximum(args []Expr, floor float64, s side) Expr {
 	if len(args) == 1 {
 		return args[0]
 	}
-	shared := f.standIn(OpMax, args)
+	shared := f.auxiliaryOf(OpMax, args)
 	if shared.parts == nil {
 		y := f.variable("max", floor, infinity)
 		shared.parts = Vec(y)
-		f.ranges = append(f.ranges, helperRange{v: y, among: args, greatest: true})
+		f.ranges = append(f.ranges, auxiliaryRange{v: y, among: args, greatest: true})
 		f.lifts = append(f.lifts, func(x []float64) { x[y] = args[greatest(args, x)].at(x) })
 	}
 	y := shared.parts[0]
@@ -113,7 +113,7 @@ func (f *flat) conjunction(truths []Expr, s side) Expr {
 	if len(truths) == 1 {
 		return truths[0]
 	}
-	shared, count := f.standIn(OpAnd, truths), Sum(truths...)
+	shared, count := f.auxiliaryOf(OpAnd, truths), Sum(truths...)
 	if shared.parts == nil {
 		all := f.binary("and")
 		shared.parts = Vec(all)
@@ -148,8 +148,8 @@ func (f *flat) nonzero(e Expr, s side) Expr {
 }
 
 // test returns the binary for a truth value of one linear expression.
-func (f *flat) test(op Op, e Expr) *standIn {
-	shared := f.standIn(op, []Expr{e})
+func (f *flat) test(op Op, e Expr) *auxiliary {
+	shared := f.auxiliaryOf(op, []Expr{e})
 	if shared.parts == nil {
 		holds, piece := f.binary("test"), Piece{Op: op, Args: []Expr{e}}
 		shared.parts = Vec(holds)
@@ -192,7 +192,7 @@ func (f *flat) positive(e Expr, s side) Expr {
 // Markowitz and Manne. They fill in order by themselves if it is convex the way that it is used.
 func (f *flat) piecewise(p *Piece, s side) Expr {
 	arg := f.linear(p.Args[0], equal)
-	shared := f.standIn(OpPiecewise, []Expr{arg}, p.Knots...)
+	shared := f.auxiliaryOf(OpPiecewise, []Expr{arg}, p.Knots...)
 	if shared.parts == nil {
 		shared.parts = f.segments(arg, p.Knots)
 	}
