@@ -69,7 +69,7 @@ func TestScheduleNeedsNoHorizon(t *testing.T) {
 	}
 }
 
-// Each stage doubles its input, so the last is far larger than any datum suggests.
+// Each level is the sum of those before it, so the last is far larger than any datum or coefficient suggests.
 func TestHeuristicsOutgrowTheirBigMs(t *testing.T) {
 	var m micp.Model
 	level, on := m.ContinuousVars("level", 16, 0, inf), m.BinaryVars("on", 16)
@@ -78,10 +78,10 @@ func TestHeuristicsOutgrowTheirBigMs(t *testing.T) {
 		m.If(micp.Not(on[k]), m.AtMost("", level[k], 0))
 		m.Cost.Add(1, on[k].Plus(level[k]))
 		if k > 0 {
-			m.If(on[k-1], m.GreaterEqual("", level[k], level[k-1].Times(2)))
+			m.If(on[k-1], m.GreaterEqual("", level[k], micp.Sum(level[:k]...)))
 		}
 	}
-	reach(t, &m, 16+1<<16-1, "proof")
+	reach(t, &m, 16+1<<15, "proof")
 }
 
 func TestRayRespectsTheLogic(t *testing.T) {
