@@ -15,6 +15,7 @@ import (
 	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/model/qp/qptest"
 	"github.com/miadmm/admm/internal/support/leaktest"
+	"github.com/miadmm/admm/internal/support/longrun"
 	"github.com/miadmm/admm/internal/support/work"
 	"github.com/miadmm/admm/micp"
 )
@@ -106,16 +107,16 @@ func followChanges(t *rapid.T, m *micp.Model, seed uint64, proofs *[2]int) {
 func TestResolverFollowsChangesInAnyModel(t *testing.T) {
 	for name, kind := range map[string]struct {
 		draw   func(uint64) *micp.Model
-		enough int
+		proofs int // that are enough
 	}{
-		"logic": {func(seed uint64) *micp.Model { return &newLogicModel(seed).Model }, 2000},
-		"conic": {func(seed uint64) *micp.Model { return &newConicModel(seed).Model }, 200},
+		"logic": {func(seed uint64) *micp.Model { return &newLogicModel(seed).Model }, longrun.Cases(100, 2000)},
+		"conic": {func(seed uint64) *micp.Model { return &newConicModel(seed).Model }, longrun.Cases(20, 200)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			const least = 20
 			var proofs [2]int
 			qptest.Check(t, func(t *rapid.T, _ *work.Meter) {
-				if seed := qptest.Seed(t); proofs[0] < least || !testing.Short() && proofs[0] < kind.enough {
+				if seed := qptest.Seed(t); proofs[0] < kind.proofs {
 					followChanges(t, kind.draw(seed), seed, &proofs)
 				}
 			})

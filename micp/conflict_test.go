@@ -13,6 +13,7 @@ import (
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
+	"github.com/miadmm/admm/internal/support/longrun"
 	"github.com/miadmm/admm/micp"
 )
 
@@ -58,9 +59,6 @@ func partOf(m *micp.Model, c micp.Conflict, reach float64) *micp.Model {
 // checkConflicts holds those of some drawn models to two oracles, one that finds no solution
 // and one that finds some. At least the given share must be irreducible.
 func checkConflicts(t *testing.T, count int, share float64, draw func(seed uint64) (m *micp.Model, hasNone, hasSome func(micp.Conflict) bool)) {
-	if testing.Short() {
-		count /= 10
-	}
 	conflicts, irreducible := 0, 0
 	for seed := range uint64(count) {
 		m, hasNone, hasSome := draw(seed)
@@ -92,7 +90,7 @@ func checkConflicts(t *testing.T, count int, share float64, draw func(seed uint6
 }
 
 func TestLinearConflictsAgainstEnumeration(t *testing.T) {
-	checkConflicts(t, 1500, 0.9, func(seed uint64) (m *micp.Model, hasNone, hasSome func(micp.Conflict) bool) {
+	checkConflicts(t, longrun.Cases(200, 1500), 0.9, func(seed uint64) (m *micp.Model, hasNone, hasSome func(micp.Conflict) bool) {
 		m = randomModel(seed)
 		if m.Cost = (micp.Expr{}); enumerate(m) < inf {
 			return nil, nil, nil
@@ -143,7 +141,7 @@ func puzzle(seed uint64) (m *micp.Model, holds []func(x []float64) bool) {
 }
 
 func TestLogicAndConicConflictsAgainstEnumeration(t *testing.T) {
-	checkConflicts(t, 200, 0.2, func(seed uint64) (m *micp.Model, hasNone, hasSome func(micp.Conflict) bool) {
+	checkConflicts(t, longrun.Cases(20, 200), 0.2, func(seed uint64) (m *micp.Model, hasNone, hasSome func(micp.Conflict) bool) {
 		m, holds := puzzle(seed)
 		hasSome = func(c micp.Conflict) bool {
 			box, x := partOf(m, c, 9).Variables, make([]float64, len(m.Variables))
@@ -217,10 +215,7 @@ func rush(periods int) *micp.Model {
 }
 
 func TestConflictAmongThousandsOfRows(t *testing.T) {
-	periods := 2000
-	if testing.Short() {
-		periods = 40
-	}
+	const periods = 2000
 	m, first := rush(periods), periods/2
 	made, stock := micp.Var(first), micp.Var(periods+first)
 	want := micp.Conflict{

@@ -335,14 +335,8 @@ func (m *conicModel) isProved(r *micp.Result, o optima) bool {
 }
 
 func TestConicModelsAgainstEnumeration(t *testing.T) {
-	models := 0
-	qptest.Check(t, func(t *rapid.T, _ *work.Meter) {
-		seed := qptest.Seed(t)
-		if testing.Short() && models == 30 {
-			return
-		}
-		models++
-		m := newConicModel(seed)
+	qptest.CheckSome(t, 100, func(t *rapid.T, _ *work.Meter) {
+		m := newConicModel(qptest.Seed(t))
 		r, err := micp.Solve(t.Context(), &m.Model, &micp.Settings{Threads: 1})
 		if err != nil {
 			t.Fatal(err)

@@ -165,7 +165,7 @@ func (f *freeModel) check(t *rapid.T, r *micp.Result, err error) {
 }
 
 func TestLogicWithNoBoundsMatchesEnumeration(t *testing.T) {
-	qptest.Check(t, func(t *rapid.T, _ *work.Meter) {
+	qptest.CheckSome(t, 150, func(t *rapid.T, _ *work.Meter) {
 		f := newFreeModel(qptest.Seed(t), rapid.SampledFrom([]float64{inf, inf, 16, 1e9, 1e15}).Draw(t, "limit"))
 		r, err := micp.Solve(t.Context(), &f.Model, nil)
 		f.check(t, r, err)
@@ -173,7 +173,7 @@ func TestLogicWithNoBoundsMatchesEnumeration(t *testing.T) {
 }
 
 func TestResolverFollowsLogicThatLosesItsBounds(t *testing.T) {
-	qptest.Check(t, func(t *rapid.T, _ *work.Meter) {
+	qptest.CheckSome(t, 150, func(t *rapid.T, _ *work.Meter) {
 		f := newFreeModel(qptest.Seed(t), 16)
 		resolver, err := micp.NewResolver(&f.Model, nil)
 		if err != nil {

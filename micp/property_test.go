@@ -11,10 +11,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/miadmm/admm"
+	"github.com/miadmm/admm/internal/support/longrun"
 	"github.com/miadmm/admm/micp"
 )
 
-var models = flag.Int("models", 3000, "random models to compare with enumeration")
+var models = flag.Int("models", longrun.Cases(400, 3000), "random models to compare with enumeration")
 
 // A generator draws small models of every awkward kind.
 type generator struct {
@@ -231,9 +232,6 @@ func compare(t rapid.TB, m *micp.Model, r *micp.Result) bool {
 
 func TestRandomModelsAgainstEnumeration(t *testing.T) {
 	count := *models
-	if testing.Short() {
-		count /= 10
-	}
 	answered, statuses := 0, map[admm.Status]int{}
 	for seed := range uint64(count) {
 		m := randomModel(seed)

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/miadmm/admm"
+	"github.com/miadmm/admm/internal/support/longrun"
 	"github.com/miadmm/admm/micp"
 )
 
@@ -86,10 +87,7 @@ func mustResolver(tb testing.TB, m *micp.Model, s *micp.ResolverSettings) *micp.
 }
 
 func TestResolverMatchesFreshSolves(t *testing.T) {
-	h, steps := newHybrid(8), 30
-	if testing.Short() {
-		steps = 3
-	}
+	h, steps := newHybrid(8), longrun.Cases(5, 30)
 	h.drive(t, mustResolver(t, &h.model, &micp.ResolverSettings{Iterations: 100_000}), steps, func(got *micp.Result) {
 		want, err := micp.Solve(t.Context(), &h.model, nil)
 		if err != nil || got.Status != admm.Optimal || got.Objective > want.Objective+1e-4 || got.Objective < want.Bound-1e-4 {

@@ -18,12 +18,7 @@ import (
 
 func TestLogicSurvivesAFile(t *testing.T) {
 	writers := map[string]func(io.Writer, *micp.Model) error{"MPS": modelfile.WriteMPS, "LP": modelfile.WriteLP, "CBF": modelfile.WriteCBF}
-	models := 0
-	qptest.Check(t, func(t *rapid.T, _ *work.Meter) {
-		if testing.Short() && models == 25 {
-			return
-		}
-		models++
+	qptest.CheckSome(t, 100, func(t *rapid.T, _ *work.Meter) {
 		l := newLogicModel(qptest.Seed(t))
 		want, err := micp.Solve(t.Context(), &l.Model, nil)
 		if err != nil {

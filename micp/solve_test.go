@@ -18,6 +18,7 @@ import (
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/internal/support/leaktest"
+	"github.com/miadmm/admm/internal/support/longrun"
 	"github.com/miadmm/admm/micp"
 )
 
@@ -180,18 +181,14 @@ func TestOptimumIsFoundWithAnyStageOff(t *testing.T) {
 
 // The prover answers most small models by itself, so this tests the heuristics without it.
 func TestHeuristicsAloneAgainstEnumeration(t *testing.T) {
-	t.Run("as drawn", func(t *testing.T) { testHeuristicsAlone(t, randomModel, 3) })
+	t.Run("as drawn", func(t *testing.T) { testHeuristicsAlone(t, randomModel, longrun.Cases(1, 3)) })
 	t.Run("in raw units", func(t *testing.T) {
-		testHeuristicsAlone(t, func(seed uint64) *micp.Model { return newDisguise(seed).apply(randomModel(seed)) }, 6)
+		testHeuristicsAlone(t, func(seed uint64) *micp.Model { return newDisguise(seed).apply(randomModel(seed)) }, longrun.Cases(2, 6))
 	})
 }
 
 func testHeuristicsAlone(t *testing.T, draw func(seed uint64) *micp.Model, mayMiss int) {
-	count := 300
-	if testing.Short() {
-		count = 30
-	}
-	missed := 0
+	count, missed := longrun.Cases(30, 300), 0
 	for seed := uint64(0); count > 0; seed++ {
 		m := draw(seed)
 		optimum := enumerate(m)

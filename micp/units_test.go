@@ -174,11 +174,8 @@ func TestNoClaimIsFalseInRawUnits(t *testing.T) {
 // whose arguments have units take them from all the range of float64.
 func TestNoConicClaimIsFalseInRawUnits(t *testing.T) {
 	tally, models, answered := map[admm.Status]int{}, 0, 0
-	qptest.Check(t, func(r *rapid.T, _ *work.Meter) {
+	qptest.CheckSome(t, 300, func(r *rapid.T, _ *work.Meter) {
 		seed := qptest.Seed(r)
-		if testing.Short() && models == 60 {
-			return
-		}
 		models++
 		m := drawConicModel(seed, newDisguise(seed), true)
 		solved, err := micp.Solve(t.Context(), &m.Model, &micp.Settings{Threads: 1, TimeLimit: 30 * time.Millisecond})

@@ -6,23 +6,34 @@ import (
 	"flag"
 	"math"
 	"slices"
+	"strconv"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/support/longrun"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// Check runs a property on 500 cases from a fixed seed, unless flags say otherwise.
+// allCases is the count of a long run.
+const allCases = 500
+
+// Check runs a property on 500 cases from a fixed seed, unless flags say otherwise. Under -short, rapid takes a fifth.
 func Check(t *testing.T, property func(t *rapid.T, meter *work.Meter)) {
 	t.Helper()
-	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "500"} {
-		if f := flag.Lookup(name); f.Value.String() == f.DefValue {
-			if err := f.Value.Set(value); err != nil {
-				t.Fatal(err)
-			}
+	CheckSome(t, allCases, property)
+}
+
+// CheckSome is Check on only the usual number of cases, unless the long runs are asked for.
+func CheckSome(t *testing.T, usual int, property func(t *rapid.T, meter *work.Meter)) {
+	t.Helper()
+	defaults := map[string]int{"rapid.seed": 1, "rapid.checks": longrun.Cases(usual, allCases)}
+	flag.Visit(func(given *flag.Flag) { delete(defaults, given.Name) })
+	for name, value := range defaults {
+		if err := flag.Lookup(name).Value.Set(strconv.Itoa(value)); err != nil {
+			t.Fatal(err)
 		}
 	}
 	rapid.Check(t, func(r *rapid.T) { property(r, work.NewMeter(t.Context())) })
