@@ -8,13 +8,20 @@ linters:
     depguard:
       rules:
         downwards: # imports run from the root down
-          files: ["**/internal/**", "!**/internal/cmd/**", "!$test"]
+          files: ["**/internal/**", "!**/internal/cmd/**", "!**/modelfile/internal/**", "!$test"]
           deny:
             - pkg: github.com/miadmm/admm$
             - pkg: github.com/miadmm/admm/convex
             - pkg: github.com/miadmm/admm/micp
             - pkg: github.com/miadmm/admm/miqp
             - pkg: github.com/miadmm/admm/modelfile
+        formats: # stand on micp, and neither they nor what they share import a format
+          files: ["**/modelfile/internal/**", "!$test"]
+          deny:
+            - pkg: github.com/miadmm/admm$
+            - pkg: github.com/miadmm/admm/miqp
+            - pkg: github.com/miadmm/admm/modelfile$
+            - pkg: github.com/miadmm/admm/modelfile/internal/format
     revive:
       rules:
         - name: exported

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/miadmm/admm/micp"
+	"github.com/miadmm/admm/modelfile/internal/lex"
 )
 
 const (
@@ -122,7 +123,7 @@ func TestOnePastedCharacterNeverChangesAModel(t *testing.T) {
 		clean, _ := readText(t, lines(file))
 		withOnePaste(lines(file), func(text string) {
 			m, _, err := Read(t.Context(), strings.NewReader(text))
-			if err != nil && !strings.Contains(err.Error(), "U+") || err == nil && skeleton(show(m)) != show(clean) {
+			if err != nil && !strings.Contains(err.Error(), "U+") || err == nil && lex.Skeleton(show(m)) != show(clean) {
 				t.Errorf("%q gives %v, %v", text, m, err)
 			}
 		})

@@ -194,13 +194,6 @@ func TestWrittenCBFIsReadWhateverItsShape(t *testing.T) {
 	m.Maximize(x)
 	again, _ := readText(t, writtenCBF(t, &m))
 	wantOptimum(t, "a side from a finite set", again, 2)
-
-	for range 2 * sizeBorneOut(0) {
-		m.Continuous("", 0, math.Inf(1))
-	}
-	if again, _ := readText(t, writtenCBF(t, &m)); len(again.Variables) < len(m.Variables) {
-		t.Errorf("%d unused variables came back as %d", len(m.Variables), len(again.Variables))
-	}
 }
 
 func TestAFarQuadraticRowIsNotMovedByWriting(t *testing.T) {

@@ -1,19 +1,18 @@
 package modelfile
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"slices"
-	"strconv"
+
+	"github.com/miadmm/admm/modelfile/internal/diag"
 )
 
 var (
 	// ErrUnsupported is wrapped by the error for a construct that a
 	// [micp.Model] cannot hold, such as a nonconvex row or a second objective.
-	ErrUnsupported = errors.New("unsupported")
+	ErrUnsupported = diag.ErrUnsupported
 	// ErrTooLarge is wrapped by the error for a file past one of its [Limits].
-	ErrTooLarge = errors.New("too large")
+	ErrTooLarge = diag.ErrTooLarge
 )
 
 // A ParseError is a fault at one line of a file.
@@ -23,7 +22,7 @@ type ParseError struct {
 }
 
 // Error returns the line and the cause.
-func (e *ParseError) Error() string { return fmt.Sprintf("line %d: %v", e.Line, e.Err) }
+func (e *ParseError) Error() string { return (*diag.LineError)(e).Error() }
 
 // Unwrap returns the cause.
 func (e *ParseError) Unwrap() error { return e.Err }
@@ -38,62 +37,17 @@ type Warning struct {
 // String returns the line and the message.
 func (w Warning) String() string { return fmt.Sprintf("line %d: %s", w.Line, w.Message) }
 
-func unsupported(construct string) error { return fmt.Errorf("%w: %s", ErrUnsupported, construct) }
-
-// quote shows a piece of a file in a message, cut to fit on a line.
-func quote[T string | []byte](text T) string {
-	const most = 60
-	if len(text) > most {
-		return strconv.Quote(string(text[:most])) + "..."
+// publicError returns the error of a reader, with a fault at a line as a [*ParseError].
+func publicError(err error) error {
+	if located := new(diag.LineError); errors.As(err, &located) {
+		return (*ParseError)(located)
 	}
-	return strconv.Quote(string(text))
+	return err
 }
 
-// warnings keeps the first warning of each kind and counts the rest, so that a
-// million alike cost no memory and fill no screen.
-type warnings struct {
-	kinds []warningKind
-}
-
-type warningKind struct {
-	format string
-	first  Warning
-	more   int
-}
-
-// add records a warning, whose kind is its format.
-func (w *warnings) add(line int, format string, args ...any) {
-	if !w.countAgain(format) {
-		w.kinds = append(w.kinds, warningKind{format: format, first: Warning{line, fmt.Sprintf(format, args...)}})
+func publicWarnings(found []diag.Warning) (warnings []Warning) {
+	for _, w := range found {
+		warnings = append(warnings, Warning(w))
 	}
-}
-
-// addAbout is add for a format with one name. It quotes only the first, as a file may repeat a fault millions of times.
-func (w *warnings) addAbout(line int, format, name string) {
-	if !w.countAgain(format) {
-		w.add(line, format, quote(name))
-	}
-}
-
-// countAgain reports whether there has been a warning of this kind, and if so counts one more.
-func (w *warnings) countAgain(format string) bool {
-	for i := range w.kinds {
-		if w.kinds[i].format == format {
-			w.kinds[i].more++
-			return true
-		}
-	}
-	return false
-}
-
-func (w *warnings) list() []Warning {
-	var list []Warning
-	for _, k := range w.kinds {
-		if k.more > 0 {
-			k.first.Message += fmt.Sprintf(" (and %d more like it)", k.more)
-		}
-		list = append(list, k.first)
-	}
-	slices.SortStableFunc(list, func(a, b Warning) int { return cmp.Compare(a.Line, b.Line) })
-	return list
+	return warnings
 }

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/miadmm/admm/modelfile/internal/lex"
+	"github.com/miadmm/admm/modelfile/internal/store"
 )
 
 // An endless reader yields a head, and then a line for each number, for ever.
@@ -74,28 +77,28 @@ func TestEveryRunawayStartMeetsItsLimit(t *testing.T) {
 }
 
 func TestRaisingALimitOpensTheFile(t *testing.T) {
-	text := gzipped(t, lines(twoInLP+strings.Repeat("x + y >= 1|", 3*blockLength)+strings.Repeat("|", 1000)+"End"))
+	text := gzipped(t, lines(twoInLP+strings.Repeat("x + y >= 1|", 3*store.BlockLength)+strings.Repeat("|", 1000)+"End"))
 	_, _, err := smallLimits.Read(t.Context(), strings.NewReader(text))
 	wantLimit(t, "many rows", "ModelBytes", err)
 
 	raised := smallLimits
 	raised.ModelBytes, raised.PaddingBytes = 5<<20, 100 // the rows make room for their own text, and for more
 	m, _, err := raised.Read(t.Context(), strings.NewReader(text))
-	if err != nil || len(m.Constraints) != 3*blockLength || m.Constraints[3*blockLength-1].Lower != 1 {
+	if err != nil || len(m.Constraints) != 3*store.BlockLength || m.Constraints[3*store.BlockLength-1].Lower != 1 {
 		t.Fatalf("got %v", err)
 	}
 }
 
 func TestARowLongerThanABlockLeavesNothingInTheNext(t *testing.T) {
-	m, _ := readText(t, lines(twoInLP+strings.Repeat("+ x ", 2*blockLength+1)+">= 1| 3 y >= 2|End"))
-	if first, second := m.Constraints[0].Expr.Terms, m.Constraints[1].Expr.Terms; len(first) != 2*blockLength+1 || len(second) != 1 || second[0].Coef != 3 {
+	m, _ := readText(t, lines(twoInLP+strings.Repeat("+ x ", 2*store.BlockLength+1)+">= 1| 3 y >= 2|End"))
+	if first, second := m.Constraints[0].Expr.Terms, m.Constraints[1].Expr.Terms; len(first) != 2*store.BlockLength+1 || len(second) != 1 || second[0].Coef != 3 {
 		t.Errorf("got %d terms, and then %v", len(first), second)
 	}
 }
 
 func TestLongNamesAreNotPadding(t *testing.T) {
 	const columns = 500
-	row := strings.Repeat("r", longestForeignName)
+	row := strings.Repeat("r", lex.LongestForeignName)
 	var text strings.Builder
 	fmt.Fprintf(&text, "ROWS\n L %s\nCOLUMNS\n", row)
 	for j := range columns {
@@ -108,19 +111,6 @@ func TestLongNamesAreNotPadding(t *testing.T) {
 	for j, term := range m.Constraints[0].Expr.Terms {
 		if term.Coef != float64(j+1) || m.Variables[term.Var].Name != fmt.Sprintf("%0255d", j) {
 			t.Fatalf("term %d is %v", j, term)
-		}
-	}
-}
-
-func TestNameIndexFindsEachNameAndNoOther(t *testing.T) {
-	const count = 3 * blockLength
-	var index nameIndex
-	for k := range count {
-		index.add(fmt.Sprint(k))
-	}
-	for k := range 2 * count {
-		if number, known := index.find(fmt.Append(nil, k)); known != (k < count) || known && number != k {
-			t.Fatalf("%d is found as %d, %v", k, number, known)
 		}
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/miadmm/admm/modelfile/internal/source"
 )
 
 var readableLP = []readableFile{
@@ -179,7 +181,7 @@ func TestVariablesNamedLikeKeywords(t *testing.T) {
 
 // Looking ahead makes the scanner refill its buffer, which must not disturb the current line.
 func TestLookingAheadKeepsTheLine(t *testing.T) {
-	filler := strings.Repeat("\\"+strings.Repeat("x", 999)+"|", 3*chunkBytes/1000)
+	filler := strings.Repeat("\\"+strings.Repeat("x", 999)+"|", 3*source.ChunkBytes/1000)
 	m, _ := readText(t, lines("Minimize| st + a|"+filler+"Subject To| gen|"+filler+" >= 1|End"))
 	if got, want := show(m), "min +1st +1a; : +1gen in [1,+Inf]; st[0,+Inf]; a[0,+Inf]; gen[0,+Inf]"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)

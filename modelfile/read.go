@@ -10,12 +10,15 @@ package modelfile
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
 
 	"github.com/miadmm/admm/micp"
+	"github.com/miadmm/admm/modelfile/internal/budget"
+	"github.com/miadmm/admm/modelfile/internal/format/solution"
+	"github.com/miadmm/admm/modelfile/internal/inspect"
+	"github.com/miadmm/admm/modelfile/internal/source"
 )
 
 // Read reads a model in MPS (free or fixed), CPLEX LP or CBF format, gzipped or not,
@@ -48,40 +51,41 @@ func (l Limits) ReadFile(ctx context.Context, path string) (*micp.Model, []Warni
 
 // Read is the function [Read], within these limits.
 func (l Limits) Read(ctx context.Context, r io.Reader) (*micp.Model, []Warning, error) {
-	src, err := newSource(ctx, r, l)
+	src, err := source.New(ctx, r, budget.Limits(l), couldBeData)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, publicError(err)
 	}
-	if fileSize(r) > chunkBytes/4 { // worth reading ahead, and it cannot block as a pipe may
-		ahead := newReadAhead(src.input.r)
-		defer ahead.stop()
-		src.input.r = ahead
-	}
-	parse, err := detectFormat(src)
+	stop := src.ReadAhead()
+	defer stop()
+	m, err := readModel(src)
 	if err != nil {
-		return nil, nil, src.locate(err)
+		return nil, nil, publicError(src.Locate(err))
 	}
-	m, err := parse(src)
-	if err != nil {
-		return nil, nil, src.locate(err)
-	}
-	src.warnOfSpace() // on the last line that was read
-	return m, src.warnings.list(), nil
+	return m, publicWarnings(src.FinalWarnings()), nil
 }
 
-// detectFormat chooses a parser by the first line that is not blank.
-func detectFormat(src *source) (func(*source) (*micp.Model, error), error) {
-	line, ok := src.firstLine()
-	switch {
-	case !ok:
-		return nil, errors.New("the file is empty")
-	case startsWithAny(line, "*$") || mpsSectionNamed(firstField(line)) != mpsUnknown:
-		return parseMPS, nil
-	case startsCBF(line):
-		return parseCBF, nil
-	case startsLP(line):
-		return parseLP, nil
+// ReadSolution reads a point of m, indexed by Var, for use as
+// [micp.Settings.Start]. It reads what [WriteSolution] writes, and the solution
+// files of MIPLIB, Gurobi, SCIP, HiGHS, Cbc, CPLEX and GLPK, which it tells apart
+// by content. A variable that is left out, or given as unknown, is zero. One that
+// m does not have, or that has two different values, is an error. It does not
+// check that the point is feasible.
+func ReadSolution(ctx context.Context, r io.Reader, m *micp.Model) ([]float64, error) {
+	return Limits{}.ReadSolution(ctx, r, m)
+}
+
+// ReadSolution is the function [ReadSolution], within these limits.
+func (l Limits) ReadSolution(ctx context.Context, r io.Reader, m *micp.Model) ([]float64, error) {
+	if err := inspect.ValidateQuickly(m); err != nil {
+		return nil, err
 	}
-	src.next() // so that the error is given this line
-	return nil, fmt.Errorf("%s starts neither an MPS file (NAME or ROWS) nor a CPLEX LP file (Minimize or Maximize) nor a CBF file (VER)", quote(line))
+	src, err := source.New(ctx, r, budget.Limits(l), couldBeData)
+	if err != nil {
+		return nil, publicError(err)
+	}
+	x, err := solution.Read(src, m)
+	if err != nil {
+		return nil, publicError(src.Locate(err))
+	}
+	return x, nil
 }

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/miadmm/admm/micp"
+	"github.com/miadmm/admm/modelfile/internal/portable"
 )
 
 // show writes a model on one line, so that a test can state the whole of it.
@@ -232,7 +233,9 @@ func TestOtherWaysOfSavingGiveTheSameModel(t *testing.T) {
 }
 
 func TestOtherArchivesAreRefusedByName(t *testing.T) {
-	for magic, name := range otherArchives {
+	for magic, name := range map[string]string{
+		"BZh": "bzip2", "PK\x03\x04": "zip", "\xfd7zXZ": "xz", "\x28\xb5\x2f\xfd": "zstd", "7z\xbc\xaf\x27\x1c": "7-Zip",
+	} {
 		if _, _, err := Read(t.Context(), strings.NewReader(magic+"\x01\x00\xfe")); !errors.Is(err, ErrUnsupported) || !strings.Contains(err.Error(), name) {
 			t.Errorf("%s: got %v", name, err)
 		}
@@ -290,7 +293,7 @@ func FuzzRead(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if _, err := withPlainLogic(m); err != nil {
+		if _, err := portable.WithPlainLogic(m); err != nil {
 			t.Fatal(err)
 		}
 		var conic strings.Builder

@@ -12,6 +12,7 @@ import (
 	"github.com/miadmm/admm/internal/model/qp/qptest"
 	"github.com/miadmm/admm/internal/support/work"
 	"github.com/miadmm/admm/micp"
+	"github.com/miadmm/admm/modelfile/internal/portable"
 )
 
 var awkwardNames = slices.Concat(keywordNames, []string{
@@ -102,7 +103,7 @@ func newAwkwardModel(seed uint64) *micp.Model {
 // merged returns m as Read promises it.
 func merged(m *micp.Model) *micp.Model {
 	tidy := func(e micp.Expr) micp.Expr {
-		return micp.Expr{Terms: mergedTerms(e.Terms), Products: mergedProducts(e.Products), Pieces: e.Pieces}
+		return micp.Expr{Terms: portable.MergedTerms(e.Terms), Products: portable.MergedProducts(e.Products), Pieces: e.Pieces}
 	}
 	same := *m
 	same.Cost, same.Constraints = tidy(m.Cost).Plus(micp.Const(m.Cost.Constant)), slices.Clone(m.Constraints)

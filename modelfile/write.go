@@ -1,14 +1,18 @@
 package modelfile
 
 import (
-	"bufio"
-	"cmp"
+	"compress/gzip"
 	"fmt"
 	"io"
-	"math"
-	"slices"
+	"path/filepath"
+	"strings"
 
+	"github.com/miadmm/admm/internal/support/atomicfile"
 	"github.com/miadmm/admm/micp"
+	"github.com/miadmm/admm/modelfile/internal/format/cbf"
+	"github.com/miadmm/admm/modelfile/internal/format/lp"
+	"github.com/miadmm/admm/modelfile/internal/format/mps"
+	"github.com/miadmm/admm/modelfile/internal/format/solution"
 )
 
 // WriteMPS writes m in free MPS format, with a quadratic cost in QUADOBJ, quadratic
@@ -27,212 +31,57 @@ import (
 // Nothing is written if m is not valid, though its logic may lack bounds. The error wraps
 // [ErrUnsupported] for a coefficient of 1e20 or more, and for what only [WriteCBF] holds: a call
 // of a function, and a quadratic row so far from the origin that rounding its constant would move it.
-func WriteMPS(w io.Writer, m *micp.Model) error {
-	d, err := newDraft(m, mpsFormat)
+func WriteMPS(w io.Writer, m *micp.Model) error { return mps.Write(w, m) }
+
+// WriteLP writes m in CPLEX LP format. It holds and refuses what [WriteMPS] does, and
+// [Read] returns the same model from it.
+//
+// The file keeps to what solvers read alike. A maximized cost stays so, but a range becomes
+// two rows, and names have fewer characters to choose from: x[1] becomes x(1). Where other
+// solvers would otherwise number the variables differently, the cost lists some with a coefficient of 0.
+func WriteLP(w io.Writer, m *micp.Model) error { return lp.Write(w, m) }
+
+// WriteCBF writes m in the Conic Benchmark Format, in the lowest version that holds its cones.
+//
+// CBF has only a linear cost, cones, and no names. So the file is a model with the same
+// solutions at the same costs: variable j of m is its x<j>, and helpers follow. Bounds become
+// rows, quadratics and functions become cones, and logic becomes the rows with big Ms that a solve derives.
+//
+// Nothing is written if m is not valid. The error wraps [ErrUnsupported] for a coefficient
+// of 1e20 or more, a big M that would round its row's limit, a cost that is convex only because its variables are binary, and a
+// function with no form in cones here: NegLogDet, NuclearNorm and the caller's own.
+func WriteCBF(w io.Writer, m *micp.Model) error { return cbf.Write(w, m) }
+
+// WriteFile is [WriteMPS], [WriteLP] or [WriteCBF] to a file whose name ends in .mps, .lp or .cbf,
+// and then in .gz to have it gzipped. If it fails or is interrupted, a file that was there before is left whole.
+func WriteFile(path string, m *micp.Model) error {
+	name, zipped := strings.CutSuffix(strings.ToLower(path), ".gz")
+	write, err := writerFor(filepath.Ext(name))
 	if err != nil {
-		return err
+		return fmt.Errorf("%s: %w", path, err)
 	}
-	out := mpsWriter{Writer: bufio.NewWriter(w), m: d.flat, objective: d.objective}
-	if m.Sense == micp.Maximize {
-		fmt.Fprintln(out, "* The model maximizes. Its cost is negated here, so negate the value found.")
-	}
-	d.writeNotes(out)
-	fmt.Fprintf(out, "NAME %s FREE\n", cmp.Or(d.flat.Name, unnamedModel)) // FREE tells Cbc the layout
-	out.rows()
-	out.columns()
-	out.rowLimits()
-	out.bounds()
-	out.sets() // CPLEX and SCIP need this order of sections
-	out.products()
-	out.rowProducts()
-	out.indicators()
-	fmt.Fprintln(out, "ENDATA")
-	return out.Flush()
-}
-
-// unnamedModel keeps FREE from being taken for the name.
-const unnamedModel = "model"
-
-// matrixEntry is a product's entry of Q in ½xᵀQx.
-func matrixEntry(p micp.Product) float64 {
-	if p.X == p.Y {
-		return 2 * p.Coef
-	}
-	return p.Coef
-}
-
-// rowFor states limits that do not cross. A range hangs on the smaller limit,
-// so that rounding moves the other by no more than its last digit.
-func rowFor(c micp.Constraint) mpsRow {
-	noLower, noUpper := math.IsInf(c.Lower, -1), math.IsInf(c.Upper, 1)
-	switch {
-	case noLower && noUpper && c.If != nil: // an N row may have no indicator
-		return mpsRow{kind: 'G', rhs: -noLimit}
-	case noLower && noUpper:
-		return mpsRow{kind: 'N'}
-	case c.Lower == c.Upper:
-		return mpsRow{kind: 'E', rhs: c.Lower}
-	case math.Abs(c.Upper) < math.Abs(c.Lower):
-		return mpsRow{kind: 'L', rhs: c.Upper, hasRange: !noLower, span: c.Upper - c.Lower}
-	}
-	return mpsRow{kind: 'G', rhs: c.Lower, hasRange: !noUpper, span: c.Upper - c.Lower}
-}
-
-// An mpsWriter writes a portable model. The bufio.Writer keeps any error for Flush.
-type mpsWriter struct {
-	*bufio.Writer
-	m         *micp.Model
-	objective string
-}
-
-func (w mpsWriter) entry(code, first, second string, value float64) {
-	fmt.Fprintf(w, " %-2s %-8s  %-8s  %s\n", code, first, second, formatNumber(value))
-}
-
-func (w mpsWriter) rows() {
-	fmt.Fprintf(w, "ROWS\n N  %s\n", w.objective)
-	for _, c := range w.m.Constraints {
-		if !isSet(c) {
-			fmt.Fprintf(w, " %c  %s\n", rowFor(c).kind, c.Name)
+	return atomicfile.Write(path, func(w io.Writer) error {
+		if !zipped {
+			return write(w, m)
 		}
-	}
+		packed := gzip.NewWriter(w)
+		if err := write(packed, m); err != nil {
+			return err
+		}
+		return packed.Close()
+	})
 }
 
-func (w mpsWriter) columns() {
-	columns := make([][]mpsEntry, len(w.m.Variables))
-	gather := func(row int32, terms []micp.Term) {
-		for _, t := range terms {
-			columns[t.Var] = append(columns[t.Var], mpsEntry{row: row, value: t.Coef})
-		}
-	}
-	gather(objectiveRow, w.m.Cost.Terms)
-	for i, c := range w.m.Constraints {
-		gather(int32(i), c.Expr.Terms)
-	}
-	fmt.Fprintln(w, "COLUMNS")
-	for j, v := range w.m.Variables {
-		if w.isInteger(j) && !w.isInteger(j-1) {
-			fmt.Fprintln(w, "    MARKER    'MARKER'  'INTORG'")
-		}
-		w.column(v.Name, columns[j])
-		if w.isInteger(j) && !w.isInteger(j+1) {
-			fmt.Fprintln(w, "    MARKER    'MARKER'  'INTEND'")
-		}
-	}
-}
+// WriteSolution writes the point x of m, indexed by Var: a line "=obj= value"
+// with the cost at x, then a line "name value" for each variable, at full
+// precision. It does not check that x is feasible.
+//
+// A name that would be misread, such as one with a space, is quoted as a Go
+// string. A variable with no name is written as its index: "=7=".
+func WriteSolution(w io.Writer, m *micp.Model, x []float64) error { return solution.Write(w, m, x) }
 
-func (w mpsWriter) isInteger(j int) bool {
-	return 0 <= j && j < len(w.m.Variables) && w.m.Variables[j].Kind == micp.Integer
-}
-
-func (w mpsWriter) column(name string, entries []mpsEntry) {
-	if len(entries) == 0 {
-		w.entry("", name, w.objective, 0)
-	}
-	for _, e := range entries {
-		row := w.objective
-		if e.row != objectiveRow {
-			row = w.m.Constraints[e.row].Name
-		}
-		w.entry("", name, row, e.value)
-	}
-}
-
-func (w mpsWriter) rowLimits() {
-	fmt.Fprintln(w, "RHS")
-	ranged := false
-	for _, c := range w.m.Constraints {
-		row := rowFor(c)
-		ranged = ranged || row.hasRange
-		if row.rhs != 0 {
-			w.entry("", rhsSet, c.Name, row.rhs)
-		}
-	}
-	if ranged {
-		fmt.Fprintln(w, "RANGES")
-	}
-	for _, c := range w.m.Constraints {
-		if row := rowFor(c); row.hasRange {
-			w.entry("", rangeSet, c.Name, row.span)
-		}
-	}
-}
-
-// bounds always gives an integer's upper bound, whose default differs between solvers.
-func (w mpsWriter) bounds() {
-	fmt.Fprintln(w, "BOUNDS")
-	for _, v := range w.m.Variables {
-		bare := func(code string) { fmt.Fprintf(w, " %s %-8s  %s\n", code, boundSet, v.Name) }
-		noLower, noUpper := math.IsInf(v.Lower, -1), math.IsInf(v.Upper, 1)
-		switch {
-		case noLower && noUpper:
-			bare("FR")
-			continue
-		case v.Lower == v.Upper:
-			w.entry("FX", boundSet, v.Name, v.Lower)
-			continue
-		case noLower:
-			bare("MI")
-		case v.Lower != 0:
-			w.entry("LO", boundSet, v.Name, v.Lower)
-		}
-		if !noUpper {
-			w.entry("UP", boundSet, v.Name, v.Upper)
-		} else if v.Kind == micp.Integer {
-			bare("PL")
-		}
-	}
-}
-
-func (w mpsWriter) sets() {
-	if slices.ContainsFunc(w.m.Constraints, isSet) {
-		fmt.Fprintln(w, "SOS")
-	}
-	for _, c := range w.m.Constraints {
-		if set := setOf(c); set != nil {
-			fmt.Fprintf(w, " %s %s\n", typeOf(set), c.Name)
-			for k, v := range membersOf(set) {
-				fmt.Fprintf(w, "    %-8s  %d\n", w.m.Variables[v].Name, k+1)
-			}
-		}
-	}
-}
-
-func (w mpsWriter) indicators() {
-	if slices.ContainsFunc(w.m.Constraints, hasCondition) {
-		fmt.Fprintln(w, "INDICATORS")
-	}
-	for _, c := range w.m.Constraints {
-		if hasCondition(c) {
-			binary, value := indicator(c.If)
-			w.entry("IF", c.Name, w.m.Variables[binary].Name, value)
-		}
-	}
-}
-
-func (w mpsWriter) products() {
-	if len(w.m.Cost.Products) > 0 {
-		fmt.Fprintln(w, "QUADOBJ")
-	}
-	for _, p := range w.m.Cost.Products {
-		w.entry("", w.m.Variables[p.X].Name, w.m.Variables[p.Y].Name, matrixEntry(p))
-	}
-}
-
-// rowProducts writes both triangles of Q in xᵀQx, as CPLEX and Gurobi have it.
-func (w mpsWriter) rowProducts() {
-	for _, c := range w.m.Constraints {
-		if len(c.Expr.Products) > 0 {
-			fmt.Fprintln(w, "QCMATRIX  ", c.Name)
-		}
-		for _, p := range c.Expr.Products {
-			x, y := w.m.Variables[p.X].Name, w.m.Variables[p.Y].Name
-			if p.X == p.Y {
-				w.entry("", x, y, p.Coef)
-			} else {
-				w.entry("", x, y, p.Coef/2)
-				w.entry("", y, x, p.Coef/2)
-			}
-		}
-	}
+// WriteSolutionFile is [WriteSolution] to the named file. If it fails or is
+// interrupted, a file that was there before is left whole.
+func WriteSolutionFile(path string, m *micp.Model, x []float64) error {
+	return atomicfile.Write(path, func(w io.Writer) error { return WriteSolution(w, m, x) })
 }

@@ -32,6 +32,8 @@ func awkward() *micp.Model {
 
 var awkwardOptimum = []float64{-2, 7, 0.5, 2, 5, 1}
 
+var writers = map[string]func(io.Writer, *micp.Model) error{".mps": WriteMPS, ".lp": WriteLP, ".cbf": WriteCBF}
+
 var textWriters = map[string]func(io.Writer, *micp.Model) error{".mps": WriteMPS, ".lp": WriteLP}
 
 func written(t testing.TB, m *micp.Model) string {

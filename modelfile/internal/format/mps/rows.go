@@ -1,0 +1,205 @@
+package mps
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/miadmm/admm/micp"
+	"github.com/miadmm/admm/modelfile/internal/budget"
+	"github.com/miadmm/admm/modelfile/internal/builder"
+	"github.com/miadmm/admm/modelfile/internal/diag"
+	"github.com/miadmm/admm/modelfile/internal/lex"
+	"github.com/miadmm/admm/modelfile/internal/portable"
+)
+
+// objectiveRow is the objective's index among the rows.
+const objectiveRow = -1
+
+// A rowState is what the file has said of a row so far.
+type rowState struct {
+	portable.RangedRow
+	hasRHS      bool
+	terms       int32
+	columnsSeen int32 // one more than the last column with a nonzero entry here
+}
+
+type entry struct {
+	row, column int32
+	value       float64
+}
+
+// rowNamed returns the index of a row, and whether there is one.
+func (p *parser) rowNamed(name []byte) (int32, bool) {
+	if p.objective.Kind != 0 && string(name) == p.objectiveName {
+		return objectiveRow, true
+	}
+	i, known := p.rowIndex.Find(name)
+	return int32(i), known
+}
+
+func (p *parser) rowAt(i int32) *rowState {
+	if i == objectiveRow {
+		return &p.objective
+	}
+	return p.rows.At(int(i))
+}
+
+// row takes a line of ROWS.
+func (p *parser) row(r *record) error {
+	name, row := string(r.name), rowState{RangedRow: portable.RangedRow{Kind: r.code[0] &^ ('a' - 'A')}}
+	if _, taken := p.rowNamed(r.name); taken {
+		return fmt.Errorf("two rows are named %s", diag.Quote(name))
+	}
+	if row.Kind == 'N' {
+		if p.objective.Kind == 0 && (p.objectiveName == "" || p.objectiveName == name) {
+			p.objective, p.objectiveName = row, name
+			return nil
+		}
+		p.src.Warnings.AddAbout(p.src.LineNumber, "the N row %s is not the objective, and constrains nothing", name)
+	}
+	p.rowIndex.Add(name)
+	p.rows.Push(row)
+	lower, upper := row.Limits()
+	return p.AddRow(builder.Row{Name: name, Lower: lower, Upper: upper})
+}
+
+func isMarker(f [][]byte) bool {
+	return len(f) >= 2 && lex.Is(f[len(f)-2], "'MARKER'", `"MARKER"`) ||
+		len(f) >= 3 && lex.Is(f[len(f)-2], "MARKER") && lex.Is(f[len(f)-1], "INTORG", "INTEND")
+}
+
+func (p *parser) marker(f [][]byte) error {
+	switch kind := f[len(f)-1]; {
+	case lex.Is(kind, "'INTORG'", `"INTORG"`, "INTORG"):
+		p.marked = true
+	case lex.Is(kind, "'INTEND'", `"INTEND"`, "INTEND"):
+		p.marked = false
+	case lex.Is(kind, "'SOSORG'", `"SOSORG"`):
+		return p.beginMarkedSet(f[:len(f)-2])
+	case lex.Is(kind, "'SOSEND'", `"SOSEND"`) && !p.inMarkedSet:
+		return errors.New("the marker SOSEND has no SOSORG")
+	case lex.Is(kind, "'SOSEND'", `"SOSEND"`):
+		p.inMarkedSet = false
+	default:
+		return fmt.Errorf("unknown marker %s", diag.Quote(kind))
+	}
+	return nil
+}
+
+// coefficients takes a line of COLUMNS.
+func (p *parser) coefficients(r *record) error {
+	if len(r.name) > 0 && (p.column < 0 || string(r.name) != p.ColumnAt(p.column).Name) {
+		if err := p.beginColumn(r.name); err != nil {
+			return err
+		}
+	}
+	for _, e := range r.pairs {
+		row := p.rowAt(e.row)
+		if err := p.Admit(e.value, budget.TermBytes); err != nil {
+			return err
+		}
+		if e.value == 0 { // SCIP repeats one for each product that the column has in the row
+			continue
+		}
+		if row.columnsSeen == int32(p.column)+1 {
+			return fmt.Errorf("column %s has two entries in row %s", diag.Quote(p.ColumnAt(p.column).Name), diag.Quote(e.name))
+		}
+		row.columnsSeen = int32(p.column) + 1
+		row.terms++
+		p.matrix.Push(entry{e.row, int32(p.column), e.value})
+	}
+	return nil
+}
+
+func (p *parser) beginColumn(name []byte) error {
+	v, isNew, err := p.Variable(name)
+	if err != nil {
+		return err
+	}
+	if !isNew {
+		return fmt.Errorf("column %s appears a second time; its entries must be together", diag.Quote(name))
+	}
+	p.column = v
+	if p.marked {
+		p.MakeInteger(p.column)
+		p.ColumnAt(p.column).Marked = true
+	}
+	if p.inMarkedSet {
+		return p.AddMember(p.Sets.Last(), p.column, float64(p.column))
+	}
+	return nil
+}
+
+// inFirstSet reports whether a line belongs to the first set of its section, which is the one used.
+func (p *parser) inFirstSet(name []byte) bool {
+	first := &p.valueSets[p.section]
+	if *first == "" {
+		*first = string(name)
+	}
+	if len(name) > 0 {
+		p.skipping = string(name) != *first && lex.Skeleton(string(name)) != lex.Skeleton(*first)
+	}
+	if p.skipping {
+		p.src.Warn("only the first set in %s, %s, is used; this line is ignored", p.header, diag.Quote(*first))
+	}
+	return !p.skipping
+}
+
+// rowLimits takes a line of RHS or RANGES.
+func (p *parser) rowLimits(r *record) error {
+	if !p.inFirstSet(r.name) {
+		return nil
+	}
+	for _, e := range r.pairs {
+		row := p.rowAt(e.row)
+		given, value := &row.hasRHS, &row.RHS
+		if p.section == rangesSection {
+			given, value = &row.HasRange, &row.Span
+		}
+		if *given && *value != lex.AsLimit(e.value) {
+			return fmt.Errorf("row %s has two values in %s", diag.Quote(e.name), p.header)
+		}
+		*given, *value = true, lex.AsLimit(e.value)
+		if err := p.applyLimits(e, row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *parser) applyLimits(e pair, row *rowState) error {
+	switch {
+	case row.Kind != 'N':
+		c := p.Rows.At(int(e.row))
+		c.Lower, c.Upper = row.Limits()
+		return lex.CheckLimits(c.Name, c.Lower, c.Upper)
+	case p.section == rangesSection:
+		p.src.Warn("the range on the N row %s is ignored", diag.Quote(e.name))
+	case e.row == objectiveRow && math.IsInf(row.RHS, 0):
+		return errors.New("the objective's constant is infinite")
+	case e.row == objectiveRow && row.RHS != 0:
+		p.Model.Cost.Constant = -row.RHS
+		p.src.Warn("the objective row's right-hand side is read as the constant %g; GLPK takes the opposite sign", -row.RHS)
+	}
+	return nil
+}
+
+// gatherRows sorts the entries, which came by column, into rows that share one array.
+func (p *parser) gatherRows() {
+	terms := make([]micp.Term, p.matrix.Len())
+	lists := make([][]micp.Term, 1+p.rows.Len()) // the objective first
+	for i := range lists {
+		if n := p.rowAt(int32(i) + objectiveRow).terms; n > 0 {
+			lists[i], terms = terms[:0:n], terms[n:]
+		}
+	}
+	for e := range p.matrix.All {
+		i := e.row - objectiveRow
+		lists[i] = append(lists[i], micp.Term{Coef: e.value, Var: micp.Var(e.column)})
+	}
+	p.Model.Cost.Terms = lists[0]
+	for i, terms := range lists[1:] {
+		p.Rows.At(i).Terms = terms
+	}
+}

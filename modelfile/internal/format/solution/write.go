@@ -1,0 +1,53 @@
+package solution
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/miadmm/admm/micp"
+	"github.com/miadmm/admm/modelfile/internal/inspect"
+	"github.com/miadmm/admm/modelfile/internal/lex"
+)
+
+const objectiveKey = "=obj="
+
+// Write writes the point x of m, as modelfile.WriteSolution describes.
+func Write(w io.Writer, m *micp.Model, x []float64) error {
+	if err := inspect.ValidateQuickly(m); err != nil {
+		return err
+	}
+	if len(x) != len(m.Variables) {
+		return fmt.Errorf("%w: %d values for %d variables", micp.ErrInvalid, len(x), len(m.Variables))
+	}
+	for j, v := range x {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return fmt.Errorf("%w: the value of %s is %v", micp.ErrInvalid, variableKey(m, j), v)
+		}
+	}
+	out := bufio.NewWriter(w)
+	fmt.Fprintln(out, objectiveKey, lex.FormatNumber((&micp.Result{X: x}).Value(m.Cost)))
+	for j, v := range x {
+		fmt.Fprintln(out, variableKey(m, j), lex.FormatNumber(v))
+	}
+	return out.Flush()
+}
+
+// variableKey is how variable j is written. No two variables have the same key.
+func variableKey(m *micp.Model, j int) string {
+	name := m.Variables[j].Name
+	if name == "" {
+		return "=" + strconv.Itoa(j) + "="
+	}
+	reserved := name[0] == '#' || name[0] == '"' || name[0] == '=' && name[len(name)-1] == '='
+	if reserved || !utf8.ValidString(name) || strings.ContainsFunc(name, needsQuotes) {
+		return strconv.Quote(name)
+	}
+	return name
+}
+
+func needsQuotes(r rune) bool { return r == ' ' || !strconv.IsPrint(r) }
