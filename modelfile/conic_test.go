@@ -185,6 +185,15 @@ func TestWhatCBFCannotHoldIsRefused(t *testing.T) {
 	}
 }
 
+func TestAnInvalidRowIsRefusedThoughCBFWouldDropIt(t *testing.T) {
+	var m micp.Model
+	x := m.Continuous("x", -1, 1)
+	m.AtMost("concave", micp.Mul(x, x).Times(-1), 1e30)
+	if err := WriteCBF(io.Discard, &m); !errors.Is(err, micp.ErrNonconvex) || errors.Is(err, ErrUnsupported) {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestWrittenCBFIsReadWhateverItsShape(t *testing.T) {
 	var m micp.Model
 	x, side := m.Continuous("x", 0, 9), m.FiniteSet("side", -1, 1, 2)

@@ -215,6 +215,21 @@ func TestSolutionFaults(t *testing.T) {
 	}
 }
 
+func TestASolutionNeedsOnlyAWellFormedModel(t *testing.T) {
+	var m micp.Model
+	m.AtLeast("any", micp.Nonzeros(m.Continuous("x", 0, 1)), 1) // which no solve can state, as a nonzero has no least size
+	if m.Validate() == nil {
+		t.Fatal("the model is valid")
+	}
+	var text strings.Builder
+	if err := WriteSolution(&text, &m, []float64{0.5}); err != nil {
+		t.Fatal(err)
+	}
+	if x, err := ReadSolution(t.Context(), strings.NewReader(text.String()), &m); err != nil || !slices.Equal(x, []float64{0.5}) {
+		t.Errorf("got %v, %v", x, err)
+	}
+}
+
 func TestFailedWriteLeavesTheOldFile(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "plan.sol")
 	if err := WriteSolutionFile(path, awkward(), awkwardOptimum); err != nil {

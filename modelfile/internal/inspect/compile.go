@@ -42,8 +42,8 @@ func RowAtFault(ctx context.Context, m *micp.Model) (row *micp.RowError) {
 	return nil
 }
 
-// ValidateQuickly is Validate without the quadratic parts of rows, which take a factorization each.
-// It lets the logic of a row lack a bound.
+// ValidateQuickly checks that m is well formed, which is all that a solution file or a note needs. Unlike Validate, it
+// skips the quadratic parts of rows, which take a factorization each, and passes logic that no solve can state.
 func ValidateQuickly(m *micp.Model) error {
 	if m != nil && slices.ContainsFunc(m.Constraints, IsQuadratic) {
 		plain := *m

@@ -28,7 +28,7 @@ func restate(m *micp.Model, format *Format) *micp.Model {
 	return &f.Model
 }
 
-// WithPlainVariables returns a copy of a valid model whose variables are continuous or
+// WithPlainVariables returns a copy of a model from [inspect.Flatten] whose variables are continuous or
 // integer, as in restate, and whose huge limits are infinite. Its expressions are left as they are.
 func WithPlainVariables(m *micp.Model) *micp.Model {
 	f := flattenVariables(m, &Format{PlainName: PlainName})
@@ -36,7 +36,7 @@ func WithPlainVariables(m *micp.Model) *micp.Model {
 		c.Lower, c.Upper = lex.AsLimit(c.Lower), lex.AsLimit(c.Upper)
 		f.Constraints[i] = c
 	}
-	logical := len(m.Cost.Pieces) > 0 || slices.ContainsFunc(m.Constraints, inspect.HasLogic)
+	logical := slices.ContainsFunc(m.Constraints, inspect.HasLogic)
 	for j, v := range m.Variables {
 		switch flat := &f.Variables[j]; {
 		case v.Kind == micp.FiniteSet: // its sign may make a row a cone

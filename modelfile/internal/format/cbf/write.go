@@ -22,18 +22,16 @@ import (
 
 // Write writes m in the Conic Benchmark Format, as modelfile.WriteCBF describes.
 func Write(w io.Writer, m *micp.Model) error {
+	// conicProgram would miss some faults: it drops a row with limits past 1e20, however nonconvex.
 	if err := m.Validate(); err != nil {
 		return err
 	}
-	file, err := newFile(m, false)
-	if err == nil && !file.isBorneOut() {
-		file, err = newFile(m, true)
-	}
+	f, err := fileFor(m)
 	if err != nil {
 		return fmt.Errorf("%w in CBF: %w", diag.ErrUnsupported, err)
 	}
 	out := bufio.NewWriter(w)
-	file.write(out)
+	f.write(out)
 	return out.Flush()
 }
 
@@ -77,7 +75,21 @@ func (r *coneRuns) addLinear(name string) {
 	r.size++
 }
 
-func newFile(m *micp.Model, zeros bool) (*file, error) {
+// fileFor returns the file of a valid model, with zeros in it only if Read would otherwise doubt its sizes.
+func fileFor(m *micp.Model) (*file, error) {
+	p, err := conicProgram(m)
+	if err != nil {
+		return nil, err
+	}
+	f, err := newFile(p, m.Sense, false)
+	if err == nil && !f.isBorneOut() {
+		return newFile(p, m.Sense, true)
+	}
+	return f, err
+}
+
+// conicProgram restates a valid model with a linear cost, plain variables, cones and big Ms.
+func conicProgram(m *micp.Model) (*qp.Model, error) {
 	flat, err := inspect.Flatten(m) // while the variables have the kinds that the auxiliary variables may rest on
 	if err != nil {
 		return nil, err
@@ -94,14 +106,18 @@ func newFile(m *micp.Model, zeros bool) (*file, error) {
 	if flat != m && movesALimit(form.Program) {
 		return nil, errors.New("a big M so large that its rounding would move a limit; tighten the bounds")
 	}
-	f := &file{version: 1, sense: m.Sense, zeros: zeros}
-	f.addLinear(form.Program)
-	for _, t := range form.Program.Terms.List {
-		if err := f.addCone(&form.Program.Terms, t); err != nil {
+	return form.Program, nil
+}
+
+func newFile(p *qp.Model, sense micp.Sense, zeros bool) (*file, error) {
+	f := &file{version: 1, sense: sense, zeros: zeros}
+	f.addLinear(p)
+	for _, t := range p.Terms.List {
+		if err := f.addCone(&p.Terms, t); err != nil {
 			return nil, err
 		}
 	}
-	err = lex.CheckCoefficient(f.constant)
+	err := lex.CheckCoefficient(f.constant)
 	for _, c := range slices.Concat(f.cost, f.a, f.b, f.h, f.d) {
 		err = cmp.Or(err, lex.CheckCoefficient(c.value))
 	}
