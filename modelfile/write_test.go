@@ -123,6 +123,35 @@ func TestASetIsWrittenUnderANameOfItsOwn(t *testing.T) {
 	}
 }
 
+// computedBounds has bounds that rounding has left just short of a value. Its optimum is 7.3.
+func computedBounds() *micp.Model {
+	const short = 1e-10
+	m := &micp.Model{Name: "computed"}
+	up, down, size := m.Integer("up", 0, 3-short), m.Integer("down", -4+short, 0), m.FiniteSet("size", 0.1, 0.3, 0.5)
+	m.Variables[size].Upper = 0.3 - short/10
+	m.Maximize(up.Minus(down).Plus(size))
+	return m
+}
+
+func TestBoundsAreRoundedAsASolveRoundsThem(t *testing.T) {
+	m := computedBounds()
+	wantOptimum(t, "as stated", m, 7.3)
+	notes := regexp.MustCompile(`(?m)^.miadmm .*\n`)
+	for extension, write := range writers {
+		stated, _ := readText(t, notes.ReplaceAllString(writtenBy(t, write, m), "")) // as another solver sees it
+		optimum := 7.3
+		if extension == ".mps" {
+			optimum = -optimum
+		}
+		wantOptimum(t, extension, stated, optimum)
+	}
+	for _, text := range []string{written(t, m), writtenBy(t, WriteLP, m), stored(t, "stored-computed-bounds.mps")} {
+		if again, warnings := readText(t, text); show(again) != show(m) || len(warnings) > 0 {
+			t.Errorf("got %s, %v from\n%s", show(again), warnings, text)
+		}
+	}
+}
+
 func quadraticCostAndRows() *micp.Model {
 	m := quadraticRows()
 	m.Cost.Products = []micp.Product{{Coef: 1.5, X: 0, Y: 0}, {Coef: -0.5, X: 0, Y: 1}, {Coef: 0.5, X: 1, Y: 1}}

@@ -49,7 +49,7 @@ func NewDraft(m *micp.Model, format *Format) (*Draft, error) {
 	if len(m.Cost.Calls) > 0 || slices.ContainsFunc(m.Constraints, calls) {
 		return nil, fmt.Errorf("%w in %s: a cone or a function; write CBF", diag.ErrUnsupported, format.Name)
 	}
-	flat := restate(m, format)
+	flat := restate(m, format, boundAllowance)
 	if format.RenamesSets {
 		flat = withSetsRenamed(flat, format)
 	}

@@ -10,14 +10,18 @@ import (
 	"github.com/miadmm/admm/modelfile/internal/lex"
 )
 
+// boundAllowance is how far past its bounds micp lets an integer or the value of a finite set lie,
+// so that a computed bound of 2.9999999999 means 3.
+const boundAllowance = 1e-9
+
 // restate puts a valid model in the part of a format that all solvers read
 // alike: with no constant, plain names, only continuous and integer variables, and
 // limits that do not cross. Variables and rows keep their places, and any helpers
 // follow them. It keeps only the logic that WithPlainLogic leaves.
 //
 // Files in use depend on what it returns: see restore.
-func restate(m *micp.Model, format *Format) *micp.Model {
-	f := flattenVariables(m, format)
+func restate(m *micp.Model, format *Format, allowance float64) *micp.Model {
+	f := flattenVariables(m, format, allowance)
 	for i, c := range m.Constraints {
 		f.row(i, c)
 	}
@@ -31,7 +35,7 @@ func restate(m *micp.Model, format *Format) *micp.Model {
 // WithPlainVariables returns a copy of a model from [inspect.Flatten] whose variables are continuous or
 // integer, as in restate, and whose huge limits are infinite. Its expressions are left as they are.
 func WithPlainVariables(m *micp.Model) *micp.Model {
-	f := flattenVariables(m, &Format{PlainName: PlainName})
+	f := flattenVariables(m, &Format{PlainName: PlainName}, boundAllowance)
 	for i, c := range m.Constraints {
 		c.Lower, c.Upper = lex.AsLimit(c.Lower), lex.AsLimit(c.Upper)
 		f.Constraints[i] = c
@@ -50,7 +54,7 @@ func WithPlainVariables(m *micp.Model) *micp.Model {
 }
 
 // flattenVariables leaves the rows of m empty.
-func flattenVariables(m *micp.Model, format *Format) *flattener {
+func flattenVariables(m *micp.Model, format *Format, allowance float64) *flattener {
 	plainName := format.PlainName
 	if slices.ContainsFunc(m.Constraints, inspect.IsSet) {
 		plainName = besideSets(plainName)
@@ -58,6 +62,7 @@ func flattenVariables(m *micp.Model, format *Format) *flattener {
 	f := &flattener{
 		Model:   micp.Model{Name: format.PlainName(m.Name)},
 		format:  format,
+allowance: allowance,
 		columns: columnNamer(m, plainName),
 		rows:    rowNamer(m, plainName),
 	}
@@ -76,13 +81,14 @@ func flattenVariables(m *micp.Model, format *Format) *flattener {
 type flattener struct {
 	micp.Model
 	format        *Format
+	allowance float64 // boundAllowance, or 0 as in the files of earlier releases
 	columns, rows *namer
 }
 
 func (f *flattener) variable(x micp.Var, v micp.Variable) {
 	lower, upper := lex.AsLimit(v.Lower), lex.AsLimit(v.Upper)
 	if inspect.IsInteger(v.Kind) {
-		lower, upper = math.Ceil(lower), math.Floor(upper) // GLPK refuses fractions here
+		lower, upper = math.Ceil(lower-f.allowance), math.Floor(upper+f.allowance) // GLPK refuses fractions here
 	}
 	switch {
 	case v.Kind == micp.FiniteSet:
@@ -103,8 +109,10 @@ func (f *flattener) variable(x micp.Var, v micp.Variable) {
 func (f *flattener) choice(x micp.Var, v micp.Variable) {
 	var count micp.Expr
 	link := micp.Sum(x)
+	lower := v.Lower - f.allowance*min(1, math.Abs(v.Lower))
+	upper := v.Upper + f.allowance*min(1, math.Abs(v.Upper))
 	for k, value := range v.Values {
-		if v.Lower <= value && value <= v.Upper {
+		if lower <= value && value <= upper {
 			picked := f.Binary(f.columns.fresh(f.Variables[x].Name + "_is" + strconv.Itoa(k)))
 			count.Add(1, picked)
 			link.Add(-value, picked)

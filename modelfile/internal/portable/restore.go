@@ -127,9 +127,12 @@ func restore(stated *micp.Model, notes *Notes, format *Format) *micp.Model {
 	if inspect.ValidateQuickly(&m) != nil {
 		return nil
 	}
-	flat := restate(&m, format) // in which sets keep their names, as they do in the files of earlier releases
-	if states(stated, flat) || format.RenamesSets && states(stated, withSetsRenamed(flat, format)) {
-		return &m
+	// Earlier releases gave bounds no allowance, and let sets keep their names.
+	for _, allowance := range []float64{boundAllowance, 0} {
+		flat := restate(&m, format, allowance)
+		if states(stated, flat) || format.RenamesSets && states(stated, withSetsRenamed(flat, format)) {
+			return &m
+		}
 	}
 	return nil
 }
