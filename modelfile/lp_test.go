@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/miadmm/admm/internal/support/longrun"
 	"github.com/miadmm/admm/modelfile/internal/source"
 )
 
@@ -154,11 +155,7 @@ func (s *lpStyle) write() string {
 // may be refused, or warned of, but never reads as another model in silence.
 func TestVariablesNamedLikeKeywords(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 9))
-	cases := 20_000
-	if testing.Short() {
-		cases = 2000
-	}
-	for range cases {
+	for range longrun.Cases(1000, 20_000) {
 		style := lpStyle{rng: rng, header: strings.Repeat(" ", rng.IntN(2))}
 		style.data = style.header + strings.Repeat(" ", rng.IntN(2))
 		template, order := style.write(), rng.Perm(len(keywordNames))

@@ -1,8 +1,13 @@
 package modelfile
 
 import (
+	"cmp"
+	"os"
 	"path/filepath"
+	"slices"
 	"testing"
+
+	"github.com/miadmm/admm/internal/support/longrun"
 )
 
 // sharedFiles lists data that lives beside the checkout, or skips the test.
@@ -15,17 +20,32 @@ func sharedFiles(t testing.TB, pattern string) []string {
 	return paths
 }
 
-func TestSharedInstancesLoad(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it reads every model")
-	}
-	for _, path := range append(sharedFiles(t, "instances/*/*.mps.gz"), sharedFiles(t, "instances/*/*.cbf.gz")...) {
-		m, _, err := ReadFile(t.Context(), path)
+// smallest returns no more than so many of some files, the smallest first.
+func smallest(t testing.TB, paths []string, count int) []string {
+	t.Helper()
+	sizes := map[string]int64{}
+	for _, path := range paths {
+		info, err := os.Stat(path)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if err := m.Validate(); err != nil || len(m.Variables) == 0 {
-			t.Errorf("%s: %d variables, error %v", path, len(m.Variables), err)
+		sizes[path] = info.Size()
+	}
+	slices.SortStableFunc(paths, func(a, b string) int { return cmp.Compare(sizes[a], sizes[b]) })
+	return paths[:min(count, len(paths))]
+}
+
+func TestSharedInstancesLoad(t *testing.T) {
+	for _, pattern := range []string{"instances/*/*.mps.gz", "instances/*/*.cbf.gz"} {
+		paths := sharedFiles(t, pattern)
+		for _, path := range smallest(t, paths, longrun.Cases(30, len(paths))) {
+			m, _, err := ReadFile(t.Context(), path)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if err := m.Validate(); err != nil || len(m.Variables) == 0 {
+				t.Errorf("%s: %d variables, error %v", path, len(m.Variables), err)
+			}
 		}
 	}
 }
