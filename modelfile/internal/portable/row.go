@@ -18,7 +18,7 @@ type RangedRow struct {
 }
 
 // Limits returns the least and the greatest value that the row allows.
-func (r *RangedRow) Limits() (lower, upper float64) {
+func (r RangedRow) Limits() (lower, upper float64) {
 	width := math.Abs(r.Span)
 	if !r.HasRange && r.Kind != 'E' {
 		width = math.Inf(1)

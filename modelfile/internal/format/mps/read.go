@@ -324,7 +324,7 @@ func (p *parser) trailer() error {
 }
 
 func (p *parser) finish() (*micp.Model, error) {
-	if p.objectiveName != "" && p.objective.Kind == 0 {
+	if p.objectiveName != "" && p.objective.kind == 0 {
 		return nil, diag.At(p.objectiveLine, fmt.Errorf("OBJNAME %s is not an N row", diag.Quote(p.objectiveName)))
 	}
 	p.finishBounds()

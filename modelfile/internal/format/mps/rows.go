@@ -16,12 +16,17 @@ import (
 // objectiveRow is the objective's index among the rows.
 const objectiveRow = -1
 
-// A rowState is what the file has said of a row so far.
+// A rowState is what the file has said of a row so far. Each coefficient visits its row, so the fields fill just 32 bytes.
 type rowState struct {
-	portable.RangedRow
-	hasRHS      bool
-	terms       int32
-	columnsSeen int32 // one more than the last column with a nonzero entry here
+	kind             byte // 'N', 'L', 'G' or 'E'
+	hasRHS, hasRange bool
+	terms            int32
+	columnsSeen      int32 // one more than the last column with a nonzero entry here
+	rhs, span        float64
+}
+
+func (r *rowState) limits() (lower, upper float64) {
+	return portable.RangedRow{Kind: r.kind, HasRange: r.hasRange, RHS: r.rhs, Span: r.span}.Limits()
 }
 
 type entry struct {
@@ -31,7 +36,7 @@ type entry struct {
 
 // rowNamed returns the index of a row, and whether there is one.
 func (p *parser) rowNamed(name []byte) (int32, bool) {
-	if p.objective.Kind != 0 && string(name) == p.objectiveName {
+	if p.objective.kind != 0 && string(name) == p.objectiveName {
 		return objectiveRow, true
 	}
 	i, known := p.rowIndex.Find(name)
@@ -47,12 +52,12 @@ func (p *parser) rowAt(i int32) *rowState {
 
 // row takes a line of ROWS.
 func (p *parser) row(r *record) error {
-	name, row := string(r.name), rowState{RangedRow: portable.RangedRow{Kind: r.code[0] &^ ('a' - 'A')}}
+	name, row := string(r.name), rowState{kind: r.code[0] &^ ('a' - 'A')}
 	if _, taken := p.rowNamed(r.name); taken {
 		return fmt.Errorf("two rows are named %s", diag.Quote(name))
 	}
-	if row.Kind == 'N' {
-		if p.objective.Kind == 0 && (p.objectiveName == "" || p.objectiveName == name) {
+	if row.kind == 'N' {
+		if p.objective.kind == 0 && (p.objectiveName == "" || p.objectiveName == name) {
 			p.objective, p.objectiveName = row, name
 			return nil
 		}
@@ -60,7 +65,7 @@ func (p *parser) row(r *record) error {
 	}
 	p.rowIndex.Add(name)
 	p.rows.Push(row)
-	lower, upper := row.Limits()
+	lower, upper := row.limits()
 	return p.AddRow(builder.Row{Name: name, Lower: lower, Upper: upper})
 }
 
@@ -153,9 +158,9 @@ func (p *parser) rowLimits(r *record) error {
 	}
 	for _, e := range r.pairs {
 		row := p.rowAt(e.row)
-		given, value := &row.hasRHS, &row.RHS
+		given, value := &row.hasRHS, &row.rhs
 		if p.section == rangesSection {
-			given, value = &row.HasRange, &row.Span
+			given, value = &row.hasRange, &row.span
 		}
 		if *given && *value != lex.AsLimit(e.value) {
 			return fmt.Errorf("row %s has two values in %s", diag.Quote(e.name), p.header)
@@ -170,17 +175,17 @@ func (p *parser) rowLimits(r *record) error {
 
 func (p *parser) applyLimits(e pair, row *rowState) error {
 	switch {
-	case row.Kind != 'N':
+	case row.kind != 'N':
 		c := p.Rows.At(int(e.row))
-		c.Lower, c.Upper = row.Limits()
+		c.Lower, c.Upper = row.limits()
 		return lex.CheckLimits(c.Name, c.Lower, c.Upper)
 	case p.section == rangesSection:
 		p.src.Warn("the range on the N row %s is ignored", diag.Quote(e.name))
-	case e.row == objectiveRow && math.IsInf(row.RHS, 0):
+	case e.row == objectiveRow && math.IsInf(row.rhs, 0):
 		return errors.New("the objective's constant is infinite")
-	case e.row == objectiveRow && row.RHS != 0:
-		p.Model.Cost.Constant = -row.RHS
-		p.src.Warn("the objective row's right-hand side is read as the constant %g; GLPK takes the opposite sign", -row.RHS)
+	case e.row == objectiveRow && row.rhs != 0:
+		p.Model.Cost.Constant = -row.rhs
+		p.src.Warn("the objective row's right-hand side is read as the constant %g; GLPK takes the opposite sign", -row.rhs)
 	}
 	return nil
 }
