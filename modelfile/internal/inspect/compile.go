@@ -11,21 +11,6 @@ import (
 	"github.com/miadmm/admm/micp"
 )
 
-// Compile returns the form that a solve of m would work on, or nil if ctx ends first.
-func Compile(ctx context.Context, m *micp.Model, style model.Style) (*model.Model, error) {
-	return model.Compile(m, style, work.NewMeter(ctx))
-}
-
-// Flatten checks the form of m, and returns a model with the same solutions at the same costs, whose only logic
-// is ordered sets and conditions on one binary. That is m itself if m has no logic.
-func Flatten(m *micp.Model) (*micp.Model, error) {
-	flat, err := model.Flatten(m)
-	if err != nil {
-		return nil, err
-	}
-	return flat.(*micp.Model), nil
-}
-
 // RowAtFault returns the error of the first row that a solve would refuse, or nil if there
 // is none or ctx ends first. It leaves out the logic, whose bounds a file may lack.
 func RowAtFault(ctx context.Context, m *micp.Model) (row *micp.RowError) {
@@ -36,7 +21,7 @@ func RowAtFault(ctx context.Context, m *micp.Model) (row *micp.RowError) {
 			plain.Constraints[i] = micp.Constraint{Lower: math.Inf(-1), Upper: math.Inf(1)}
 		}
 	}
-	if _, err := Compile(ctx, &plain, model.AsTerms); errors.As(err, &row) {
+	if _, err := plain.InternalForm(model.Request{Meter: work.NewMeter(ctx)}); errors.As(err, &row) {
 		return row
 	}
 	return nil

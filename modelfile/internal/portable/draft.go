@@ -62,7 +62,7 @@ func NewDraft(m *micp.Model, format *Format) (*Draft, error) {
 // WithPlainLogic checks m, and returns it with no logic but ordered sets and conditions on one binary.
 // Those need no big M, and so no bounds.
 func WithPlainLogic(m *micp.Model) (*micp.Model, error) {
-	flat, err := inspect.Flatten(m)
+	flat, err := m.WithPlainLogic()
 	if err != nil {
 		return nil, err
 	}

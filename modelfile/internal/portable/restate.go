@@ -32,7 +32,7 @@ func restate(m *micp.Model, format *Format, allowance float64) *micp.Model {
 	return &f.Model
 }
 
-// WithPlainVariables returns a copy of a model from [inspect.Flatten] whose variables are continuous or
+// WithPlainVariables returns a copy of a model from [micp.Model.WithPlainLogic] whose variables are continuous or
 // integer, as in restate, and whose huge limits are infinite. Its expressions are left as they are.
 func WithPlainVariables(m *micp.Model) *micp.Model {
 	f := flattenVariables(m, &Format{PlainName: PlainName}, boundAllowance)
@@ -60,11 +60,11 @@ func flattenVariables(m *micp.Model, format *Format, allowance float64) *flatten
 		plainName = besideSets(plainName)
 	}
 	f := &flattener{
-		Model:   micp.Model{Name: format.PlainName(m.Name)},
-		format:  format,
-allowance: allowance,
-		columns: columnNamer(m, plainName),
-		rows:    rowNamer(m, plainName),
+		Model:     micp.Model{Name: format.PlainName(m.Name)},
+		format:    format,
+		allowance: allowance,
+		columns:   columnNamer(m, plainName),
+		rows:      rowNamer(m, plainName),
 	}
 	for _, name := range f.columns.names {
 		f.Continuous(name, 0, 0)
@@ -81,7 +81,7 @@ allowance: allowance,
 type flattener struct {
 	micp.Model
 	format        *Format
-	allowance float64 // boundAllowance, or 0 as in the files of earlier releases
+	allowance     float64 // boundAllowance, or 0 as in the files of earlier releases
 	columns, rows *namer
 }
 

@@ -13,9 +13,9 @@ import (
 	"github.com/miadmm/admm/internal/model"
 	cones "github.com/miadmm/admm/internal/model/cone"
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/support/work"
 	"github.com/miadmm/admm/micp"
 	"github.com/miadmm/admm/modelfile/internal/diag"
-	"github.com/miadmm/admm/modelfile/internal/inspect"
 	"github.com/miadmm/admm/modelfile/internal/lex"
 	"github.com/miadmm/admm/modelfile/internal/portable"
 )
@@ -90,14 +90,14 @@ func fileFor(m *micp.Model) (*file, error) {
 
 // conicProgram restates a valid model with a linear cost, plain variables, cones and big Ms.
 func conicProgram(m *micp.Model) (*qp.Model, error) {
-	flat, err := inspect.Flatten(m) // while the variables have the kinds that the auxiliary variables may rest on
+	flat, err := m.WithPlainLogic() // while the variables have the kinds that the auxiliary variables may rest on
 	if err != nil {
 		return nil, err
 	}
 	conic := portable.WithPlainVariables(flat)
 	costRow := micp.Row(len(conic.Constraints))
 	moveCostToRow(conic)
-	form, err := inspect.Compile(context.Background(), conic, model.InCones)
+	form, err := conic.InternalForm(model.Request{InCones: true, Meter: work.NewMeter(context.Background())})
 	if row := new(micp.RowError); errors.As(err, &row) && row.Row == costRow && errors.Is(err, micp.ErrNonconvex) {
 		return nil, errors.New("a cost that is not convex in continuous variables")
 	} else if err != nil {
