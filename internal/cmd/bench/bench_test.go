@@ -40,7 +40,9 @@ func TestAblationAveragesOverSeeds(t *testing.T) {
 func TestRunOnAFolder(t *testing.T) {
 	folder := t.TempDir()
 	for name, text := range map[string]string{
-		"reference.csv": "suite,name,sense,best,peer_1s,peer_10s\ntiny,a,max,4,,4\n",
+		"reference.csv": "suite,name,sense,best,peer_1s,peer_10s\ntiny,a,max,4,,4\ntiny,b,min,1,,\ntiny,c,min,1,,\nsealed/tiny,d,min,1,,\n",
+		"tiny/b.nl.gz":  "not read",
+		"tiny/c.json":   "not read",
 		"tiny/a.mps.gz": "Maximize\n obj: 2 x\nSubject To\n c: x <= 2.5\nGenerals\n x\nEnd\n",
 	} {
 		path := filepath.Join(folder, name)
@@ -51,11 +53,17 @@ func TestRunOnAFolder(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if err := (&options{suites: "tiny", seeds: 2, limit: time.Minute, out: folder}).run(t.Context(), folder); err != nil {
+	if err := (&options{suites: "all", seeds: 2, limit: time.Minute, out: folder}).run(t.Context(), folder); err != nil {
 		t.Fatal(err)
 	}
 	if traces, err := os.ReadFile(filepath.Join(folder, "traces.csv")); err != nil || !strings.HasSuffix(string(traces), ",4\n") {
 		t.Errorf("got %q, %v", traces, err)
+	}
+	if _, err := readReference(filepath.Join(folder, "sealed")); err == nil || !strings.Contains(err.Error(), "is sealed") {
+		t.Errorf("got %v for a sealed folder", err)
+	}
+	if err := (&options{suites: "tiny", twins: "mirrored"}).run(t.Context(), folder); err == nil || !strings.Contains(err.Error(), "mirrored") {
+		t.Errorf("got %v for an unknown twin", err)
 	}
 }
 

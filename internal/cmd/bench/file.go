@@ -16,15 +16,24 @@ import (
 type file struct{ *micp.Model }
 
 func (f file) solve(ctx context.Context, seed uint64, found func(objective float64)) error {
+	_, err := f.solveForPoint(ctx, seed, found)
+	return err
+}
+
+// solveForPoint is solve, and returns the final point too.
+func (f file) solveForPoint(ctx context.Context, seed uint64, found func(objective float64)) ([]float64, error) {
 	reported := false
 	result, err := micp.Solve(ctx, f.Model, &micp.Settings{Seed: seed, Progress: func(p micp.Progress) {
 		reported = true
 		found(p.Objective)
 	}})
-	if err == nil && reported && !result.Status.HasSolution() {
-		err = errors.New("a solution was reported that did not pass the final check")
+	if err != nil {
+		return nil, err
 	}
-	return err
+	if reported && !result.Status.HasSolution() {
+		return nil, errors.New("a solution was reported that did not pass the final check")
+	}
+	return result.X, nil
 }
 
 func (f file) solveWithout(ctx context.Context, stage string, seed uint64, found func(objective float64)) error {

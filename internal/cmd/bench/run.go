@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -27,7 +28,20 @@ type instance struct {
 	peers             [2]float64 // their best values at 1 s and 10 s, or NaN
 }
 
+// isSealed reports whether a path is under a folder named sealed. Such models
+// are held out, and bench would give their results one by one.
+func isSealed(path string) bool {
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
+	}
+	return slices.Contains(strings.Split(filepath.ToSlash(path), "/"), "sealed")
+}
+
+// readReference returns the models that are listed in a folder and are not sealed.
 func readReference(folder string) ([]instance, error) {
+	if isSealed(folder) {
+		return nil, fmt.Errorf("%s is sealed", folder)
+	}
 	text, err := os.ReadFile(filepath.Join(folder, "reference.csv"))
 	if err != nil {
 		return nil, err
@@ -38,7 +52,11 @@ func readReference(folder string) ([]instance, error) {
 	}
 	var all []instance
 	for _, row := range rows[1:] {
-		in := instance{row[0], row[1], modelPath(filepath.Join(folder, row[0], row[1])), 1, number(row[3]), [2]float64{number(row[4]), number(row[5])}}
+		stem := filepath.Join(folder, row[0], row[1])
+		if isSealed(stem) {
+			continue
+		}
+		in := instance{row[0], row[1], modelPath(stem), 1, number(row[3]), [2]float64{number(row[4]), number(row[5])}}
 		if row[2] == "max" {
 			in.sign = -1
 		}
@@ -105,6 +123,11 @@ type problem interface {
 
 func (in instance) isSwitched() bool { return filepath.Ext(in.path) == ".json" }
 
+// isReadable is false for .nl files, and for the JSON of any suite but switched, which has another layout.
+func (in instance) isReadable() bool {
+	return !strings.HasSuffix(in.path, ".nl.gz") && (!in.isSwitched() || in.suite == "switched")
+}
+
 func (in instance) read(ctx context.Context) (problem, error) {
 	if in.isSwitched() {
 		return readSwitched(in.path)
@@ -121,28 +144,35 @@ func (in instance) stages() []string {
 	return search.Stages()
 }
 
-// solve goes without a stage, unless that is empty. It stops early at the best known value, since the gap can fall no further.
+// solve goes without a stage, unless that is empty.
 func (in instance) solve(ctx context.Context, stage string, limit time.Duration, seed uint64) (run, error) {
 	r, began := run{instance: in, solver: us, seed: seed}, time.Now()
 	p, err := in.read(ctx)
 	if err != nil {
 		return r, err
 	}
+	r.trace, err = in.trace(ctx, began, limit, func(ctx context.Context, found func(float64)) error {
+		if stage == "" {
+			return p.solve(ctx, seed, found)
+		}
+		r.solver = "without " + stage
+		return p.solveWithout(ctx, stage, seed, found)
+	})
+	return r, err
+}
+
+// trace records what a solve finds. It stops the solve early at the best known value, since the gap can fall no further.
+func (in instance) trace(ctx context.Context, began time.Time, limit time.Duration, solve func(context.Context, func(objective float64)) error) ([]event, error) {
 	ctx, cancel := context.WithDeadline(ctx, began.Add(limit))
 	defer cancel()
-	found := func(objective float64) {
-		r.trace = append(r.trace, event{time.Since(began), objective})
+	var events []event
+	err := solve(ctx, func(objective float64) {
+		events = append(events, event{time.Since(began), objective})
 		if in.gap(objective) == 0 {
 			cancel()
 		}
-	}
-	if stage == "" {
-		err = p.solve(ctx, seed, found)
-	} else {
-		r.solver = "without " + stage
-		err = p.solveWithout(ctx, stage, seed, found)
-	}
-	return r, err
+	})
+	return events, err
 }
 
 // scipRow matches a line of SCIP's progress table, for its time and its primal bound.
@@ -177,7 +207,7 @@ func parseSCIP(log string, limit time.Duration) (trace []event) {
 
 // modelPath completes that of a model with the extension that it has.
 func modelPath(stem string) string {
-	for _, extension := range []string{".cbf.gz", ".json"} {
+	for _, extension := range []string{".cbf.gz", ".json", ".nl.gz"} {
 		if _, err := os.Stat(stem + extension); err == nil {
 			return stem + extension
 		}
