@@ -102,7 +102,7 @@ func TestAfterEveryMoveNoItemHasABetterLevel(t *testing.T) {
 		}
 		x.Write(x.at)
 		before, _ := x.evaluate()
-		for _, move := range []func(){x.Reseat, x.Split, x.Kick, func() { x.Cross(&other) }} {
+		for _, move := range []func(){x.Relocate, x.Relocate, x.Relocate, x.Transfer, func() { x.Crossover(&other) }} {
 			x.Load(&first)
 			move()
 			x.Descend(math.Inf(-1)) // which ends without pricing all again

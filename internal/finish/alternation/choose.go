@@ -6,68 +6,38 @@ import (
 	"github.com/miadmm/admm/internal/model/composite"
 )
 
-// A chooser finds the best z for x, by the true f.
-type chooser struct {
-	priceList
-	wanted          []int32   // by item, the level that it is to take
-	size            float64   // of the costs of the items together
-	leaning, stakes []float64 // by item, for groups
-	scratch         composite.Scratch
-	ledger          *ledger
-	strict          bool // the tallies must hold, and are not only priced
-}
-
-func (d *Descent) setUpChoice() {
-	m, s := d.m, d.m.Squares
-	d.setUpPrices()
-	d.wanted = make([]int32, s.M)
-	if m.tallies != nil {
-		d.ledger = m.tallies.newLedger(d.meter, d.rng)
-	}
-	if s.Sets.Grouped() {
-		d.leaning, d.stakes = make([]float64, s.M), make([]float64, s.M)
-	}
-}
-
-// choose takes each item to its best level, and reports whether any has switched.
+// choose takes each item to its best level for x, by the true f, and reports whether any has switched.
 func (d *Descent) choose() (switched bool) {
-	allowed := d.want()
-	for j, level := range d.wanted {
-		switched = d.put(j, level) || switched
-	}
-	d.Cost += d.fixedCost()
-	if !allowed || math.IsNaN(d.Cost) {
-		d.Cost = math.Inf(1)
-	}
-	return switched
-}
-
-// want sets the levels that are wanted, with their costs, and reports whether the tallies allow them.
-func (d *Descent) want() (allowed bool) {
 	d.price()
 	picks := d.pricer.Picks
-	d.Cost, d.size, allowed = 0, 0, true
+	d.Cost, d.size = 0, 0
+	allowed := true
 	switch {
-	case d.ledger == nil:
+	case d.assigner == nil:
 		d.wantCheapest()
-	case d.strict:
-		d.Cost, allowed = d.ledger.settle(d.wanted, d.levels, d.all)
+	case d.enforce:
+		d.Cost, allowed = d.assigner.enforce(d.wanted, d.levels, d.all)
 	default:
-		d.Cost = d.ledger.relax(d.wanted, d.levels, d.all)
+		d.Cost = d.assigner.relax(d.wanted, d.levels, d.all)
 	}
 	for j, level := range d.wanted {
 		cost, other := picks[j].Least, picks[j].Second
 		if float64(level) != picks[j].Level {
 			cost, other = other, cost
 		}
-		if d.ledger != nil {
+		if d.assigner != nil {
 			cost = d.all[d.pricer.Items[j].At+level]
 		}
 		d.costs[j], d.others[j] = cost, other
 		d.Cost, d.size = d.Cost+cost, d.size+math.Abs(cost)
+		switched = d.put(j, level) || switched
 	}
 	d.meter.Spend(4 * len(picks))
-	return allowed
+	d.Cost += d.fixedCost()
+	if !allowed || math.IsNaN(d.Cost) {
+		d.Cost = math.Inf(1)
+	}
+	return switched
 }
 
 // wantCheapest wants the cheapest level of each item, as far as its set allows.
@@ -81,11 +51,11 @@ func (d *Descent) wantCheapest() {
 			continue
 		}
 		for j := s.First; j < s.End; j++ {
-			d.leaning[j], d.stakes[j] = composite.Leaning(picks[j])
+			d.targets[j], d.weights[j] = composite.Leaning(picks[j])
 		}
-		sets.Project(d.leaning, d.leaning, d.stakes, s.First, s.End, &d.scratch)
+		sets.Project(d.targets, d.targets, d.weights, s.First, s.End, &d.scratch)
 		for j := s.First; j < s.End; j++ {
-			d.wanted[j] = int32(d.leaning[j])
+			d.wanted[j] = int32(d.targets[j])
 		}
 		d.meter.Spend(15 * (s.End - s.First))
 	}

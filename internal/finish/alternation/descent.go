@@ -7,28 +7,29 @@ import (
 
 	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/solver/normal"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A State is a point, with what is known of its items there.
 type State struct {
-	// Cost is about that of the point, but for a constant. It is +Inf if a tally is broken.
+	// Cost is about that of the point, but for a constant. It is +Inf if a resource is outside its limits.
 	Cost float64
 
-	x        []float64
-	levels   []int32
-	costs    []float64 // by item, at its level
-	others   []float64 // by item, at the cheapest other level
-	forces   []float64 // by row, the dual of the fit, if some row is split off
-	prices   []float64 // of the tallies
-	restless []int32   // the parts that were still awake
+	x      []float64
+	levels []int32
+	costs  []float64 // by item, at its level
+	others []float64 // by item, at the cheapest other level
+	forces []float64 // by row, the dual of the fit, if some row is split off
+	prices []float64 // of the resources
+	stale  []bool    // by part, and for noPart: its x may not be the best for its items
 }
 
 // Set makes s a copy of another state.
 func (s *State) Set(to *State) {
 	s.Cost, s.x, s.levels = to.Cost, append(s.x[:0], to.x...), append(s.levels[:0], to.levels...)
 	s.costs, s.others = append(s.costs[:0], to.costs...), append(s.others[:0], to.others...)
-	s.restless = append(s.restless[:0], to.restless...)
+	s.stale = append(s.stale[:0], to.stale...)
 	s.prices = append(s.prices[:0], to.prices...)
 	s.forces = append(s.forces[:0], to.forces...)
 }
@@ -42,24 +43,41 @@ type Descent struct {
 	rng   *rand.Rand
 
 	fitter
-	chooser
-	mover
-	parts []int32 // by item, at its level
-	awake []bool  // by part, and for nowhere: its x may not be the best for its items
+	priceList
+	parts    []int32   // by item, at its level
+	size     float64   // the sum of the sizes of the items' costs
+	assigner *assigner // nil if there is no resource
+	enforce  bool      // the limits on the resources must hold, and are not only priced
 
-	values, split, restored []float64 // scratch for a piece
+	sampled   *normal.System // the equations of a sample of items, empty between fits
+	sampleRHS []float64
+
+	// Work space.
+	wanted                  []int32   // by item, the level that it is to take
+	odds                    []float64 // by item, the sum up to it of the chances of being drawn
+	targets, weights        []float64 // by item, for groups
+	values, split, restored []float64 // by row of a piece
+	scratch                 composite.Scratch
 }
 
 // NewDescent returns one that has yet to be placed. f is the stated function, with work space for this goroutine.
 func (m *Model) NewDescent(f *term.Sum, meter *work.Meter, rng *rand.Rand) *Descent {
 	s := m.Squares
-	d := &Descent{m: m, f: f, meter: meter, rng: rng, parts: make([]int32, s.M), awake: make([]bool, m.parts.Len()+1)}
+	d := &Descent{m: m, f: f, meter: meter, rng: rng, parts: make([]int32, s.M), wanted: make([]int32, s.M)}
 	d.State = State{x: make([]float64, s.N), levels: make([]int32, s.M), costs: make([]float64, s.M), others: make([]float64, s.M)}
+	d.stale = make([]bool, m.parts.Len()+1)
+	d.sampled, d.sampleRHS = normal.New(s.Blocks(), meter), make([]float64, s.N)
+	if m.resources != nil {
+		d.assigner = m.resources.newAssigner(meter, rng)
+	}
+	if s.Sets.Grouped() {
+		d.targets, d.weights = make([]float64, s.M), make([]float64, s.M)
+	}
 	for j := range d.parts {
 		d.parts[j] = m.partAt(j, 0)
 	}
 	d.setUpFit()
-	d.setUpChoice()
+	d.setUpPrices()
 	meter.Spend(20 * s.Size())
 	return d
 }
@@ -70,16 +88,11 @@ func (d *Descent) Load(s *State) {
 		d.put(j, level)
 	}
 	d.Set(s)
-	d.rest()
-	clear(d.awake)
-	for _, part := range s.restless {
-		d.wake(part)
-	}
 	for i, force := range s.forces {
 		d.mu[i] = force / d.weight[i]
 	}
-	if d.ledger != nil {
-		copy(d.ledger.prices, s.prices)
+	if d.assigner != nil {
+		copy(d.assigner.prices, s.prices)
 	}
 	d.recallPrices()
 	d.meter.Spend(3 * len(s.levels))
@@ -91,7 +104,7 @@ func (d *Descent) Place(p composite.Point) {
 		d.put(j, int32(d.m.Squares.Sets.At(j).Level(z)))
 	}
 	copy(d.x, p.X)
-	d.wakeAll()
+	d.markAllStale()
 	d.meter.Spend(10 * len(p.Z))
 }
 
@@ -103,8 +116,8 @@ func (d *Descent) Write(p composite.Point) {
 			p.Z[j] = s.Value(int(d.levels[j]))
 		}
 	}
-	if d.m.tallies != nil {
-		g.Sets.Round(p.Z, &d.scratch) // which the tallies may have failed to see to
+	if d.m.resources != nil {
+		g.Sets.Round(p.Z, &d.scratch) // the assigner may have left a rule of a set broken
 	}
 	copy(p.X, d.x)
 	for k, i := range d.m.copies {
@@ -116,34 +129,19 @@ func (d *Descent) Write(p composite.Point) {
 
 // put takes item j to a level, and reports whether that is a change.
 func (d *Descent) put(j int, level int32) bool {
-	switches := d.levels[j] != level
-	if switches {
-		d.switchTo(j, level)
+	if d.levels[j] == level {
+		return false
 	}
-	return switches
-}
-
-func (d *Descent) switchTo(j int, level int32) {
 	part := d.m.partAt(j, int(level))
-	d.awake[d.parts[j]], d.awake[part] = true, true
+	d.stale[d.parts[j]], d.stale[part] = true, true
 	d.levels[j], d.parts[j] = level, part
 	d.follow(j)
+	return true
 }
 
-func (d *Descent) wakeAll() {
-	for _, p := range d.m.seats {
-		d.awake[p] = true
-	}
-	for block := range d.system.Len() {
-		d.touch(int32(block))
-	}
-}
-
-// wake has a part fitted again.
-func (d *Descent) wake(part int32) {
-	d.awake[part] = true
-	for _, k := range d.m.parts.Members(int(part)) {
-		d.touch(d.system.Of[k])
+func (d *Descent) markAllStale() {
+	for part := range d.stale {
+		d.stale[part] = true
 	}
 }
 
@@ -151,13 +149,13 @@ func (d *Descent) wake(part int32) {
 // It gives up once that seems out of reach.
 func (d *Descent) Descend(bar float64) bool {
 	d.choose()
-	d.calibrate()
+	d.adaptRho()
 	d.alternate(bar)
-	if d.ledger != nil && d.Cost < bar {
-		d.strict = true
+	if d.assigner != nil && d.Cost < bar {
+		d.enforce = true
 		d.choose()
 		d.alternate(bar)
-		d.strict = false
+		d.enforce = false
 	}
 	if d.Cost < bar {
 		d.conclude()
@@ -171,13 +169,17 @@ func (d *Descent) alternate(bar float64) {
 		hope      = 20   // steps at the present pace, within which the bar must be in reach
 		flat      = 1e-5 // of the cost: Sharpen finds what is left
 	)
+	inertia := 0.0 // the share of the pace that is kept from one step to the next
+	if d.m.curved || d.assigner != nil && !d.enforce {
+		inertia = 0.7 // where duals move, not every step lowers the cost
+	}
 	pace := 0.0 // the fall of the cost in a recent step
 	for step := 0; step < mostSteps && !d.meter.Stopped(); step++ {
 		before := d.Cost
 		moving := d.fit(roughFit)
 		switched := d.choose()
-		pace = d.inertia()*pace + (1-d.inertia())*min(before-d.Cost, d.size)
-		paceIsKnown := step > 0 || d.inertia() == 0
+		pace = inertia*pace + (1-inertia)*min(before-d.Cost, d.size)
+		paceIsKnown := step > 0 || inertia == 0
 		worthwhile := max(flat*d.size, (d.Cost-bar)/hope)
 		if !switched && !moving || paceIsKnown && !(pace > worthwhile) {
 			return
@@ -194,27 +196,12 @@ func (d *Descent) conclude() {
 	if d.m.curved {
 		d.forces = floats.MulTo(zeros(&d.forces, len(d.mu)), d.mu, d.weight)
 	}
-	if d.ledger != nil {
-		d.prices = append(d.prices[:0], d.ledger.prices...)
-	}
-	d.restless = d.restless[:0]
-	for _, part := range d.m.seats {
-		if d.awake[part] {
-			d.restless = append(d.restless, part)
-		}
+	if d.assigner != nil {
+		d.prices = append(d.prices[:0], d.assigner.prices...)
 	}
 }
 
-// inertia returns the share of the pace that is kept from one step to the next. Where duals
-// move, not every step lowers the cost.
-func (d *Descent) inertia() float64 {
-	if d.m.curved || d.ledger != nil && !d.strict {
-		return 0.7
-	}
-	return 0
-}
-
-// Sharpen alternates with fits that go for all the digits of x, for as long as the meter allows. It
+// Sharpen alternates with fits to full precision, for as long as the meter allows. It
 // reports whether that has stopped helping.
 func (d *Descent) Sharpen() (done bool) {
 	const flat = 1e-9 // of the cost
@@ -222,13 +209,13 @@ func (d *Descent) Sharpen() (done bool) {
 	if d.m.curved {
 		patience = 3
 	}
-	d.strict = true
-	d.calibrate()
-	d.sumPull() // without the rounding of earlier descents
+	d.enforce = true
+	d.adaptRho()
+	d.sumRHS() // without the rounding of earlier descents
 	lowest, idle := d.Cost, 0
 	for more := true; more; more = !done && !d.meter.Exhausted() {
 		if d.m.curved {
-			d.wakeAll()
+			d.markAllStale()
 		}
 		d.fit(sharpFit)
 		d.choose()
@@ -238,8 +225,8 @@ func (d *Descent) Sharpen() (done bool) {
 		}
 		done = idle >= patience
 	}
-	d.strict = false
-	clear(d.awake)
+	d.enforce = false
+	clear(d.stale)
 	d.conclude()
 	return done
 }

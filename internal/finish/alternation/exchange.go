@@ -1,101 +1,91 @@
 package alternation
 
 import (
-	"cmp"
 	"math"
 	"slices"
-
-	"github.com/miadmm/admm/internal/numeric/rank"
+	"sort"
 )
 
-// An option is another level for a bidder, and what that would add to the cost at the prices.
-type option struct {
-	bidder, level int32
-	regret        float64
+// A shift is another level for a job, and what that would add to the cost at the prices.
+type shift struct {
+	job, level int32
+	regret     float64
 }
 
-// exchange takes the options of least regret, alone and in pairs, for as long as that helps.
-func (l *ledger) exchange() {
+// exchange takes the shifts of least regret, alone and in pairs, for as long as that helps.
+func (a *assigner) exchange() {
 	const mostRounds, negligible = 10, 1e-9
-	for round, helped := 0, true; helped && round < mostRounds && !l.meter.Stopped(); round++ {
+	for round, helped := 0, true; helped && round < mostRounds && !a.meter.Stopped(); round++ {
 		helped = false
-		l.listOptions()
-		for k, first := range l.options {
-			held := l.levels[first.bidder]
+		a.listShifts()
+		for k, first := range a.shifts {
+			held := a.levels[first.job]
 			if held == first.level {
 				continue
 			}
-			change := l.move(first.bidder, first.level)
-			if change.under(standing{}, negligible*l.stake) || l.pair(first.bidder, change, l.options[k+1:], negligible*l.stake) {
+			change := a.move(first.job, first.level)
+			if change.under(merit{}, negligible*a.meanRegret) || a.pair(first.job, change, a.shifts[k+1:], negligible*a.meanRegret) {
 				helped = true
 			} else {
-				l.move(first.bidder, held)
+				a.move(first.job, held)
 			}
 		}
 	}
 }
 
 // pair makes a second move, if there is one with which a first is worth more than the margin.
-func (l *ledger) pair(moved int32, change standing, options []option, margin float64) bool {
-	for _, second := range options {
-		held := l.levels[second.bidder]
-		if second.bidder == moved || held == second.level {
+func (a *assigner) pair(moved int32, change merit, shifts []shift, margin float64) bool {
+	for _, second := range shifts {
+		held := a.levels[second.job]
+		if second.job == moved || held == second.level {
 			continue
 		}
-		if change.plus(l.move(second.bidder, second.level)).under(standing{}, margin) {
+		if change.plus(a.move(second.job, second.level)).under(merit{}, margin) {
 			return true
 		}
-		l.move(second.bidder, held)
+		a.move(second.job, held)
 	}
 	return false
 }
 
-// move takes a bidder to a level, and returns the change in the standing.
-func (l *ledger) move(j, level int32) standing {
-	from, to := l.bidders.list[j].at+l.levels[j], l.bidders.list[j].at+level
-	l.levels[j] = level
-	l.meter.Spend(20)
-	return l.add(from, -1).plus(l.add(to, 1))
+// move takes a job to a level, and returns the change in the merit.
+func (a *assigner) move(j, level int32) merit {
+	from, to := a.jobs.list[j].at+a.levels[j], a.jobs.list[j].at+level
+	a.levels[j] = level
+	a.meter.Spend(20)
+	return a.add(from, -1).plus(a.add(to, 1))
 }
 
-func (l *ledger) add(at int32, sign float64) standing {
-	change := standing{cost: sign * l.costs[at]}
-	index, used := l.usage.Row(int(at))
+func (a *assigner) add(at int32, sign float64) merit {
+	change := merit{cost: sign * a.costs[at]}
+	index, used := a.usage.Row(int(at))
 	for p, r := range index {
-		t, before := &l.list[r], l.sums[r]
-		l.sums[r] += sign * used[p]
-		change = change.plus(standing{t.breach(l.sums[r]) - t.breach(before), t.value(l.sums[r]) - t.value(before)})
+		t, before := &a.list[r], a.sums[r]
+		a.sums[r] += sign * used[p]
+		change = change.plus(merit{t.violation(a.sums[r]) - t.violation(before), t.value(a.sums[r]) - t.value(before)})
 	}
 	return change
 }
 
-// listOptions keeps those of least regret, in that order, from the bidders that took their levels by the least margins.
-func (l *ledger) listOptions() {
+// listShifts keeps the shifts of least regret, in that order.
+func (a *assigner) listShifts() {
 	const most = 40 // twice as many find no more, and their pairs take four times as long
-	l.scratch = append(l.scratch[:0], l.margins...)
-	widest := rank.Select(l.scratch, min(4*most, len(l.margins)-1))
-	priced := func(at int32) float64 { return l.costs[at] + l.usage.Dot(int(at), l.prices) }
-	l.options = l.options[:0]
-	for j, b := range l.bidders.list {
-		if l.margins[j] > widest {
-			continue
-		}
-		own := priced(b.at + l.levels[j])
+	priced := func(at int32) float64 { return a.costs[at] + a.usage.Dot(int(at), a.prices) }
+	cutoff := math.Inf(1)
+	a.shifts = a.shifts[:0]
+	for j, b := range a.jobs.list {
+		own := priced(b.at + a.levels[j])
 		for level := range b.levels {
-			if regret := priced(b.at+level) - own; level != l.levels[j] && regret < math.Inf(1) {
-				l.options = append(l.options, option{int32(j), level, regret})
+			regret := priced(b.at+level) - own
+			if level == a.levels[j] || !(regret < cutoff) {
+				continue
+			}
+			place := sort.Search(len(a.shifts), func(k int) bool { return a.shifts[k].regret > regret })
+			a.shifts = slices.Insert(a.shifts, place, shift{int32(j), level, regret})
+			if len(a.shifts) > most {
+				a.shifts, cutoff = a.shifts[:most], a.shifts[most].regret
 			}
 		}
 	}
-	l.meter.Spend(10*len(l.margins) + 20*len(l.options))
-	if len(l.options) > most {
-		l.scratch = l.scratch[:0]
-		for _, o := range l.options {
-			l.scratch = append(l.scratch, o.regret)
-		}
-		cutoff := rank.Select(l.scratch, most)
-		l.options = slices.DeleteFunc(l.options, func(o option) bool { return o.regret > cutoff })
-	}
-	slices.SortStableFunc(l.options, func(a, b option) int { return cmp.Compare(a.regret, b.regret) })
-	l.options = l.options[:min(most, len(l.options))]
+	a.meter.Spend(3*len(a.costs) + 2*a.usage.Entries())
 }

@@ -15,19 +15,18 @@ type fitter struct {
 	offset []float64
 	// By row: its square, and the scaled dual if it is split off.
 	weight, target, mu []float64
-	stiffness          float64 // the weight of a loss over its curvature in Squares
+	rho                float64 // the weight of a loss over its curvature in Squares
 
-	system  *normal.System
-	pull    []float64 // its right-hand side
-	pending []int32   // the blocks of x that are not solved for
-	isDue   []bool    // the same, by block
+	system *normal.System
+	rhs    []float64 // its right-hand side
+	blocks []int32   // scratch for blocksOf
 }
 
 func (d *Descent) setUpFit() {
 	s := d.m.Squares
 	d.a, d.offset = s.Joined(nil), make([]float64, s.Rows())
 	d.weight, d.target, d.mu = slices.Clone(d.m.Curvatures), make([]float64, s.Rows()), make([]float64, s.Rows())
-	d.system, d.pull, d.isDue = normal.New(s.Blocks(), d.meter), make([]float64, s.N), make([]bool, s.Blocks().Len())
+	d.system, d.rhs = normal.New(s.Blocks(), d.meter), make([]float64, s.N)
 	for i := range d.offset {
 		d.offset[i] = s.OffsetAt(i, 0)
 	}
@@ -37,13 +36,13 @@ func (d *Descent) setUpFit() {
 // rebuild sums the equations anew.
 func (d *Descent) rebuild() {
 	d.system.Build(d.a, d.weight)
-	d.sumPull()
+	d.sumRHS()
 }
 
-func (d *Descent) sumPull() {
-	clear(d.pull)
+func (d *Descent) sumRHS() {
+	clear(d.rhs)
 	for i, weight := range d.weight {
-		normal.AddRow(d.a, d.pull, weight*(d.target[i]-d.offset[i]), i)
+		normal.AddRow(d.a, d.rhs, weight*(d.target[i]-d.offset[i]), i)
 	}
 	d.meter.Spend(4*len(d.weight) + d.a.Entries()/2)
 }
@@ -53,7 +52,7 @@ func (d *Descent) follow(j int) {
 	s, level := d.m.Squares, int(d.levels[j])
 	lo, hi := d.m.rowsOf(j)
 	for i := lo; i < hi; i++ {
-		d.draw(i, d.offset[i]-d.target[i])
+		d.addToRHS(i, d.offset[i]-d.target[i])
 		if s.Switches(i) {
 			index, value := d.a.Row(i)
 			d.system.Add(-d.weight[i], index, value)
@@ -61,37 +60,20 @@ func (d *Descent) follow(j int) {
 			d.system.Add(d.weight[i], index, value)
 		}
 		d.offset[i], d.target[i], d.mu[i] = s.OffsetAt(i, level), 0, 0
-		d.draw(i, -d.offset[i])
+		d.addToRHS(i, -d.offset[i])
 	}
 }
 
-// draw adds to the value that row i wants for a·x.
-func (d *Descent) draw(i int, change float64) {
-	normal.AddRow(d.a, d.pull, d.weight[i]*change, i)
-	if block, ok := d.system.BlockOf(d.a.Row(i)); ok {
-		d.touch(block)
-	}
+// addToRHS brings the right-hand side up to date with a change in the value that row i wants for a·x.
+func (d *Descent) addToRHS(i int, change float64) {
+	normal.AddRow(d.a, d.rhs, d.weight[i]*change, i)
 	d.meter.Spend(8 + d.a.Len(i)/2)
-}
-
-func (d *Descent) touch(block int32) {
-	if !d.isDue[block] {
-		d.isDue[block], d.pending = true, append(d.pending, block)
-	}
-}
-
-// rest takes x for solved.
-func (d *Descent) rest() {
-	for _, block := range d.pending {
-		d.isDue[block] = false
-	}
-	d.pending = d.pending[:0]
 }
 
 // residual returns the value of row i of Squares.
 func (d *Descent) residual(i int) float64 { return normal.Dot(d.a, i, d.x) + d.offset[i] }
 
-// An effort limits a fit: a part is at rest once a step saves less than the tolerance of its share of the cost.
+// An effort limits a fit: a part is no longer stale once a step saves less than the tolerance of its share of the cost.
 type effort struct {
 	steps     int
 	tolerance float64
@@ -102,60 +84,45 @@ var (
 	sharpFit = effort{20, 1e-13}
 )
 
-// fit moves the parts that are awake, and reports whether any still is.
+// fit moves the parts that are stale, and reports whether any still is.
 func (d *Descent) fit(e effort) (moving bool) {
-	if d.system.Mend(d.a, d.weight) || d.m.uneven {
-		d.sumPull()
+	if d.system.Mend(d.a, d.weight) || d.m.wideRange {
+		d.sumRHS()
 	}
 	if !d.m.curved {
 		d.solve(math.Inf(1))
 		return false
 	}
-	least := e.tolerance * d.size / float64(len(d.m.seats))
+	least := e.tolerance * d.size / float64(len(d.m.itemParts))
 	if d.m.form == squares {
 		const cheaper = 5 // a step then takes only the rows of no item
 		e.steps *= cheaper
 	}
 	for step := 0; step < e.steps && !d.meter.Stopped(); step++ {
-		d.touchAwake()
-		d.aimItems()
-		unmet := d.aim(d.m.firstFixed(), len(d.weight))
-		if moving = d.solve(least) || unmet > least; !moving {
+		d.proxStepOnItems()
+		primalResidual := d.proxStep(d.m.firstFixed(), len(d.weight))
+		if moving = d.solve(least) || primalResidual > least; !moving {
 			break
 		}
 	}
 	return moving
 }
 
-// touchAwake makes pending the blocks of the parts that are awake, and those of the rows of no item that are split off.
-func (d *Descent) touchAwake() {
-	for _, part := range d.m.seats {
-		if d.awake[part] {
-			d.wake(part)
-		}
-	}
-	for i := d.m.firstFixed(); i < len(d.weight); i++ {
-		if block, ok := d.system.BlockOf(d.a.Row(i)); ok && d.m.rows[i].kind != square {
-			d.touch(block)
-		}
-	}
-}
-
-func (d *Descent) aimItems() {
+func (d *Descent) proxStepOnItems() {
 	if d.m.form == squares {
 		return
 	}
 	for j, part := range d.parts {
-		if d.awake[part] {
-			d.aim(d.m.rowsOf(j))
+		if d.stale[part] {
+			d.proxStep(d.m.rowsOf(j))
 		}
 	}
 	d.meter.Spend(2 * len(d.parts))
 }
 
-// aim takes the prox and the dual step on the rows lo to hi-1 that are split off, and returns the
-// weighted square of their residuals. Their blocks must be pending already.
-func (d *Descent) aim(lo, hi int) (unmet float64) {
+// proxStep takes the prox and the dual step on the rows lo to hi-1 that are split off, and returns the
+// weighted square of their residuals.
+func (d *Descent) proxStep(lo, hi int) (primalResidual float64) {
 	d.meter.Spend(20*(hi-lo) + int(d.a.Start[hi]-d.a.Start[lo]))
 	for p := range d.pieces(lo, hi) {
 		if d.m.rows[p.lo].kind == square {
@@ -169,26 +136,44 @@ func (d *Descent) aim(lo, hi int) (unmet float64) {
 		d.prox(p, d.split, t, rho)
 		for k, v := range d.split {
 			i, mu := p.lo+k, v-t[k]
-			normal.AddRow(d.a, d.pull, rho*(v+mu-d.target[i]), i)
-			unmet += rho * (mu - d.mu[i]) * (mu - d.mu[i])
+			normal.AddRow(d.a, d.rhs, rho*(v+mu-d.target[i]), i)
+			primalResidual += rho * (mu - d.mu[i]) * (mu - d.mu[i])
 			d.target[i], d.mu[i] = v+mu, mu
 		}
 	}
-	return unmet
+	return primalResidual
 }
 
-// solve takes the blocks that are pending. Only those that save more than the least stay awake, and it reports whether any did.
+// solve takes the blocks of the stale parts, and those that ADMM moves through a row of no item. Only the
+// parts of a block that saves more than the least stay stale, and solve reports whether there are any.
 func (d *Descent) solve(least float64) (moving bool) {
-	clear(d.awake)
-	for _, block := range d.pending {
-		if d.system.Solve(int(block), d.x, d.pull) <= least {
+	for i := d.m.firstFixed(); i < len(d.weight); i++ {
+		if k, ok := d.m.Squares.FirstColumn(i, 0); ok && d.m.rows[i].kind != square {
+			d.stale[d.m.parts.Of[k]] = true
+		}
+	}
+	blocks := d.blocksOf(func(part int32) bool { return d.stale[part] })
+	clear(d.stale)
+	for _, block := range blocks {
+		if d.system.Solve(int(block), d.x, d.rhs) <= least {
 			continue
 		}
 		moving = true
 		for _, k := range d.system.Members(int(block)) {
-			d.awake[d.m.parts.Of[k]] = true
+			d.stale[d.m.parts.Of[k]] = true
 		}
 	}
-	d.rest()
 	return moving
+}
+
+// blocksOf returns the blocks of the normal equations that meet some parts, in storage that is soon reused.
+func (d *Descent) blocksOf(has func(part int32) bool) []int32 {
+	d.blocks = d.blocks[:0]
+	for block := range d.system.Len() {
+		if slices.ContainsFunc(d.system.Members(block), func(k int32) bool { return has(d.m.parts.Of[k]) }) {
+			d.blocks = append(d.blocks, int32(block))
+		}
+	}
+	d.meter.Spend(len(d.x))
+	return d.blocks
 }

@@ -2,12 +2,10 @@
 // independent once x is given. It alternates between the best z for x and the best x for z, as
 // Lloyd's, Cooper's and Späth's methods do, and has large moves that carry it from one local minimum to another.
 //
-// Items may still be tied by their sets, and by tallies: rows that add up what their levels use.
+// Items may still be tied by their sets, and by resources: rows that add up what their levels use, such as a capacity.
 package alternation
 
 import (
-	"slices"
-
 	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/numeric/partition"
 	"github.com/miadmm/admm/internal/support/work"
@@ -15,7 +13,7 @@ import (
 
 // A Model is the structure that was found in a composite. Any number of goroutines may read it.
 type Model struct {
-	// Squares has the same x and z, and the rows that are neither tallies nor their copies: item by
+	// Squares has the same x and z, and the rows that are neither resources nor their copies: item by
 	// item, and then those of no item. Each is measured from where its loss is least, and costs
 	// a square in place of that loss.
 	Squares *composite.Model
@@ -26,18 +24,18 @@ type Model struct {
 	// Guarded means that a level brings constraints on x with it.
 	Guarded bool
 
-	stated *composite.Model
-	rows   []row // of Squares
-	form   form  // of the items' losses
-	uneven bool  // some b is so large that a sum would keep little of the others once it had left
-	curved bool  // some row is not a square
+	stated    *composite.Model
+	rows      []row // of Squares
+	form      form  // of the items' losses
+	wideRange bool  // some b is so large that a sum would keep little of the others once it had left
+	curved    bool  // some row is not a square
 
-	// A part of x is what one level of an item can have in its rows. Seats are those that some level has.
-	parts *partition.Partition
-	seats []int32
+	// A part of x is what one level of an item can have in its rows. itemParts are those that some level has, rising.
+	parts     *partition.Partition
+	itemParts []int32
 
-	copies  []int // by coordinate of x, the stated row that defines it from z, or -1
-	tallies *tallies
+	copies    []int // by coordinate of x, the stated row that defines it from z, or -1
+	resources *resources
 }
 
 // A row is the stated row origin, in a block of f, less its centre.
@@ -63,7 +61,7 @@ func Recognize(g *composite.Model, meter *work.Meter) *Model {
 		}
 	}
 	m := &Model{stated: g, copies: findCopies(g)}
-	owners, sums, ok := m.sortRows()
+	owners, sums, ok := m.findOwners()
 	if meter.Spend(30 * g.Size()); !ok || meter.Stopped() {
 		return nil
 	}
@@ -72,17 +70,17 @@ func Recognize(g *composite.Model, meter *work.Meter) *Model {
 		return nil
 	}
 	m.findParts()
-	if meter.Spend(20 * g.Size()); len(m.seats) == 0 || meter.Stopped() {
+	if meter.Spend(20 * g.Size()); len(m.itemParts) == 0 || meter.Stopped() {
 		return nil
 	}
-	const mostSeats = 16 // for each that an item can choose; with more, the model is many small ones
-	if len(m.seats) > mostSeats*mostChoices(g.Sets) {
+	const mostParts = 16 // for each that an item can choose; with more, the model is many small ones
+	if len(m.itemParts) > mostParts*mostChoices(g.Sets) {
 		return nil
 	}
 	m.Squares.Menu()
-	m.form, m.uneven = m.commonForm(), isUneven(m.Squares)
+	m.form, m.wideRange = m.commonForm(), hasWideRange(m.Squares)
 	if len(sums) > 0 {
-		m.tallies = m.newTallies(sums, meter)
+		m.resources = m.newResources(sums, meter)
 	}
 	if meter.Stopped() {
 		return nil
@@ -119,7 +117,7 @@ func (m *Model) findParts() {
 	}
 	for p := range used {
 		if used[p] {
-			m.seats = append(m.seats, int32(p))
+			m.itemParts = append(m.itemParts, int32(p))
 		}
 	}
 }
@@ -132,14 +130,14 @@ func (m *Model) rowsOf(j int) (lo, hi int) {
 // firstFixed returns the first row of no item.
 func (m *Model) firstFixed() int { return m.Squares.Dt.Entries() }
 
-// nowhere is the part of a level that has no x.
-func (m *Model) nowhere() int32 { return int32(m.parts.Len()) }
+// noPart is the part of a level that has no x.
+func (m *Model) noPart() int32 { return int32(m.parts.Len()) }
 
 // partAt returns the part of x that an item has at a level.
 func (m *Model) partAt(j, level int) int32 {
-	part := m.nowhere()
+	part := m.noPart()
 	lo, hi := m.rowsOf(j)
-	for i := lo; i < hi && part == m.nowhere(); i++ {
+	for i := lo; i < hi && part == m.noPart(); i++ {
 		if k, ok := m.Squares.FirstColumn(i, level); ok {
 			part = m.parts.Of[k]
 		}
@@ -147,18 +145,11 @@ func (m *Model) partAt(j, level int) int32 {
 	return part
 }
 
-// Seats returns the number of parts of x among which the items choose.
-func (m *Model) Seats() int { return len(m.seats) }
+// Parts returns the number of parts of x among which the items choose.
+func (m *Model) Parts() int { return len(m.itemParts) }
 
-// SeatsOnOne reports whether a typical item has rows enough to settle any part of x, as a point does a centre.
-func (m *Model) SeatsOnOne() bool { return m.parts.Widest()*m.Squares.M <= m.firstFixed() }
-
-// LeavesOut reports whether an item with x in its rows has a level without, at which it is left out of the fit.
-func (m *Model) LeavesOut() bool {
-	return slices.ContainsFunc(m.Squares.Slots, func(slot composite.Slot) bool {
-		return slices.ContainsFunc(slot, func(use composite.Use) bool { return use.Factor == 0 })
-	})
-}
+// IsClustering reports whether a typical item has rows enough to determine any part of x, as a point does a centre.
+func (m *Model) IsClustering() bool { return m.parts.Widest()*m.Squares.M <= m.firstFixed() }
 
 // IsSquares reports whether the losses of the items are those of Squares.
 func (m *Model) IsSquares() bool { return m.form == squares && !m.Inexact }
@@ -169,7 +160,7 @@ func (m *Model) HasKernel() bool { return m.form != general && !m.Inexact }
 // Leverage returns the coordinates of x for each row of an item. With more, one item moves the fit further.
 func (m *Model) Leverage() float64 {
 	columns := 0
-	for _, p := range m.seats {
+	for _, p := range m.itemParts {
 		columns += len(m.parts.Members(int(p)))
 	}
 	return float64(columns) / float64(m.firstFixed())

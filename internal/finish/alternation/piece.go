@@ -46,8 +46,8 @@ func (d *Descent) residuals(p piece) []float64 {
 	return d.values
 }
 
-// restore returns values of the rows of a piece as those of the stated rows, in storage that is soon reused.
-func (d *Descent) restore(p piece, v []float64) []float64 {
+// stated returns the values v of the rows of a piece as those of the stated rows, in storage that is soon reused.
+func (d *Descent) stated(p piece, v []float64) []float64 {
 	d.restored = d.restored[:0]
 	for k, r := range d.m.rows[p.lo:p.hi] {
 		d.restored = append(d.restored, v[k]+r.centre)
@@ -73,33 +73,27 @@ func (d *Descent) prox(p piece, dst, v []float64, rho float64) {
 		for k, value := range v {
 			dst[k] = shrink * value
 		}
-	default:
-		stated := d.restore(p, v)
-		d.proxStated(p, stated, rho)
+	case p.Coupled != nil:
+		p.Coupled.Prox(dst, d.stated(p, v), rho)
 		for k, r := range d.m.rows[p.lo:p.hi] {
-			dst[k] = stated[k] - r.centre
+			dst[k] -= r.centre
 		}
+	default:
+		r := &d.m.rows[p.lo]
+		stated, _ := p.Separable.ProxAt(int(r.origin), v[0]+r.centre, rho)
+		dst[0] = stated - r.centre
 	}
 }
 
-// proxStated replaces values of the stated rows of a piece by their prox.
-func (d *Descent) proxStated(p piece, stated []float64, rho float64) {
-	if p.Coupled != nil {
-		p.Coupled.Prox(stated, stated, rho)
-	} else {
-		stated[0], _ = p.Separable.ProxAt(int(d.m.rows[p.lo].origin), stated[0], rho)
-	}
-}
-
-// relaxed returns the function of a piece at values of its stated rows, without its indicator, and the distance from its domain.
-func (d *Descent) relaxed(p piece, stated []float64) (value, violation float64) {
+// relaxed returns the function of a piece at v, without its indicator, and the distance from its domain.
+func (d *Descent) relaxed(p piece, v []float64) (value, violation float64) {
 	switch r := &d.m.rows[p.lo]; {
 	case r.kind == square:
-		return d.m.Curvatures[p.lo] / 2 * (stated[0] - r.centre) * (stated[0] - r.centre), 0
+		return d.m.Curvatures[p.lo] / 2 * v[0] * v[0], 0
 	case p.Coupled != nil:
-		return p.Coupled.Relaxed(stated)
+		return p.Coupled.Relaxed(d.stated(p, v))
 	default:
-		return p.Separable.RelaxedAt(int(r.origin), stated[0])
+		return p.Separable.RelaxedAt(int(r.origin), v[0]+r.centre)
 	}
 }
 
@@ -107,8 +101,7 @@ func (d *Descent) relaxed(p piece, stated []float64) (value, violation float64) 
 // x has yet to follow z; or +Inf, if the piece has no x.
 func (d *Descent) cost(p piece, v []float64) float64 {
 	const stiffness = 100 // times the weight of the rows in the fit
-	stated := d.restore(p, v)
-	value, violation := d.relaxed(p, stated)
+	value, violation := d.relaxed(p, v)
 	if violation == 0 && value < math.Inf(1) {
 		return value
 	}
@@ -119,11 +112,10 @@ func (d *Descent) cost(p piece, v []float64) float64 {
 		return value
 	}
 	rho := stiffness * d.weight[p.lo]
-	d.proxStated(p, stated, rho)
-	value, _ = d.relaxed(p, stated)
-	for k, r := range d.m.rows[p.lo:p.hi] {
-		apart := stated[k] - r.centre - v[k]
-		value += rho / 2 * apart * apart
+	d.prox(p, zeros(&d.split, len(v)), v, rho)
+	value, _ = d.relaxed(p, d.split)
+	for k, nearest := range d.split {
+		value += rho / 2 * (nearest - v[k]) * (nearest - v[k])
 	}
 	return value
 }

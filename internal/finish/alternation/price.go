@@ -11,7 +11,7 @@ import (
 // A priceList knows the two cheapest levels of each item, by the true f.
 type priceList struct {
 	pricer *composite.Pricer
-	all    []float64 // the cost of every level, if tallies need that
+	all    []float64 // the cost of every level, if resources need that
 	priced bool      // the picks are those of the x that the pricer has read
 
 	// For the levels whose x has moved, and the items that are and are not at one.
@@ -33,7 +33,7 @@ func (d *Descent) setUpPrices() {
 		}
 		row.Shift = d.pricer.Offsets[i]
 	}
-	if d.m.tallies != nil {
+	if d.m.resources != nil {
 		d.all = make([]float64, d.pricer.Costs)
 	}
 }

@@ -29,7 +29,7 @@ func (m *Model) restate(owners []int32) {
 			}
 			m.rows = append(m.rows, r)
 			m.curved = m.curved || r.kind != square
-			m.Guarded = m.Guarded || owners[i] != nobody && isConfined(b, i) && hasX(g, i)
+			m.Guarded = m.Guarded || owners[i] != noItem && isConfined(b, i) && hasX(g, i)
 		}
 	}
 	slices.SortStableFunc(m.rows, func(a, b row) int { return cmp.Compare(owners[a.origin], owners[b.origin]) })
@@ -76,14 +76,14 @@ func copyRow(s, g *composite.Model, r row, owner int32) {
 	if g.Switched {
 		s.S.AppendRow(g.S.Row(i))
 	}
-	if g.D.Len(i) == 0 && owner != nobody { // it shares a function with rows that have that z
+	if g.D.Len(i) == 0 && owner != noItem { // it shares a function with rows that have that z
 		s.D.Append(owner, 0)
 	}
 	s.D.AppendRow(g.D.Row(i))
 }
 
-// isUneven reports whether some b(z) is far larger than most, as a sentinel among data is.
-func isUneven(g *composite.Model) bool {
+// hasWideRange reports whether some b(z) is far larger than most, as a sentinel among data is.
+func hasWideRange(g *composite.Model) bool {
 	const far = 1e6
 	var sizes []float64
 	add := func(offsets []float64) {

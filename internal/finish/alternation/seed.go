@@ -7,18 +7,38 @@ import (
 	"github.com/miadmm/admm/internal/solver/normal"
 )
 
-// A seater fits a part of x to a few items.
-type seater struct {
-	few     *normal.System // the equations of a sample, empty between fits
-	fewPull []float64
-	odds    []float64 // by item, the sum up to it of the chances of being drawn
+// Seed starts afresh, as k-means++ and FAST-LTS do: each part is fitted to a few items, drawn by
+// what they cost under the parts before it.
+func (d *Descent) Seed() {
+	const growth = 8 // the items are priced again whenever the fitted parts have grown by one in so many
+	parts := slices.Clone(d.m.itemParts)
+	d.rng.Shuffle(len(parts), func(a, b int) { parts[a], parts[b] = parts[b], parts[a] })
+	d.setOdds(func(int) float64 { return 1 })
+	d.fitToRandomItems(parts[0])
+	for _, p := range parts[1:] {
+		if !d.copyPart(p, d.x, parts[0]) && !d.meter.Stopped() {
+			d.fitToRandomItems(p)
+		}
+	}
+	for done, due := 1, 1; done < len(parts) && !d.meter.Stopped(); done++ {
+		if done == due {
+			d.price()
+			d.setOdds(func(j int) float64 { return d.pricer.Picks[j].Least })
+			due += 1 + done/growth
+		}
+		d.fitToRandomItems(parts[done])
+	}
+	d.markAllStale()
+	if d.assigner != nil {
+		clear(d.assigner.prices)
+	}
 }
 
 // A choice is an item at a level.
 type choice struct{ item, level int }
 
-// imitate gives a part the values that another has in x, and reports whether the two are of a size.
-func (d *Descent) imitate(part int32, x []float64, other int32) bool {
+// copyPart gives a part the values that another has in x, and reports whether the two are of a size.
+func (d *Descent) copyPart(part int32, x []float64, other int32) bool {
 	to, from := d.m.parts.Members(int(part)), d.m.parts.Members(int(other))
 	if len(to) != len(from) {
 		return false
@@ -45,7 +65,7 @@ func (d *Descent) setOdds(chance func(j int) float64) {
 // drawFor returns an item by its odds, at a level at which it has a part of x, if it finds one.
 func (d *Descent) drawFor(part int32) (c choice, ok bool) {
 	const byOdds = 5
-	for try := range 100 + 4*len(d.m.seats)/len(d.pricer.Moved) {
+	for try := range 100 + 4*len(d.m.itemParts)/len(d.pricer.Moved) {
 		c.item = d.rng.IntN(len(d.odds))
 		if total := d.odds[len(d.odds)-1]; try < byOdds && total > 0 {
 			c.item, _ = slices.BinarySearch(d.odds, total*d.rng.Float64())
@@ -60,7 +80,7 @@ func (d *Descent) drawFor(part int32) (c choice, ok bool) {
 // levelIn returns any level at which an item has a part of x.
 func (d *Descent) levelIn(part int32, j int) (level int, ok bool) {
 	levels := int(d.pricer.Items[j].Levels)
-	if guess := int(part); guess < levels && len(d.m.seats) > 1 && d.m.partAt(j, guess) == part {
+	if guess := int(part); guess < levels && len(d.m.itemParts) > 1 && d.m.partAt(j, guess) == part {
 		return guess, true // parts mostly come in the order of their levels
 	}
 	d.meter.Spend(50 + 10*levels)
@@ -73,8 +93,8 @@ func (d *Descent) levelIn(part int32, j int) (level int, ok bool) {
 	return 0, false
 }
 
-// seat fits a part to as few items as settle it.
-func (d *Descent) seat(part int32) {
+// fitToRandomItems fits a part to an elemental set: as few items as determine the part.
+func (d *Descent) fitToRandomItems(part int32) {
 	var sample []choice
 	for rows := 0; rows < len(d.m.parts.Members(int(part))); {
 		c, ok := d.drawFor(part)
@@ -94,38 +114,30 @@ func (d *Descent) seat(part int32) {
 
 // fitTo moves a part to the least squares of a sample of its items.
 func (d *Descent) fitTo(sample []choice, part int32) {
-	if d.few == nil {
-		d.few, d.fewPull = normal.New(d.system.Partition, d.meter), make([]float64, len(d.x))
-	}
 	for _, c := range sample {
 		lo, hi := d.m.rowsOf(c.item)
 		for i := lo; i < hi; i++ {
-			d.addToFew(i, c.level, int(d.levels[c.item]))
+			d.addToSample(i, c.level, int(d.levels[c.item]))
 		}
 	}
-	var blocks []int32
-	for _, k := range d.m.parts.Members(int(part)) {
-		blocks = append(blocks, d.few.Of[k])
-	}
-	slices.Sort(blocks)
-	for _, block := range slices.Compact(blocks) {
-		d.few.Solve(int(block), d.x, d.fewPull)
-		d.few.ClearBlock(int(block))
-		for _, k := range d.few.Members(int(block)) {
-			d.fewPull[k] = 0
+	for _, block := range d.blocksOf(func(p int32) bool { return p == part }) {
+		d.sampled.Solve(int(block), d.x, d.sampleRHS)
+		d.sampled.ClearBlock(int(block))
+		for _, k := range d.sampled.Members(int(block)) {
+			d.sampleRHS[k] = 0
 		}
 	}
-	d.wake(part)
+	d.stale[part] = true
 }
 
-// addToFew adds row i at a level. It borrows the row of the fit, which is at the level held.
-func (d *Descent) addToFew(i, level, held int) {
+// addToSample adds row i at a level. It borrows the row of the fit, which is at the level held.
+func (d *Descent) addToSample(i, level, held int) {
 	s := d.m.Squares
 	if s.Switches(i) {
 		s.SwitchRow(d.a, i, level)
 		defer s.SwitchRow(d.a, i, held)
 	}
 	index, value := d.a.Row(i)
-	d.few.Add(d.m.Curvatures[i], index, value)
-	normal.AddRow(d.a, d.fewPull, -d.m.Curvatures[i]*s.OffsetAt(i, level), i)
+	d.sampled.Add(d.m.Curvatures[i], index, value)
+	normal.AddRow(d.a, d.sampleRHS, -d.m.Curvatures[i]*s.OffsetAt(i, level), i)
 }

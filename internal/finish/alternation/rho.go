@@ -9,22 +9,22 @@ import (
 	"github.com/miadmm/admm/internal/numeric/rank"
 )
 
-// calibrate gives the rows that are split off the ρ that suits the residuals as they now are.
-func (d *Descent) calibrate() {
-	const slack = 2   // ADMM hardly minds such a factor
-	const stiffer = 2 // than the secant; at half of that, items and x can chase each other
+// adaptRho gives the rows that are split off the ρ that suits the residuals as they now are.
+func (d *Descent) adaptRho() {
+	const slack = 2      // ADMM hardly minds such a factor
+	const overSecant = 2 // ρ over the secant; at half of that, items and x can chase each other
 	if !d.m.curved {
 		return
 	}
-	stiffness := cmp.Or(stiffer*d.secant(), d.stiffness, 1)
-	if stiffness < slack*d.stiffness && d.stiffness < slack*stiffness {
+	rho := cmp.Or(overSecant*d.medianSecant(), d.rho, 1)
+	if rho < slack*d.rho && d.rho < slack*rho {
 		return
 	}
-	d.stiffness = stiffness
+	d.rho = rho
 	diagonal := make([]float64, len(d.x))
 	for i, r := range d.m.rows {
 		if r.kind == loss {
-			d.reweigh(i, stiffness*d.m.Curvatures[i])
+			d.reweigh(i, rho*d.m.Curvatures[i])
 		}
 		if index, value := d.a.Row(i); r.kind != constraint {
 			for p, k := range index {
@@ -34,7 +34,7 @@ func (d *Descent) calibrate() {
 	}
 	d.weighConstraints(diagonal)
 	d.rebuild()
-	d.wakeAll()
+	d.markAllStale()
 }
 
 // reweigh keeps the force of a row's dual.
@@ -43,7 +43,7 @@ func (d *Descent) reweigh(i int, weight float64) {
 	d.weight[i] = weight
 }
 
-// weighConstraints makes each about as stiff as the losses are along it, which the constraints on the same x share.
+// weighConstraints makes each constraint about as stiff as the losses are along it, which the constraints on the same x share.
 func (d *Descent) weighConstraints(diagonal []float64) {
 	sharers := make([]float64, len(d.x))
 	for i, r := range d.m.rows {
@@ -69,8 +69,8 @@ func (d *Descent) weighConstraints(diagonal []float64) {
 	}
 }
 
-// secant returns the typical bend, from a sample of the pieces; or zero if they do not tell.
-func (d *Descent) secant() float64 {
+// medianSecant returns the median secant of a sample of the pieces, or zero if none has one.
+func (d *Descent) medianSecant() float64 {
 	const samples = 100
 	ratios := make([]float64, 0, samples)
 	for range samples {
@@ -82,7 +82,7 @@ func (d *Descent) secant() float64 {
 		if b := d.f.Blocks[r.block]; b.Coupled != nil {
 			i -= int(r.origin) - b.Lo
 		}
-		if ratio := d.bend(d.pieceAt(i)); ratio > 0 && ratio < math.Inf(1) {
+		if ratio := d.secant(d.pieceAt(i)); ratio > 0 && ratio < math.Inf(1) {
 			ratios = append(ratios, ratio)
 		}
 	}
@@ -93,19 +93,16 @@ func (d *Descent) secant() float64 {
 	return rank.Median(ratios)
 }
 
-// bend returns the rise of a piece's loss over its square, from its centre to its residuals. That is the
+// secant returns the rise of a piece's loss over its square, from its centre to its residuals. That is the
 // mean of both directions where it can be, which leaves out any slope at the centre.
-func (d *Descent) bend(p piece) float64 {
-	at := func(v []float64) float64 {
-		value, _ := d.relaxed(p, d.restore(p, v))
-		return value
-	}
-	floor := at(zeros(&d.values, p.hi-p.lo))
+func (d *Descent) secant(p piece) float64 {
+	floor, _ := d.relaxed(p, zeros(&d.values, p.hi-p.lo))
 	v := d.residuals(p)
-	rise := at(v) - floor
+	forth, _ := d.relaxed(p, v)
 	floats.Scale(-1, v)
-	if back := at(v) - floor; back < math.Inf(1) {
-		rise = (rise + back) / 2
+	rise := forth - floor
+	if back, _ := d.relaxed(p, v); back < math.Inf(1) {
+		rise = (forth+back)/2 - floor
 	}
 	return math.Abs(rise) / (d.m.Curvatures[p.lo] * floats.Dot(v, v))
 }

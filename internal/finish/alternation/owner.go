@@ -40,13 +40,13 @@ func findCopies(g *composite.Model) []int {
 
 // The owner of a row is an item, or one of these.
 const (
-	nobody  = math.MaxInt32
+	noItem  = math.MaxInt32
 	several = -1
 	dropped = -2 // the row is not one of Squares
 )
 
-// sortRows returns the owner of each stated row, and the tallies. It fails if a row has copies beside other x.
-func (m *Model) sortRows() (owners []int32, tallies []int, ok bool) {
+// findOwners returns the owner of each stated row, and the resources. It fails if a row has copies beside other x.
+func (m *Model) findOwners() (owners []int32, resources []int, ok bool) {
 	g := m.stated
 	owners = make([]int32, g.Rows())
 	for _, b := range g.F.Blocks {
@@ -60,7 +60,7 @@ func (m *Model) sortRows() (owners []int32, tallies []int, ok bool) {
 			case copies == 1 && m.copies[index[0]] == i:
 				owners[i] = dropped
 			default:
-				owners[i], tallies = dropped, append(tallies, i)
+				owners[i], resources = dropped, append(resources, i)
 			}
 		}
 		if b.Coupled == nil {
@@ -72,7 +72,7 @@ func (m *Model) sortRows() (owners []int32, tallies []int, ok bool) {
 			owners[i] = owner
 		}
 	}
-	return owners, tallies, true
+	return owners, resources, true
 }
 
 func (m *Model) countCopies(index []int32) (count int) {
@@ -89,7 +89,7 @@ func ownerOf(g *composite.Model, lo, hi int) int32 {
 	items := g.D.Index[g.D.Start[lo]:g.D.Start[hi]]
 	switch {
 	case len(items) == 0:
-		return nobody
+		return noItem
 	case slices.Min(items) == slices.Max(items):
 		return items[0]
 	}

@@ -7,16 +7,16 @@ import (
 	"github.com/miadmm/admm/internal/numeric/kernel"
 )
 
-// A bidder is what takes a level under the tallies. That is an item, or a run of binary items of which
+// A job is what takes a level in the generalized assignment problem. That is an item, or a run of binary items of which
 // one at most is on. Level k of a run has its item k on, and a level past those has none.
-type bidder struct {
+type job struct {
 	first, run int32 // its first item, and the length of a run or zero
 	levels, at int32 // at is the place of its first level among those of all
 }
 
-// bidders are all of them, in the order of their items.
-type bidders struct {
-	list   []bidder
+// jobs are all the jobs, in the order of their items.
+type jobs struct {
+	list   []job
 	of     []int32 // by item
 	levels int     // of them all
 	items  []kernel.Item
@@ -28,12 +28,12 @@ func isOneHot(s *composite.Set) bool {
 		s.Group.Choices() <= float64(s.Width+1) && s.Group.MayExtend([]float64{1}) && !s.Group.MayExtend([]float64{1, 1})
 }
 
-func newBidders(sets composite.Product, items []kernel.Item) bidders {
-	all := bidders{items: items}
+func newJobs(sets composite.Product, items []kernel.Item) jobs {
+	all := jobs{items: items}
 	for _, s := range sets {
-		next := bidder{levels: int32(s.Size())}
+		next := job{levels: int32(s.Size())}
 		if isOneHot(&s.Set) {
-			next = bidder{run: int32(s.Width), levels: int32(s.Group.Choices())}
+			next = job{run: int32(s.Width), levels: int32(s.Group.Choices())}
 		}
 		for j := s.First; j < s.End; j += int(max(1, next.run)) {
 			next.first, next.at = int32(j), int32(all.levels)
@@ -46,9 +46,9 @@ func newBidders(sets composite.Product, items []kernel.Item) bidders {
 	return all
 }
 
-// gather sets the levels of the bidders and the costs of all their levels, from those of the items.
+// gather sets the levels of the jobs and the costs of all their levels, from those of the items.
 // The costs of a run leave out what it would cost with none on.
-func (all *bidders) gather(levels []int32, costs []float64, itemLevels []int32, itemCosts []float64) {
+func (all *jobs) gather(levels []int32, costs []float64, itemLevels []int32, itemCosts []float64) {
 	for k, b := range all.list {
 		if b.run == 0 {
 			levels[k] = itemLevels[b.first]
@@ -65,8 +65,8 @@ func (all *bidders) gather(levels []int32, costs []float64, itemLevels []int32, 
 	}
 }
 
-// scatter sets the levels of the items from those of the bidders.
-func (all *bidders) scatter(itemLevels, levels []int32) {
+// scatter sets the levels of the items from those of the jobs.
+func (all *jobs) scatter(itemLevels, levels []int32) {
 	for k, b := range all.list {
 		if b.run == 0 {
 			itemLevels[b.first] = levels[k]
