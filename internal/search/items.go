@@ -12,16 +12,14 @@ const (
 	stageDual    = "dual"
 	stageSeed    = "seed"
 	stageReseat  = "reseat"
-	stageSplit   = "split"
 	stageCross   = "cross"
 	stageKick    = "kick"
-	stageTrim    = "trim"
 	stageSharpen = "sharpen"
 )
 
 // ItemStages is Stages for such a model.
 func ItemStages() []string {
-	return []string{stageDual, stageADMM, stageSeed, stageReseat, stageSplit, stageCross, stageKick, stageTrim, stageSharpen}
+	return []string{stageDual, stageADMM, stageSeed, stageReseat, stageCross, stageKick, stageSharpen}
 }
 
 // findItems looks for the structure that alternation needs. With one x and no switch, plugging in does as well.
@@ -36,21 +34,19 @@ func (s *search) planItems(plan *schedule, w *heuristic.Workspace) {
 	items, a := w.Items, heuristic.NewAlternator(w, s.Start != nil)
 	seeding, roaming, tempering := 0.3, 3.0, 2.0
 	switch {
-	case items.SeatsOnOne(): // as in a clustering, where the large moves do nearly all
+	case items.IsClustering(): // as in a clustering, where the large moves do nearly all
 		roaming, tempering = 0.1, 0.5
 	case !items.IsSquares(): // outliers may then mislead (7)
 		seeding, roaming = 1.5, 1.5
 	}
-	several, walks := items.Seats() > 1, s.Method.Rho == 0 && s.uses(stageADMM)
+	several, walks := items.Parts() > 1, s.Method.Rho == 0 && s.uses(stageADMM)
 	first := len(plan.entries)
 	plan.add(stageSeed, seeding, a.Seed())
 	plan.add(stageADMM, only(walks, roaming), a.Roam(s.Method))
 	plan.add(stageSharpen, 0.3, a.Sharpen())
-	plan.add(stageReseat, only(several, 0.7), a.Reseat())
-	plan.add(stageSplit, only(several, 1), a.Split())
+	plan.add(stageReseat, only(several, 1.7), a.Relocate())
 	plan.add(stageCross, only(several, 1), a.Cross())
-	plan.add(stageKick, min(1.5, 8*items.Leverage()), a.Kick())
-	plan.add(stageTrim, only(items.LeavesOut(), 1), a.Trim())
+	plan.add(stageKick, min(1.5, 8*items.Leverage()), a.Transfer())
 	plan.add(stageADMM, only(walks, tempering), a.Temper(s.Method))
 	s.planRestartBesideItems(plan, w)
 	if !s.form.Unlowered {

@@ -51,7 +51,7 @@ func (a *Alternator) catchUp() {
 	w, best := a.w, a.w.Record.Best
 	if a.descent == nil {
 		a.descent, a.trial = a.model.NewDescent(w.Record.Evaluator.F, w.Meter, w.Rand), finish.NewCandidate(w.Form.Composite)
-		if !a.started && a.model.Seats() > 1 { // the point zero has every part in one place
+		if !a.started && a.model.Parts() > 1 { // the point zero has every part in one place
 			a.known = best.Score
 		}
 	}

@@ -28,17 +28,11 @@ func (a *Alternator) Seed() Heuristic {
 	}}
 }
 
-// Reseat returns the heuristic that moves a part of x that serves little.
-func (a *Alternator) Reseat() Heuristic { return a.mutation((*alternation.Descent).Reseat) }
+// Relocate returns the heuristic that moves a part of x that serves little.
+func (a *Alternator) Relocate() Heuristic { return a.mutation((*alternation.Descent).Relocate) }
 
-// Split returns the heuristic that divides the items of a part of x that costs much.
-func (a *Alternator) Split() Heuristic { return a.mutation((*alternation.Descent).Split) }
-
-// Kick returns the heuristic that switches a few items.
-func (a *Alternator) Kick() Heuristic { return a.mutation((*alternation.Descent).Kick) }
-
-// Trim returns the heuristic that takes some of the items that are left out back in, and leaves them out again gradually.
-func (a *Alternator) Trim() Heuristic { return a.mutation((*alternation.Descent).Trim) }
+// Transfer returns the heuristic that switches a few items.
+func (a *Alternator) Transfer() Heuristic { return a.mutation((*alternation.Descent).Transfer) }
 
 func (a *Alternator) mutation(change func(*alternation.Descent)) Heuristic {
 	return move{a, 1, func() *member {
@@ -59,7 +53,7 @@ func (a *Alternator) Cross() Heuristic {
 			father = a.members[a.w.Rand.IntN(len(a.members))]
 		}
 		a.descent.Load(&mother.State)
-		a.descent.Cross(&father.State)
+		a.descent.Crossover(&father.State)
 		if father.Cost < mother.Cost {
 			return mother
 		}
