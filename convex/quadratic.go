@@ -19,12 +19,13 @@ import (
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/numeric/kernel"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
 // Quadratic returns equation (4), ½·vᵀPv + qᵀv, with P positive semidefinite. Only
 // the symmetric part of P matters, and q may be nil. An eigenvalue that is negative by
-// no more than the rounding of the entries counts as zero.
+// no more than errors of 1e-6 in the entries could explain counts as zero.
 //
 // The ½ is the paper's, and micp.Quadratic has none. Neither can change without changing
 // what programs compute: [QuadraticForm] is the one that agrees with package micp.
@@ -84,44 +85,19 @@ func newQuadratic(p mat.Matrix) (*quadratic, error) {
 	return f, nil
 }
 
-// isSemidefinite allows for rounding on a unit diagonal, where small rows keep their digits.
-// Failing that, it takes the rows that are far smaller than the largest for the noise of a computation.
+// isSemidefinite takes the rows that are far smaller than the largest for the noise of a computation.
 func isSemidefinite(p *sparse.Matrix) bool {
-	const rounding = 1e-10 // of the largest eigenvalue, in a matrix that was printed
-	n, meter := p.Rows(), work.NewMeter(context.Background())
-	largest := 0.0
+	const noise = 1e-14 // of the largest diagonal entry, for each row
+	n, largest := p.Rows(), 0.0
 	for j := range n {
 		largest = max(largest, p.At(j, j))
 	}
-	symbolic, err := sparse.Analyze(p, n, sparse.MaxEntries, meter)
-	if err != nil || largest == 0 {
-		return p.Entries() == 0 || largest > 0 && isDenseSemidefinite(p, rounding*largest)
+	floor := sparse.NewMatrix(n, n)
+	for j := range int32(n) {
+		floor.AppendRow([]int32{j}, []float64{math.Sqrt(noise * float64(n) * largest)})
 	}
-	factor, units, slack := symbolic.NewLDL(), make([]float64, n), make([]float64, n)
-	for _, floor := range [...]float64{1e-100, 1e-4} {
-		for j := range units {
-			units[j] = math.Sqrt(max(p.At(j, j), floor*largest))
-		}
-		floats.MulTo(slack, units, units)
-		floats.Scale(rounding*min(float64(n), largestRowSum(p, units)), slack)
-		if factor.Factor(p, slack, meter) == nil {
-			return true
-		}
-	}
-	return false
-}
-
-// largestRowSum bounds the eigenvalues of p once each row and column is divided by its unit.
-func largestRowSum(p *sparse.Matrix, units []float64) (largest float64) {
-	for i, unit := range units {
-		index, value := p.Row(i)
-		sum := 0.0
-		for k, j := range index {
-			sum += math.Abs(value[k]) / unit / units[j]
-		}
-		largest = max(largest, sum)
-	}
-	return largest
+	err := convexity.Semidefinite(p.PlusGram(floor), work.NewMeter(context.Background()))
+	return err == nil || errors.Is(err, sparse.ErrTooLarge) && isDenseSemidefinite(p, convexity.Tolerance*largest)
 }
 
 // isDenseSemidefinite is for a matrix whose sparse factor would be too large.

@@ -36,7 +36,7 @@ type Finisher struct {
 	pace     work.Pace
 	rng      *rand.Rand
 
-	easer         easer
+	terms         termRepair
 	rounded, last []float64
 	tried         map[uint64]struct{} // hashes of the choices already finished
 
@@ -48,7 +48,7 @@ type Finisher struct {
 func New(m *qp.Model, discrete []int, tools Tools, record *check.Record, pace work.Pace, rng *rand.Rand) *Finisher {
 	f := &Finisher{
 		Tools: tools, model: m, discrete: discrete, record: record, pace: pace, rng: rng,
-		easer:   easer{model: m, meter: pace.Meter},
+		terms:   termRepair{model: m, meter: pace.Meter},
 		rounded: make([]float64, m.Vars()), tried: make(map[uint64]struct{}, fewTried),
 		disjunctions: m.Disjunctions(),
 	}
@@ -129,7 +129,7 @@ func (f *Finisher) Last() []float64 { return f.last }
 // Submit is that of the record, for a point that may be a little outside some terms.
 func (f *Finisher) Submit(x []float64) check.Score {
 	if f.model.Terms.Any() {
-		x = f.easer.ease(x)
+		x = f.terms.repair(x)
 	}
 	f.last = x
 	return f.record.Submit(x)

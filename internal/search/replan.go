@@ -45,7 +45,7 @@ type replan struct {
 
 	// If the form is all in its program.
 	prover    *heuristic.Reprover
-	polisher  *polish.Warm
+	polisher  *polish.Solver
 	splitter  *heuristic.Splitter
 	splits    []heuristic.Heuristic
 	flip      heuristic.Heuristic

@@ -9,18 +9,19 @@ import (
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prepare/scale"
+	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/solver/moreau"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// solveByNewton returns the optimum of a model with terms and no discrete variable, or nil. It
-// states the model as f(Mu + c), for the convex step of ADMM.
-func solveByNewton(m *qp.Model, near []float64, meter *work.Meter) []float64 {
+// solveByNewton is the method of multipliers, with Newton's method on the Moreau envelope. It
+// states the model as f(Mu + c), for the convex step of ADMM. It gives no X that is infeasible and has not converged.
+func solveByNewton(m *qp.Model, near, y []float64, meter *work.Meter) Solution {
 	const passes, proxes = 50_000, 3000 // a hundred steps, each with its conjugate gradients
 	defer meter.Restore(meter.Allow(work.Units(passes*m.Size()+proxes*m.Terms.Work()) + 10*work.Millisecond))
 	root, err := convexity.Root(m.P, meter)
 	if err != nil {
-		return nil
+		return Solution{Status: activeset.Failed}
 	}
 	p := stacked{matrix: sparse.NewMatrix(m.Vars(), m.Size()), units: scale.Steps(m)}
 	p.addLimits(m)
@@ -33,10 +34,16 @@ func solveByNewton(m *qp.Model, near []float64, meter *work.Meter) []float64 {
 	copy(s.U, near)
 	s.RowRho, s.Accuracy, s.Damping = p.weights, p.accuracy, p.typicalCost(m)
 	converged, err := s.Minimize()
-	if (err != nil || !converged) && !(exact.AllFinite(s.U) && m.Violation(m.Snap(s.U)) <= qp.Accepted) {
-		return nil
+	if converged && err == nil && (y == nil || s.ClosesGap()) {
+		for k := 0; y != nil && k < len(p.rows); k++ {
+			y[p.rows[k]] = -s.Multiplier(k)
+		}
+		return Solution{Status: activeset.Optimal, X: m.Snap(s.U)}
 	}
-	return m.Snap(s.U)
+	if !exact.AllFinite(s.U) || m.Violation(m.Snap(s.U)) > qp.Accepted {
+		return Solution{Status: activeset.Stopped}
+	}
+	return Solution{Status: activeset.Stopped, X: s.U}
 }
 
 // stacked is the rows of M and c, and their functions.
@@ -45,9 +52,10 @@ type stacked struct {
 	matrix                     *sparse.Matrix
 	offsets, weights, accuracy []float64
 	units                      []float64 // of the variables
+	rows                       []int     // of the model, which are the first of M
 }
 
-// addRow adds one, with the weight that gives it a unit size.
+// addRow adds a row of M, with the weight that gives the row a unit size.
 func (p *stacked) addRow(index []int32, value []float64, offset, accuracy float64) {
 	p.matrix.AppendRow(index, value)
 	weight := 1 / scale.SquaredNorm(p.matrix, len(p.offsets), p.units)
@@ -62,7 +70,7 @@ func (p *stacked) addLimits(m *qp.Model) {
 	for i := range m.Rows() {
 		if index, value := m.A.Row(i); len(index) > 0 {
 			p.addRow(index, value, 0, m.RowTolerance(i)/qp.Tolerance)
-			lo, hi = append(lo, m.RowLo[i]), append(hi, m.RowHi[i])
+			lo, hi, p.rows = append(lo, m.RowLo[i]), append(hi, m.RowHi[i]), append(p.rows, i)
 		}
 	}
 	for j := range m.Vars() {

@@ -192,22 +192,23 @@ func (ts *Terms) Cost(x []float64) (cost float64) {
 // Violation returns the largest violation of a term's domain at x, whose variables have the given domains.
 func (ts *Terms) Violation(x []float64, standard Standard, domains []Domain) (worst float64) {
 	for k := range ts.List {
-		worst = max(worst, ts.ViolationOf(&ts.List[k], x, standard, domains))
+		violation, _ := ts.ViolationOf(&ts.List[k], x, standard, domains)
+		worst = max(worst, violation)
 	}
 	return worst
 }
 
-// ViolationOf is Violation for one term.
-func (ts *Terms) ViolationOf(t *ConvexTerm, x []float64, standard Standard, domains []Domain) float64 {
+// ViolationOf is Violation for one term, with the distance of its arguments from the domain.
+func (ts *Terms) ViolationOf(t *ConvexTerm, x []float64, standard Standard, domains []Domain) (violation, distance float64) {
 	v, size := ts.borrow(), 0.0
 	v.Values, size = ts.Arguments(v.Values, t, x)
-	_, distance := t.Relaxed(v.Values)
+	_, distance = t.Relaxed(v.Values)
 	ts.spare.Store(v)
 	absolute := SetViolation(distance, size, standard.Rounding, t.Unit)
 	if !standard.NeedsRelative(absolute) {
-		return absolute
+		return absolute, distance
 	}
-	return Both(absolute, ts.RelativeViolation(t, x, standard, domains))
+	return Both(absolute, ts.RelativeViolation(t, x, standard, domains)), distance
 }
 
 // RelativeViolation is ViolationOf in the relative test alone.

@@ -1,8 +1,6 @@
 package dense
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
@@ -69,9 +67,7 @@ func (s *SVD) bidiagonalize(a []float64) (unit float64) {
 	} else {
 		copy(s.q.Data, a)
 	}
-	const extreme = 1000 // an exponent whose power of two still has a reciprocal
-	_, exponent := math.Frexp(floats.Norm(s.q.Data, math.Inf(1)))
-	unit = math.Ldexp(1, min(max(exponent, -extreme), extreme))
+	unit = unitOf(s.q.Data)
 	floats.Scale(1/unit, s.q.Data)
 
 	n := len(s.Values)

@@ -6,15 +6,11 @@ import "slices"
 // however many products there are. It is exactly symmetric if a is.
 func (a *Matrix) PlusGram(b *Matrix) *Matrix {
 	sum, bt := NewMatrix(a.Cols, a.Entries()), b.Transpose()
-	row, listed := make([]float64, a.Cols), make([]bool, a.Cols)
-	var columns []int32
+	row := NewRowSum(a.Cols)
 	add := func(scale float64, m *Matrix, i int) {
 		index, value := m.Row(i)
 		for k, j := range index {
-			row[j] += float64(scale * value[k])
-			if !listed[j] {
-				listed[j], columns = true, append(columns, j)
-			}
+			row.Add(j, float64(scale*value[k]))
 		}
 	}
 	for i := range a.Rows() {
@@ -23,15 +19,14 @@ func (a *Matrix) PlusGram(b *Matrix) *Matrix {
 		for k, factor := range index {
 			add(value[k], b, int(factor))
 		}
-		slices.Sort(columns)
-		for _, j := range columns {
-			if row[j] != 0 {
-				sum.Append(j, row[j])
+		slices.Sort(row.Columns)
+		for _, j := range row.Columns {
+			if row.Coef[j] != 0 {
+				sum.Append(j, row.Coef[j])
 			}
-			row[j], listed[j] = 0, false
 		}
 		sum.EndRow()
-		columns = columns[:0]
+		row.Reset()
 	}
 	return sum
 }

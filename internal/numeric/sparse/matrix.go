@@ -131,14 +131,15 @@ func (a *Matrix) MulVec(dst, x []float64) {
 }
 
 // Transpose returns a new matrix. Its rows are in order even if those of a are not.
-func (a *Matrix) Transpose() *Matrix { return a.transposeBy(newBuckets(a.Cols, a.Rows(), a.Entries())) }
+func (a *Matrix) Transpose() *Matrix {
+	t := new(Matrix)
+	a.TransposeInto(t)
+	return t
+}
 
 // TransposeInto is Transpose in the storage of dst.
 func (a *Matrix) TransposeInto(dst *Matrix) {
-	a.transposeBy(dst.asBuckets(a.Cols, a.Rows(), a.Entries()))
-}
-
-func (a *Matrix) transposeBy(t *buckets) *Matrix {
+	t := dst.asBuckets(a.Cols, a.Rows(), a.Entries())
 	for _, j := range a.Index {
 		t.count(j)
 	}
@@ -149,17 +150,13 @@ func (a *Matrix) transposeBy(t *buckets) *Matrix {
 			t.put(j, int32(i), value[k])
 		}
 	}
-	return t.close()
+	t.close()
 }
 
 // buckets fill a matrix by a counting sort: count every entry, open, put every entry, and close.
 type buckets Matrix
 
-func newBuckets(rows, cols, entries int) *buckets {
-	return &buckets{Cols: cols, Start: make([]int32, rows+2), Index: make([]int32, entries), Value: make([]float64, entries)}
-}
-
-// asBuckets is newBuckets in the storage of a.
+// asBuckets returns empty buckets in the storage of a.
 func (a *Matrix) asBuckets(rows, cols, entries int) *buckets {
 	a.Cols, a.Start = cols, slices.Grow(a.Start[:0], rows+2)[:rows+2]
 	a.Index, a.Value = slices.Grow(a.Index[:0], entries)[:entries], slices.Grow(a.Value[:0], entries)[:entries]

@@ -2,11 +2,9 @@ package convexity
 
 import (
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/miadmm/admm/internal/model/qp"
-	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -29,19 +27,12 @@ func Concavity(m *qp.Model, meter *work.Meter) ([]float64, error) {
 	if meter.StopsPass(m.P.Entries()) {
 		return nil, errStopped
 	}
-	deficit, slight := gershgorin(m)
-	meter.Spend(6*m.P.Entries() + 10*m.Vars())
+	deficit, slight := gershgorin(m, meter)
 	if slight {
 		return deficit, nil
 	}
-	c, err := newCholesky(m, meter)
-	if errors.Is(err, sparse.ErrTooLarge) {
-		return deficit, nil
-	} else if err != nil {
-		return nil, err
-	}
-	concavity, err := c.leastConcavity()
-	if errors.Is(err, ErrNonconvex) {
+	concavity, err := newProof(m, meter).leastConcavity()
+	if errors.Is(err, ErrNonconvex) || errors.Is(err, sparse.ErrTooLarge) {
 		return deficit, nil
 	}
 	return concavity, err
@@ -49,7 +40,7 @@ func Concavity(m *qp.Model, meter *work.Meter) ([]float64, error) {
 
 // ForBounds returns m with its Shift, and with the Concavity of that.
 func ForBounds(m *qp.Model, meter *work.Meter) (*qp.Shifted, error) {
-	if !isDiagonal(m.P) && isDefinite(m, meter) {
+	if !isDiagonal(m.P) && hasPositiveDiagonal(m.P) && quickly(m.P, meter, func() error { return newProof(m, meter).prove(0, false) }) {
 		return m.Shifted(nil), nil
 	}
 	shift, err := Shift(m, meter)
@@ -64,131 +55,38 @@ func ForBounds(m *qp.Model, meter *work.Meter) (*qp.Shifted, error) {
 	return shifted, err
 }
 
-// isDefinite reports whether one quick factor shows that P has neither.
-func isDefinite(m *qp.Model, meter *work.Meter) bool {
-	if !hasPositiveDiagonal(m.P) {
-		return false
-	}
-	defer meter.Restore(meter.Allow(quickWork(m.P)))
-	c, err := newCholesky(m, meter)
-	return err == nil && c.prove(nil) == nil
-}
-
 // gershgorin returns what each diagonal entry lacks to dominate its row, or nil if
 // none lacks anything. It is slight if that is only rounding, on variables with limits.
-func gershgorin(m *qp.Model) (deficit []float64, slight bool) {
-	lack := lackOfDominance(nil, m)
+func gershgorin(m *qp.Model, meter *work.Meter) (deficit []float64, slight bool) {
+	lack := lackOfDominance(nil, m, meter)
+	if !slices.ContainsFunc(lack, mayBePositive) {
+		return nil, true
+	}
 	deficit, slight = make([]float64, m.Vars()), true
 	for j := range lack {
-		if _, most := lack[j].Interval(); !(most <= 0) {
-			deficit[j] = most
-			slight = slight && most <= arithmeticError*m.P.At(j, j) && m.TwoValued(j)
+		if mayBePositive(lack[j]) {
+			_, deficit[j] = lack[j].Interval()
+			slight = slight && deficit[j] <= arithmeticError*m.P.At(j, j) && m.TwoValued(j)
 		}
-	}
-	if !slices.ContainsFunc(deficit, func(d float64) bool { return d != 0 }) {
-		return nil, true
 	}
 	return deficit, slight
 }
 
-// lackOfDominance returns by how much the rest of each row of P outweighs its diagonal, in the storage of lack.
-func lackOfDominance(lack []exact.Sum, m *qp.Model) []exact.Sum {
-	lack = slices.Grow(lack[:0], m.Vars())[:m.Vars()]
-	clear(lack)
-	add := func(j, k int32, v float64) {
-		if j == k {
-			lack[j].Add(-v)
-		} else {
-			lack[j].Add(math.Abs(v))
-		}
-	}
-	for j := range lack {
-		index, value := m.P.Row(j)
-		for p, k := range index {
-			add(int32(j), k, value[p])
-		}
-	}
-	for _, e := range m.Remainder.P {
-		add(e.Row, e.Col, e.Value)
-	}
-	return lack
-}
-
-// A cholesky proves matrices positive definite. A factorization of n rows that
-// succeeds in floating point is exact for a matrix whose entries are off by about
-// n rounding errors of √(P_ii·P_jj). So if it succeeds with n² of them taken off the
-// diagonal, the matrix itself is positive definite, as in Rump's test.
-type cholesky struct {
-	*hessian
-	model    *qp.Model
-	ldl      *sparse.LDL
-	size     []float64 // of each row: its diagonal, if that is positive
-	margin   float64
-	proved   []bool    // the rows of blocks that need no proof, or have another
-	diagonal []float64 // scratch
-}
-
-func newCholesky(m *qp.Model, meter *work.Meter) (*cholesky, error) {
-	c := &cholesky{hessian: &hessian{p: m.P, meter: meter}, model: m, size: make([]float64, m.Vars()), proved: make([]bool, m.Vars())}
-	c.diagonal = make([]float64, m.Vars())
-	c.measure()
-	var err error
-	c.ldl, err = c.analyze(m.P)
-	return c, err
-}
-
-// measure sets the sizes and the margin.
-func (c *cholesky) measure() {
-	m, n := c.model, 0.0
-	for j := range c.size {
-		c.size[j] = m.P.At(j, j)
-		switch {
-		case m.P.Len(j) == 0:
-			c.size[j], c.proved[j] = 1, true
-			continue
-		case c.size[j] <= 0:
-			c.size[j] = -Dominance(m.P, j)
-		}
-		n++
-	}
-	c.margin = n * (n + 8) * exact.Epsilon
-}
-
 // leastConcavity tries none, then exact arithmetic, then ever more.
-func (c *cholesky) leastConcavity() ([]float64, error) {
-	concavity := make([]float64, len(c.size))
-	if err := c.prove(concavity); !errors.Is(err, ErrNonconvex) {
+func (p *proof) leastConcavity() ([]float64, error) {
+	err := p.prove(0, false)
+	if errors.Is(err, ErrNonconvex) && proveBlocksExactly(p.model, p.proved, p.meter) {
+		err = p.prove(0, false)
+	}
+	if !errors.Is(err, ErrNonconvex) {
 		return nil, err
 	}
-	if proveBlocksExactly(c.model, c.proved, c.meter) {
-		if err := c.prove(concavity); !errors.Is(err, ErrNonconvex) {
-			return nil, err
-		}
-	}
 	for _, anywhere := range [...]bool{false, true} {
-		for share := 4 * c.margin; share < mostConcavity; share *= concavityGrowth {
-			for j, size := range c.size {
-				concavity[j] = 0
-				if !c.proved[j] && (anywhere || exact.Finite(c.model.Hi[j]-c.model.Lo[j])) {
-					concavity[j] = share * size
-				}
-			}
-			if err := c.prove(concavity); !errors.Is(err, ErrNonconvex) {
-				return concavity, err
+		for share := 4 * p.margin; share < mostConcavity; share *= concavityGrowth {
+			if err := p.prove(share, anywhere); !errors.Is(err, ErrNonconvex) {
+				return p.concavity, err
 			}
 		}
 	}
 	return nil, ErrNonconvex
-}
-
-// prove returns nil if P plus the given diagonal, which may be nil, is positive semidefinite.
-func (c *cholesky) prove(concavity []float64) error {
-	clear(c.diagonal[copy(c.diagonal, concavity):])
-	for j, size := range c.size {
-		c.diagonal[j] -= c.margin * size
-		if c.proved[j] {
-			c.diagonal[j] = size
-		}
-	}
-	return c.factor(c.ldl, c.p, c.diagonal)
 }

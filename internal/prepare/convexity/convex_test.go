@@ -105,3 +105,24 @@ func TestShiftIsSmallOrElseStillValid(t *testing.T) {
 }
 
 func unlimited() *work.Meter { return work.NewMeter(context.Background()) }
+
+// On a unit diagonal the matrix is [1 c; c 1].
+func TestOneToleranceInAnyUnits(t *testing.T) {
+	for _, unit := range []float64{1e-9, 1, 1e12} {
+		for c, want := range map[float64][2]error{
+			1: {nil, nil}, 1 + qp.Written/2: {nil, nil}, 1 + Tolerance: {nil, ErrNonconvex}, 1 + 3*Tolerance: {ErrNonconvex, ErrNonconvex},
+		} {
+			var b qptest.Sketch
+			x, y := b.Variable(qp.Continuous, 0, 1, 0), b.Variable(qp.Continuous, 0, 1, 0)
+			b.Product(x, x, 1)
+			b.Product(y, y, unit*unit)
+			b.Product(x, y, 2*c*unit)
+			m := b.Build()
+			_, ofRoot := Root(m.P, unlimited())
+			ofMatrix, ofCost := Semidefinite(m.P, unlimited()), Check(m, unlimited())
+			if !errors.Is(ofMatrix, want[0]) || !errors.Is(ofCost, want[0]) || !errors.Is(ofRoot, want[1]) {
+				t.Errorf("c = %v in units of %v: the matrix has %v, the cost %v, and the root %v", c, unit, ofMatrix, ofCost, ofRoot)
+			}
+		}
+	}
+}

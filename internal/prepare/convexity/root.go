@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/support/work"
@@ -12,12 +13,14 @@ import (
 // Root returns R with RᵀR = P but for rounding, laid out as by sparse.LDL.Root, and without
 // the rows that are only rounding. A diagonal P is never exceeded. The error is ErrNonconvex,
 // or one of package sparse.
+//
+// R takes the place of P in a row, where no Concavity can make up for their difference. So R may differ only
+// by what the rule of feasibility allows any coefficient, qp.Written. A matrix that needs the rest of
+// Tolerance has no root: in a row it may be a narrow cone, whose solutions R would cut off.
 func Root(p *sparse.Matrix, meter *work.Meter) (*sparse.Matrix, error) {
 	n := p.Rows()
-	for j := range n {
-		if p.Len(j) > 0 && !(p.At(j, j) > 0) {
-			return nil, ErrNonconvex
-		}
+	if !hasPositiveDiagonal(p) {
+		return nil, ErrNonconvex
 	}
 	if isDiagonal(p) {
 		return diagonalRoot(p), nil
@@ -27,8 +30,7 @@ func Root(p *sparse.Matrix, meter *work.Meter) (*sparse.Matrix, error) {
 		return nil, err
 	}
 	factor, slack := symbolic.NewLDL(), make([]float64, n)
-	// The last is the rounding of a matrix that was printed, as for a cost.
-	for _, share := range [...]float64{0, 1e-15, 1e-13, 1e-11, 1e-9} {
+	for _, share := range [...]float64{0, 1e-15, 1e-13, 1e-11, qp.Written} {
 		for j := range slack {
 			slack[j] = share * p.At(j, j)
 			if p.Len(j) == 0 {

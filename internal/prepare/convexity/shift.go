@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -16,6 +17,71 @@ const (
 	shiftTries  = 40   // reach 1e24 times the first try
 	leastShift  = 1e-9 // of a row's norm, for a matrix that is barely indefinite
 )
+
+// arithmeticError is the share of its size by which rounding may leave a shifted row short of convex.
+const arithmeticError = 1e-11
+
+// Shift returns a small shift that makes P + diag(shift) positive
+// semidefinite, or nil if P already is. The shift is zero but for variables
+// with at most two values. The error wraps ErrNonconvex or ErrUnverified.
+func Shift(m *qp.Model, meter *work.Meter) ([]float64, error) {
+	if isDiagonal(m.P) {
+		return nil, nil
+	}
+	rigid, err := newRigidBlock(m, meter)
+	if err != nil {
+		return nil, err
+	}
+	h := newHessian(m, rigid)
+	if hasPositiveDiagonal(m.P) && quickly(m.P, meter, func() error { return h.factor(h.slack) }) {
+		return nil, nil
+	}
+	if err := rigid.check(); err != nil {
+		return nil, err
+	}
+	// A shift that makes rows dominant needs no factor to verify it, but is large.
+	dominant, needed := make([]float64, m.Vars()), rigid.coupled
+	for j := range dominant {
+		if h.shiftable[j] {
+			dominant[j] = max(0, -Dominance(h.p, j))
+			needed = needed || dominant[j] > 0
+		}
+	}
+	if !needed {
+		return nil, nil
+	}
+	defer meter.Restore(meter.Allow(meter.Left() * 3 / 4))
+	shift, err := h.smallShift(rigid.coupled)
+	if errors.Is(err, ErrUnverified) && !rigid.coupled {
+		return dominant, nil
+	}
+	return shift, err
+}
+
+// quickly reports whether a shortcut succeeds in about the work of the general route.
+func quickly(p *sparse.Matrix, meter *work.Meter, shortcut func() error) bool {
+	const passes = 100
+	defer meter.Restore(meter.Allow(work.Units(passes * (p.Entries() + p.Rows()))))
+	return shortcut() == nil
+}
+
+// A hessian is the whole of P, and the diagonal that a factor may add to it.
+type hessian struct {
+	cholesky
+	shiftable []bool
+	slack     []float64
+}
+
+func newHessian(m *qp.Model, rigid *rigidBlock) *hessian {
+	h := &hessian{cholesky{p: m.P, meter: rigid.meter}, rigid.shiftable, slackOf(rigid.p)}
+	for j, isShiftable := range h.shiftable {
+		if _, value := m.P.Row(j); isShiftable && len(value) > 0 {
+			h.slack[j] = arithmeticError * floats.Norm(value, 1)
+		}
+	}
+	h.meter.Spend(2*m.P.Entries() + 10*m.Vars())
+	return h
+}
 
 // smallShift returns a shift that lifts each negative diagonal entry to zero and
 // adds to every shiftable row one multiple of its norm, verified by a factor.
@@ -32,20 +98,17 @@ func (h *hessian) smallShift(coupled bool) ([]float64, error) {
 	if multiple < arithmeticError {
 		multiple = 0
 	}
-	f, err := h.analyze(h.p)
-	if err != nil {
-		return nil, err
-	}
 	shift, diagonal := make([]float64, n), make([]float64, n)
 	try := func(multiple float64) error {
 		floats.AddScaledTo(shift, lift, multiple, norm)
-		return h.factor(f, h.p, floats.AddTo(diagonal, shift, h.slack))
+		return h.factor(floats.AddTo(diagonal, shift, h.slack))
 	}
 	least := leastShift
 	if coupled {
 		least = 1.0 / 64 // the estimate has not seen the coupling, which is seldom slight
 	}
-	if multiple, err = search(try, multiple, least); err != nil {
+	multiple, err := search(try, multiple, least)
+	if err != nil {
 		return nil, err
 	}
 	if floats.Max(floats.AddScaledTo(shift, lift, multiple, norm)) == 0 {
@@ -83,9 +146,6 @@ func Convexified(m *qp.Model, meter *work.Meter) *qp.Model {
 	shift, err := Shift(m, meter)
 	if err != nil {
 		return nil
-	}
-	if shift == nil {
-		return m
 	}
 	return m.Shifted(shift).Model
 }

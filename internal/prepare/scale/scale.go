@@ -1,7 +1,7 @@
 // Package scale answers two questions about a model.
 //
-// Which units condition its matrix? [Geometric] equilibrates the coefficients, for ADMM, the active-set
-// method and the interior-point method. A big M counts there as any coefficient does: on fixed-charge
+// Which units condition its matrix? [Geometric] equilibrates the coefficients, for ADMM and the active-set
+// method. A big M counts there as any coefficient does: on fixed-charge
 // models ADMM does worse with weights that ignore it.
 //
 // How large are the amounts that matter? Those spread from the limits, constants and bounds, and a big M does

@@ -16,12 +16,21 @@ import (
 	"github.com/miadmm/admm/internal/model/qp/qptest"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/prepare/scale"
-	"github.com/miadmm/admm/internal/solver/interior"
+	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/support/leaktest"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-func TestRelaxationMatchesTheInteriorPointMethod(t *testing.T) {
+func relaxedOptimum(t *testing.T, m *qp.Model) []float64 {
+	t.Helper()
+	solver := activeset.New(m)
+	if status := solver.Solve(m.Lo, m.Hi, inf, unlimited()); status != activeset.Optimal {
+		t.Fatalf("the relaxation has the status %d", status)
+	}
+	return solver.X()
+}
+
+func TestRelaxationMatchesTheActiveSetMethod(t *testing.T) {
 	if testing.Short() {
 		t.Skip("ADMM needs many iterations for that accuracy")
 	}
@@ -29,10 +38,7 @@ func TestRelaxationMatchesTheInteriorPointMethod(t *testing.T) {
 		"dense": qptest.Dense(seeded(1), 40), "assignment": qptest.Assignment(seeded(2), 9), "scattered": qptest.Scattered(seeded(3), 200),
 		"chain": qptest.Chain(seeded(4), 1000),
 	} {
-		want, _, ok := interior.Solve(m, m.Lo, m.Hi, unlimited())
-		if !ok {
-			t.Fatalf("%s has no relaxed optimum", name)
-		}
+		want := relaxedOptimum(t, m)
 		factored, iterative := mustNew(t, m), mustNew(t, m)
 		iterative.system.useIterative()
 		copy(iterative.weight, weights(m, &iterative.layout, scale.Steps(m), inequalityWeight))
@@ -104,7 +110,7 @@ func TestSearchSolvesFacilityLocation(t *testing.T) {
 
 func TestSearchSolvesAssignment(t *testing.T) {
 	m := qptest.Assignment(seeded(1), 12)
-	want, _, _ := interior.Solve(m, m.Lo, m.Hi, unlimited()) // the relaxation has whole vertices
+	want := relaxedOptimum(t, m) // the relaxation has whole vertices
 	s := mustNew(t, m)
 	if s.structure.crossing != 12 || len(s.structure.groups) != 24 {
 		t.Fatalf("%d groups, crossing from %d", len(s.structure.groups), s.structure.crossing)

@@ -73,15 +73,19 @@ func (a *restatement) solve(target float64, proof *Proof) {
 	}
 	units := scale.NewNatural(m)
 	m.Unit = units.CostUnit()
-	if scaled := units.Scaled(); scaled != nil {
-		m, a.columns = &scaled.Model, scaled.Units().Column
+	guess := make([]float64, m.Vars())
+	copy(guess, a.guess)
+	scaled := units.Scaled()
+	if scaled != nil {
+		m = &scaled.Model
+		scaled.Scale(guess)
 	}
 	var err error
 	if m.Concavity, err = convexity.Concavity(m, a.meter); err != nil {
 		return
 	}
 	solver, box := cutting.New(m, cutting.Options{Exact: true}, a.meter), propagate.NewBox(m)
-	a.touch(solver)
+	touchAround(solver, guess[:len(a.guess)], a.meter)
 	if !box.Propagate(false, a.meter) {
 		box.Reset(m.Lo, m.Hi) // the solver will find the conflict, and certify it
 	}
@@ -91,10 +95,11 @@ func (a *restatement) solve(target float64, proof *Proof) {
 		case activeset.Optimal:
 			proof.Bound = max(proof.Bound, solver.Bound(box.Lo, box.Hi))
 			solver.Refine()
-			proof.U = proof.U[:0]
-			for j, x := range solver.X()[:a.M.Cols] {
-				proof.U = append(proof.U, x*a.unit(j))
+			x := solver.X()
+			if scaled != nil {
+				x = scaled.Unscale(nil, x)
 			}
+			proof.U = append(proof.U[:0], x[:a.M.Cols]...)
 		case activeset.Infeasible:
 			if solver.ProvesInfeasible(box.Lo, box.Hi) {
 				proof.Bound = math.Inf(1)

@@ -18,7 +18,6 @@ type restatement struct {
 	program qp.Builder
 	v       []qp.Expr // by row: w plus its origin
 	guess   []float64 // of u and w
-	columns []float64 // the units in which the variables are solved for; nil if all are 1
 }
 
 func restate(p *Problem, meter *work.Meter) *restatement {
@@ -56,22 +55,14 @@ func (a *restatement) addRow(b term.Block, i int) {
 	a.v, a.guess = append(a.v, w.Minus(-origin)), append(a.guess, a.V[i]-origin)
 }
 
-func (a *restatement) unit(j int) float64 {
-	if a.columns == nil {
-		return 1
-	}
-	return a.columns[j]
-}
-
-// touch gives a solver the tangents at the guess, and to either side of it. If the minimum lies
+// touchAround gives a solver the tangents at a guess, and to either side of it. If the minimum lies
 // between those, they bound it at once.
-func (a *restatement) touch(solver *cutting.Solver) {
-	x := make([]float64, len(a.guess))
+func touchAround(solver *cutting.Solver, guess []float64, meter *work.Meter) {
+	x := make([]float64, len(guess))
 	for _, side := range [...]float64{0, -spread, spread} {
-		for j, v := range a.guess {
-			v /= a.unit(j)
+		for j, v := range guess {
 			x[j] = v + side*(1+math.Abs(v))
 		}
-		solver.Touch(x, a.meter)
+		solver.Touch(x, meter)
 	}
 }

@@ -62,6 +62,13 @@ func (s *Solver) Foresee(lo, hi []float64) float64 {
 // distance away from the limit that its reduced cost favours raises that by their product.
 func (s *Solver) Reduced() []float64 { return s.reduced }
 
+// Multipliers returns y, by row, for which Px + Q − Aᵀy are the reduced costs at the last solve's
+// point. The next call of any method may overwrite it.
+func (s *Solver) Multipliers() []float64 {
+	s.loadMultipliers()
+	return s.y
+}
+
 func (s *Solver) loadMultipliers() {
 	for i := range s.y {
 		s.y[i] = 0

@@ -122,7 +122,6 @@ func (s *Solver) computeBasics() {
 		s.t[k] = 0
 		s.addToT(int32(k), s.sign(int32(k))*v)
 	}
-	correction := &s.second.t
 	for range passes {
 		s.rhs.reset()
 		for k, in := range s.inKKT {
@@ -134,9 +133,7 @@ func (s *Solver) computeBasics() {
 		if len(s.rhs.index) == 0 {
 			break
 		}
-		correction.reset()
-		s.inverse.apply(&s.sum, &s.rhs, s.meter)
-		s.sum.drain(correction, s.inKKT, true)
+		correction := s.solveResidual()
 		for p, k := range correction.index {
 			s.addToT(k, correction.value[p])
 		}
@@ -151,6 +148,15 @@ func (s *Solver) computeBasics() {
 	if s.precision.refines {
 		s.refineBasics()
 	}
+}
+
+// solveResidual returns the solution for s.rhs, in the storage of the second direction.
+func (s *Solver) solveResidual() *list {
+	correction := &s.second.t
+	correction.reset()
+	s.inverse.apply(&s.sum, &s.rhs, s.meter)
+	s.sum.drain(correction, s.inKKT, true)
+	return correction
 }
 
 func (s *Solver) addToT(k int32, v float64) {

@@ -17,8 +17,8 @@ const maxUpdates = 200
 // their Schur complement. So H is a factorization plus a sum of such terms.
 type inverse struct {
 	lu      lu
-	vectors columns
-	terms   []term // one per vector
+	vectors *sparse.Matrix // a row for each
+	terms   []term         // one per vector
 
 	// The entries of vectors are also chained by index, for products with sparse vectors.
 	head, next, owner []int32
@@ -35,15 +35,17 @@ type term struct {
 
 func newInverse(k *sparse.Matrix) inverse {
 	room := 8 * k.Rows()
+	vectors := sparse.NewMatrix(k.Rows(), room)
+	vectors.Start = slices.Grow(vectors.Start, maxUpdates)
 	return inverse{
-		lu: newLU(k), vectors: newColumns(maxUpdates, room), terms: make([]term, 0, maxUpdates),
+		lu: newLU(k), vectors: vectors, terms: make([]term, 0, maxUpdates),
 		head: make([]int32, k.Rows()), next: make([]int32, 0, room), owner: make([]int32, 0, room),
 		products: make([]float64, 0, maxUpdates),
 	}
 }
 
 func (h *inverse) factor(in []bool, mirrored int, meter *work.Meter) bool {
-	h.vectors.reset()
+	h.vectors.Truncate(0)
 	h.terms, h.products, h.next, h.owner = h.terms[:0], h.products[:0], h.next[:0], h.owner[:0]
 	for i := range h.head {
 		h.head[i] = -1
@@ -72,13 +74,13 @@ func (h *inverse) apply(dst *accumulator, b *list, meter *work.Meter) {
 	spent := len(h.terms)
 	for p, i := range b.index {
 		for e := h.head[i]; e >= 0; e = h.next[e] {
-			h.products[h.owner[e]] += b.value[p] * h.vectors.value[e]
+			h.products[h.owner[e]] += b.value[p] * h.vectors.Value[e]
 			spent += 3
 		}
 	}
 	for k, t := range h.terms {
 		if alpha := t.self*h.products[k] + t.cross*h.products[t.partner]; alpha != 0 {
-			index, value := h.vectors.at(k)
+			index, value := h.vectors.Row(k)
 			dst.addScaled(alpha, index, value)
 			spent += 4 + len(index)
 		}
@@ -104,13 +106,13 @@ func (h *inverse) push(v *list, t term) {
 	if needed := len(h.next) + len(v.index); needed > cap(h.next) {
 		// Doubling, where append would add a quarter, lets a resolver stop allocating sooner.
 		h.next, h.owner = slices.Grow(h.next, needed), slices.Grow(h.owner, needed)
-		h.vectors.index, h.vectors.value = slices.Grow(h.vectors.index, needed), slices.Grow(h.vectors.value, needed)
+		h.vectors.Index, h.vectors.Value = slices.Grow(h.vectors.Index, needed), slices.Grow(h.vectors.Value, needed)
 	}
 	for p, i := range v.index {
 		h.next, h.owner = append(h.next, h.head[i]), append(h.owner, int32(len(h.terms)))
-		h.head[i] = int32(len(h.vectors.index))
-		h.vectors.push(i, v.value[p])
+		h.head[i] = int32(len(h.vectors.Index))
+		h.vectors.Append(i, v.value[p])
 	}
-	h.vectors.end()
+	h.vectors.EndRow()
 	h.terms, h.products = append(h.terms, t), append(h.products, 0)
 }

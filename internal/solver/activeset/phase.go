@@ -92,12 +92,9 @@ func (s *Solver) violated(which feasibility) bool {
 	return false
 }
 
-// run carries out one phase. Optimal means that its side is restored, and Failed
+// run carries out one phase, for a side that is violated. Optimal means that its side is restored, and Failed
 // that the solve should begin a new round.
 func (s *Solver) run(restores feasibility, round int, cutoff float64) Status {
-	if !s.violated(restores) {
-		return Optimal
-	}
 	s.phase = phase{restores: restores}
 	s.pricing.begin()
 	for k := range int32(len(s.place)) {

@@ -256,9 +256,5 @@ func (s *Solver) findCorrection(largest float64) {
 	for p := range s.rhs.value {
 		s.rhs.value[p] /= largest // or the solve would drop it all as negligible
 	}
-	correction := &s.second.t
-	correction.reset()
-	s.inverse.apply(&s.sum, &s.rhs, s.meter)
-	s.sum.drain(correction, s.inKKT, true)
-	s.addToStep(correction, largest)
+	s.addToStep(s.solveResidual(), largest)
 }

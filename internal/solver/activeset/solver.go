@@ -9,7 +9,8 @@
 //
 // A dual phase brings the primal values within their limits, and a primal phase
 // the dual values. The two are mirror images, so one routine, iterate, serves
-// both. On a linear program they are the dual and the primal simplex method.
+// both. On a linear program they are the dual and the primal simplex method, with steepest-edge
+// pricing, bound flipping, perturbed costs and a Markowitz factor.
 package activeset
 
 import (
@@ -234,8 +235,10 @@ func (s *Solver) round(round int, cutoff float64) Status {
 	if s.flipToDualFeasible() {
 		s.computeBasics()
 	}
-	if status := s.run(primalFeasibility, round, cutoff); status != Optimal {
-		return status
+	if s.violated(primalFeasibility) {
+		if status := s.run(primalFeasibility, round, cutoff); status != Optimal {
+			return status
+		}
 	}
 	if s.perturbed {
 		s.perturbed = false
@@ -247,8 +250,11 @@ func (s *Solver) round(round int, cutoff float64) Status {
 			return status
 		}
 		s.unshift()
+		if round < maxRounds/2 && s.violated(dualFeasibility) {
+			return Failed
+		}
 	}
-	if s.violated(primalFeasibility) || round < maxRounds/2 && s.violated(dualFeasibility) {
+	if s.violated(primalFeasibility) {
 		return Failed
 	}
 	return Optimal

@@ -109,25 +109,3 @@ func oneIf(condition bool) int {
 	}
 	return 0
 }
-
-// columns is a sequence of sparse vectors in one block of storage.
-type columns struct {
-	list
-	start []int32
-}
-
-func newColumns(count, entries int) columns {
-	return columns{newList(entries), make([]int32, 1, count+1)}
-}
-
-func (c *columns) reset() {
-	c.list.reset()
-	c.start = c.start[:1]
-}
-
-func (c *columns) end() { c.start = append(c.start, int32(len(c.index))) }
-
-func (c *columns) at(k int) ([]int32, []float64) {
-	lo, hi := c.start[k], c.start[k+1]
-	return c.index[lo:hi], c.value[lo:hi]
-}

@@ -111,18 +111,18 @@ func (f *formulation) writeMatrices() {
 // typicalRows returns those of the program, and then for each piece the sizes of a cut whose slopes are all 1.
 func (f *formulation) typicalRows() *sparse.Matrix {
 	rows := f.program.A.Clone(f.program.Vars())
-	sum := newRowSum(f.program.Vars())
+	sum := sparse.NewRowSum(f.program.Vars())
 	for k, t := range f.terms.List {
-		sum.reset(false)
+		sum.Reset()
 		for e := f.terms.G.Start[t.First]; e < f.terms.G.Start[t.End]; e++ {
-			sum.add(f.terms.G.Index[e], 1, math.Abs(f.terms.G.Value[e]))
+			sum.Add(f.terms.G.Index[e], math.Abs(f.terms.G.Value[e]))
 		}
 		if height := f.pieces[k].height; height != none {
-			sum.add(height, 1, 1)
+			sum.Add(height, 1)
 		}
-		slices.Sort(sum.columns)
-		for _, j := range sum.columns {
-			rows.Append(j, sum.plain[j+1])
+		slices.Sort(sum.Columns)
+		for _, j := range sum.Columns {
+			rows.Append(j, sum.Coef[j])
 		}
 		rows.EndRow()
 	}

@@ -38,7 +38,7 @@ type separator struct {
 	candidates []candidate
 	found      []*cut
 	worst      float64 // the largest violation of those
-	row        rowSum
+	row        affine
 	spare      []*cut // whose storage is free
 }
 
@@ -51,7 +51,8 @@ type candidate struct {
 }
 
 func newSeparator(f *formulation, bounds limits, unit func(int32) float64, exactly bool) separator {
-	return separator{f: f, bounds: bounds, unit: unit, exact: exactly, row: newRowSum(f.program.Vars())}
+	n := f.program.Vars()
+	return separator{f: f, bounds: bounds, unit: unit, exact: exactly, row: affine{RowSum: sparse.NewRowSum(n), exact: make([]exact.Sum, n+1)}}
 }
 
 // outline returns the first cuts.
@@ -73,9 +74,9 @@ func (s *separator) outline(meter *work.Meter) []*cut {
 // isImplied reports whether a tangent of piece k holds throughout the bounds.
 func (s *separator) isImplied(k int, t *qp.Tangent, meter *work.Meter) bool {
 	s.sum(k, t, false, meter)
-	most := s.row.plain[0]
-	for _, j := range s.row.columns {
-		if coef := s.row.plain[j+1]; coef != 0 {
+	most := s.row.constant
+	for _, j := range s.row.Columns {
+		if coef := s.row.Coef[j]; coef != 0 {
 			most += max(coef*s.bounds.lo[j], coef*s.bounds.hi[j])
 		}
 	}
@@ -178,9 +179,9 @@ func (s *separator) inPerspective(k int, x []float64) (height float64) {
 func (s *separator) rate(k int, t *qp.Tangent, x []float64, meter *work.Meter) candidate {
 	s.sum(k, t, false, meter)
 	const steepest = 1e5
-	violation, size, squares, largest := s.row.plain[0], math.Abs(s.row.plain[0]), 0.0, 0.0
-	for _, j := range s.row.columns {
-		coef := s.row.plain[j+1]
+	violation, size, squares, largest := s.row.constant, math.Abs(s.row.constant), 0.0, 0.0
+	for _, j := range s.row.Columns {
+		coef := s.row.Coef[j]
 		violation, size = violation+coef*x[j], size+math.Abs(coef*x[j])
 		scaled := math.Abs(coef) * s.unit(j)
 		largest = max(largest, scaled)
@@ -225,11 +226,11 @@ func (s *separator) sum(k int, tangent *qp.Tangent, exactly bool, meter *work.Me
 func (s *separator) write(k int, t *qp.Tangent, gain float64, meter *work.Meter) {
 	s.sum(k, t, s.exact, meter)
 	row := &s.row
-	slices.Sort(row.columns)
+	slices.Sort(row.Columns)
 	gain = scale.PowerOfTwo(min(gain*math.Sqrt2, 1e12))
-	c := s.emptyCut(len(row.columns))
-	for _, j := range row.columns {
-		coef := gain * row.plain[j+1]
+	c := s.emptyCut(len(row.Columns))
+	for _, j := range row.Columns {
+		coef := gain * row.Coef[j]
 		if s.exact {
 			var scaled exact.Sum
 			scaled.AddScaled(gain, &row.exact[j+1])
@@ -239,7 +240,7 @@ func (s *separator) write(k int, t *qp.Tangent, gain float64, meter *work.Meter)
 			c.index, c.value = append(c.index, j), append(c.value, coef)
 		}
 	}
-	constant := row.plain[0]
+	constant := row.constant
 	if s.exact {
 		constant, _ = row.exact[0].Interval()
 	} else if inset := s.f.terms.List[k].Inset; t.OfDomain && inset > 0 && s.finely {
@@ -264,35 +265,30 @@ func (s *separator) emptyCut(entries int) *cut {
 	return c
 }
 
-// A rowSum is an affine function being summed. Its constant is at 0, and variable j at j+1.
-type rowSum struct {
-	plain   []float64
-	exact   []exact.Sum
-	exactly bool
-	listed  []bool
-	columns []int32
+// An affine is a function being summed, in plain arithmetic and perhaps exactly too.
+type affine struct {
+	sparse.RowSum
+	constant float64
+	exact    []exact.Sum // the constant at 0, and variable j at j+1
+	exactly  bool
 }
 
-func newRowSum(vars int) rowSum {
-	r := rowSum{plain: make([]float64, vars+1), exact: make([]exact.Sum, vars+1), listed: make([]bool, vars+1)}
-	r.listed[0] = true
-	return r
-}
-
-func (r *rowSum) reset(exactly bool) {
-	for _, j := range r.columns {
-		r.plain[j+1], r.exact[j+1], r.listed[j+1] = 0, exact.Sum{}, false
+func (a *affine) reset(exactly bool) {
+	for _, j := range a.Columns {
+		a.exact[j+1] = exact.Sum{}
 	}
-	r.plain[0], r.exact[0], r.columns, r.exactly = 0, exact.Sum{}, r.columns[:0], exactly
+	a.constant, a.exact[0], a.exactly = 0, exact.Sum{}, exactly
+	a.Reset()
 }
 
-// add adds a·b to the coefficient of variable j, which may be qp.One.
-func (r *rowSum) add(j int32, a, b float64) {
-	r.plain[j+1] += a * b
-	if r.exactly {
-		r.exact[j+1].AddProduct(a, b)
+// add adds u·v to the coefficient of variable j, which may be qp.One.
+func (a *affine) add(j int32, u, v float64) {
+	if j == qp.One {
+		a.constant += u * v
+	} else {
+		a.Add(j, u*v)
 	}
-	if !r.listed[j+1] {
-		r.listed[j+1], r.columns = true, append(r.columns, j)
+	if a.exactly {
+		a.exact[j+1].AddProduct(u, v)
 	}
 }

@@ -47,9 +47,9 @@ type solver struct {
 	meter     *work.Meter
 }
 
-// Solve returns the optimum of the relaxation of m, to which the method Applies. It returns
-// nil if the meter runs out first, as it does if the rows conflict.
-func Solve(m *qp.Model, meter *work.Meter) []float64 {
+// Solve returns the optimum of the relaxation of m, to which the method Applies. It sets y to the
+// multipliers of the rows, unless y is nil. It returns nil if the meter runs out first, as it does if the rows conflict.
+func Solve(m *qp.Model, y []float64, meter *work.Meter) []float64 {
 	s := solver{m, make([]variable, m.Vars()), meter}
 	for j := range s.variables {
 		compliance := 1 / m.P.At(j, j)
@@ -70,6 +70,9 @@ func Solve(m *qp.Model, meter *work.Meter) []float64 {
 			}
 		}
 		if settled {
+			for i := range y {
+				y[i] = rows[i].multiplier
+			}
 			return s.point()
 		}
 		for range bindingSweeps {

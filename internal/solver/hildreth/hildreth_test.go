@@ -26,7 +26,7 @@ func TestAgainstTheActiveSetMethod(t *testing.T) {
 			t.Fatalf("the peer ended with %v", status)
 		}
 		meter.Allow(work.Second)
-		if x := Solve(m, meter); x == nil || m.Violation(x) > qp.Accepted || math.Abs(m.Cost(x)-m.Cost(peer.X())) > 1e-4 {
+		if x := Solve(m, nil, meter); x == nil || m.Violation(x) > qp.Accepted || math.Abs(m.Cost(x)-m.Cost(peer.X())) > 1e-4 {
 			t.Fatalf("got %v, want %v", x, peer.X())
 		}
 	})
@@ -39,7 +39,7 @@ func TestConflictGivesNothing(t *testing.T) {
 	b.Term(b.Row(2, 3), x, 1)
 	meter := work.NewMeter(t.Context())
 	meter.Allow(work.Millisecond)
-	if x := Solve(b.Build(), meter); x != nil {
+	if x := Solve(b.Build(), nil, meter); x != nil {
 		t.Errorf("got %v", x)
 	}
 }

@@ -48,7 +48,7 @@ func (s *Separator) derive(divisor float64) {
 }
 
 func (s *Separator) clearCoefficients() {
-	for _, j := range s.base.columns {
+	for _, j := range s.base.Columns {
 		s.deriver.coef[j], s.deriver.side[j] = exact.Sum{}, 0
 	}
 }
@@ -88,18 +88,18 @@ func (s *Separator) measureExactly(divisor float64) (b float64, ok bool) {
 		activity := s.activity[y.Row]
 		add(measured{index: y.Row, isRow: true}, &coef, isNearerAbove(activity-lo, hi-activity, -y.Value), lo, hi)
 	}
-	for _, j := range s.base.columns {
+	for _, j := range s.base.Columns {
 		coef, lo, hi := &d.coef[j], s.lo[j], s.hi[j]
-		if coef.Size() == 0 || !s.strict && s.base.coef[j] == 0 {
+		if coef.Size() == 0 || !s.strict && s.base.Coef[j] == 0 {
 			continue
 		}
 		fromAbove := d.side[j] < 0 || d.side[j] == 0 && isNearerAbove(s.x[j]-lo, hi-s.x[j], coef.Value())
-		if s.base.coef[j] == 0 && !math.IsInf(hi-lo, 1) {
+		if s.base.Coef[j] == 0 && !math.IsInf(hi-lo, 1) {
 			fromAbove = coef.Value() < 0 // what is left of it is then dropped
 		}
 		add(measured{index: j}, coef, fromAbove, lo, hi)
 	}
-	s.meter.Spend(80 * len(s.base.columns))
+	s.meter.Spend(80 * len(s.base.Columns))
 	_, b = limit.Interval()
 	return b, math.Abs(b) <= largestLimit && math.Floor(b)+1-b > leastGap/2
 }
@@ -157,7 +157,7 @@ const widestRatio = 1e6
 
 // write rounds the coefficients of a cut to float64s, and lets its limit pay for that within the bounds.
 func (s *Separator) write(limit exact.Sum) {
-	columns, largest := s.base.columns, 0.0
+	columns, largest := s.base.Columns, 0.0
 	for _, j := range columns {
 		largest = max(largest, math.Abs(s.deriver.coef[j].Value()))
 	}

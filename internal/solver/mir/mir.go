@@ -11,6 +11,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -55,7 +56,8 @@ func New(m *qp.Model, lo, hi []float64, strict bool) *Separator {
 	n := m.Vars()
 	s := &Separator{
 		model: m, lo: lo, hi: hi, own: m.Rows(), strict: strict, rng: rand.New(rand.NewPCG(0, 0)), links: make([][2]link, n),
-		inexact: make([]bool, m.Rows()), sum: newCombination(n), base: newCombination(n), deriver: newDeriver(n),
+		inexact: make([]bool, m.Rows()), deriver: newDeriver(n),
+		sum: combination{RowSum: sparse.NewRowSum(n)}, base: combination{RowSum: sparse.NewRowSum(n)},
 	}
 	m.MarkInexact(s.inexact)
 	return s
@@ -106,20 +108,12 @@ func (s *Separator) slack(i int32) (distance float64, upper bool) {
 // A combination is a sum of rows.
 type combination struct {
 	multipliers []Multiplier
-	coef        []float64 // by variable
-	listed      []bool
-	columns     []int32
-}
-
-func newCombination(vars int) combination {
-	return combination{coef: make([]float64, vars), listed: make([]bool, vars)}
+	sparse.RowSum
 }
 
 func (c *combination) reset() {
-	for _, j := range c.columns {
-		c.coef[j], c.listed[j] = 0, false
-	}
-	c.multipliers, c.columns = c.multipliers[:0], c.columns[:0]
+	c.multipliers = c.multipliers[:0]
+	c.Reset()
 }
 
 // cancelled is the share of a term that is only rounding, if no more of it is left in a sum.
@@ -130,12 +124,9 @@ func (s *Separator) add(c *combination, y Multiplier) {
 	index, value := s.model.A.Row(int(y.Row))
 	for k, j := range index {
 		term := y.Value * value[k]
-		c.coef[j] += term
-		if math.Abs(c.coef[j]) < cancelled*math.Abs(term) {
-			c.coef[j] = 0
-		}
-		if !c.listed[j] {
-			c.listed[j], c.columns = true, append(c.columns, j)
+		c.Add(j, term)
+		if math.Abs(c.Coef[j]) < cancelled*math.Abs(term) {
+			c.Coef[j] = 0
 		}
 	}
 	s.meter.Spend(10 + 4*len(index))

@@ -28,8 +28,8 @@ func (s *Separator) TryPaths() {
 
 func (s *Separator) nextOnPath() (next Multiplier, ok bool) {
 	furthest := near
-	for _, j := range s.sum.columns {
-		if s.sum.coef[j] == 0 || s.isInteger(j) {
+	for _, j := range s.sum.Columns {
+		if s.sum.Coef[j] == 0 || s.isInteger(j) {
 			continue
 		}
 		if distance := s.distance(j); distance > furthest {
@@ -38,7 +38,7 @@ func (s *Separator) nextOnPath() (next Multiplier, ok bool) {
 			}
 		}
 	}
-	s.meter.Spend(10 * len(s.sum.columns))
+	s.meter.Spend(10 * len(s.sum.Columns))
 	return next, ok
 }
 
@@ -48,7 +48,7 @@ func (s *Separator) cancelling(j int32) (best Multiplier, ok bool) {
 	least := math.Inf(1)
 	rows, coefs := s.model.At.Row(int(j))
 	for k, i := range rows {
-		y := Multiplier{i, -s.sum.coef[j] / coefs[k]}
+		y := Multiplier{i, -s.sum.Coef[j] / coefs[k]}
 		isUsed := func(other Multiplier) bool { return other.Row == i }
 		if int(i) >= s.own || s.isLink(int(i)) || math.Abs(y.Value) > steepest || slices.ContainsFunc(s.sum.multipliers, isUsed) {
 			continue

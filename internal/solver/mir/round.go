@@ -65,11 +65,11 @@ func (s *Separator) measure() bool {
 	for _, y := range s.base.multipliers {
 		addOther(from(-y.Value, s.activity[y.Row], m.RowLo[y.Row], m.RowHi[y.Row]))
 	}
-	for _, j := range s.base.columns {
-		if s.base.coef[j] == 0 {
+	for _, j := range s.base.Columns {
+		if s.base.Coef[j] == 0 {
 			continue
 		}
-		t := from(s.base.coef[j], s.x[j], s.lo[j], s.hi[j])
+		t := from(s.base.Coef[j], s.x[j], s.lo[j], s.hi[j])
 		t.variable = j
 		switch {
 		case !s.isInteger(j):
@@ -80,7 +80,7 @@ func (s *Separator) measure() bool {
 			r.atBound = append(r.atBound, t)
 		}
 	}
-	s.meter.Spend(15 * (len(s.base.columns) + len(s.base.multipliers)))
+	s.meter.Spend(15 * (len(s.base.Columns) + len(s.base.multipliers)))
 	return exact.Finite(r.limit)
 }
 

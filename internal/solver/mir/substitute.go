@@ -74,27 +74,26 @@ func (s *Separator) substitute(sign float64) {
 		b.multipliers = append(b.multipliers, Multiplier{y.Row, sign * y.Value})
 		demand -= sign * y.Value * s.activity[y.Row]
 	}
-	for _, j := range s.sum.columns {
-		b.coef[j], b.listed[j] = sign*s.sum.coef[j], true
+	for _, j := range s.sum.Columns {
+		b.Add(j, sign*s.sum.Coef[j])
 	}
-	b.columns = append(b.columns, s.sum.columns...)
-	for _, j := range s.sum.columns {
-		if b.coef[j] == 0 || s.isInteger(j) {
+	for _, j := range s.sum.Columns {
+		if b.Coef[j] == 0 || s.isInteger(j) {
 			continue
 		}
 		below, above := s.distances(j)
 		l, distance := s.links[j][0], below
-		if isNearerAbove(below, above, b.coef[j]) {
+		if isNearerAbove(below, above, b.Coef[j]) {
 			l, distance = s.links[j][1], above
 		}
-		if s.isWorthItsSwitch(j, b.coef[j], demand) {
+		if s.isWorthItsSwitch(j, b.Coef[j], demand) {
 			l, distance = s.links[j][1], math.Inf(1)
 		}
 		if l.distance < distance+near {
-			s.add(b, Multiplier{l.row, -b.coef[j] / l.coef})
+			s.add(b, Multiplier{l.row, -b.Coef[j] / l.coef})
 		}
 	}
-	s.meter.Spend(20 + 12*len(b.columns))
+	s.meter.Spend(20 + 12*len(b.Columns))
 }
 
 // distance returns how far continuous variable j is from the nearest of those.

@@ -13,6 +13,7 @@ import (
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/prove/outer"
+	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/solver/moreau"
 	"github.com/miadmm/admm/internal/support/fault"
 	"github.com/miadmm/admm/internal/support/work"
@@ -186,15 +187,38 @@ type lifted struct {
 	stated, x []float64
 }
 
-// NewLifted returns the polisher for a form that is Unlowered. It calls terms when it needs them.
-func NewLifted(form *model.Model, terms func() *Terms) Polisher {
-	return &lifted{terms: terms, form: form, stated: make([]float64, form.Vars())}
+// NewLifted returns the solver for a form that is Unlowered. It calls terms when it needs them.
+func NewLifted(form *model.Model, terms func() *Terms) *Solver {
+	return &Solver{lifted: &lifted{terms: terms, form: form, stated: make([]float64, form.Vars())}}
 }
 
-// Polish implements Polisher.
-func (l *lifted) Polish(x []float64, _ float64) []float64 {
+func (l *lifted) solve(x []float64, request Request) Solution {
 	l.form.Restore(l.stated, x, &l.scratch)
-	l.terms().Solve(l.form.Composite.Split(l.stated))
+	terms := l.terms()
+	converged := terms.Solve(l.form.Composite.Split(l.stated))
 	l.x = l.form.Lift(l.x, l.stated)
-	return l.x
+	if !converged {
+		return Solution{Status: activeset.Stopped, X: l.x}
+	}
+	solution := Solution{Status: activeset.Optimal, X: l.x}
+	if request == WithMultipliers {
+		solution.Multipliers = terms.multipliers()
+	}
+	return solution
+}
+
+// multipliers returns those of a solve that converged, or nil if there was nothing to solve or a duality gap remains.
+func (t *Terms) multipliers() *Multipliers {
+	s, g := t.Solver, t.g
+	if len(s.U) == 0 || !s.ClosesGap() {
+		return nil
+	}
+	found := &Multipliers{Bounds: make([]float64, g.N+g.M), Terms: make([]float64, g.Rows())}
+	for i := range found.Terms {
+		found.Terms[i] = s.Multiplier(i)
+	}
+	for k, j := range t.loose {
+		found.Bounds[g.N+j] = -s.Multiplier(g.Rows() + k)
+	}
+	return found
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // The height of ‖(x, 4)‖ is under a priced variable, and x is held at 3 by a row.
-func TestEasingRaisesAHeightAndWhatIsOverIt(t *testing.T) {
+func TestRepairOfTermsRaisesAHeightAndWhatIsOverIt(t *testing.T) {
 	b, meter := qp.NewBuilder(), work.NewMeter(t.Context())
 	x, y, over, height := b.Free(), b.Variable(0, 0), b.Free(), b.Free()
 	b.Confine(x.Plus(1, y), 3, 3)
@@ -18,8 +18,8 @@ func TestEasingRaisesAHeightAndWhatIsOverIt(t *testing.T) {
 	b.AddLinear(1, over)
 	b.AddTerm(cone.SecondOrder{}, height, x, qp.Constant(4))
 	m := b.Model(meter)
-	eased := (&easer{model: m, meter: meter}).ease([]float64{3, 0, 0, 0})
-	if m.Violation(eased) > qp.Accepted || m.Cost(eased) > 1.1*2.5 {
-		t.Errorf("got %v; the optimum has the height 5", eased)
+	repaired := (&termRepair{model: m, meter: meter}).repair([]float64{3, 0, 0, 0})
+	if m.Violation(repaired) > qp.Accepted || m.Cost(repaired) > 1.1*2.5 {
+		t.Errorf("got %v; the optimum has the height 5", repaired)
 	}
 }

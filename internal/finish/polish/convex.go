@@ -1,0 +1,124 @@
+package polish
+
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/model/cone"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/solver/cutting"
+	"github.com/miadmm/admm/internal/solver/hildreth"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// solveConvex picks the method for a model with no choice left, and minimizes its cost from near
+// a point. If it ends as Optimal, it sets y to the multipliers of the rows, unless y is nil. Each
+// solveBy function is one method, and does the same.
+func solveConvex(m *qp.Model, near, y []float64, meter *work.Meter) Solution {
+	if m.Terms.Any() {
+		return solveWithTerms(m, near, y, meter)
+	}
+	const large = 10_000 // variables and rows, from which a sweep costs little beside a pivot for each variable
+	if m.Vars()+m.Rows() >= large && hildreth.Applies(m) {
+		if solution := solveByHildreth(m, y, meter); solution.Status == activeset.Optimal || meter.Stopped() {
+			return solution
+		}
+	}
+	if solution := solveByActiveSet(m, y, meter); solution.Status != activeset.Failed {
+		return solution
+	}
+	return solveByNewton(m, near, y, meter)
+}
+
+// solveWithTerms has two methods, and each finishes what the other cannot. Newton's is 5 to 15 times as
+// quick on long cones, alone converges on D-optimal designs, and gives multipliers to more digits. Cuts are
+// 2 to 60 times as quick on many short cones, where Newton's method often fails.
+func solveWithTerms(m *qp.Model, near, y []float64, meter *work.Meter) Solution {
+	if y != nil || SuitsNewton(m) {
+		if solution := solveByNewton(m, near, y, meter); solution.Status == activeset.Optimal || solution.X != nil && y == nil {
+			return solution
+		}
+		return solveByCuts(m, near, y, meter)
+	}
+	solution := solveByCuts(m, near, y, meter)
+	if solution.Status == activeset.Optimal || solution.Status == activeset.Infeasible {
+		return solution
+	}
+	if finished := solveByNewton(m, solution.X, y, meter); finished.X != nil {
+		return finished
+	}
+	return solution
+}
+
+// SuitsNewton reports whether most of a model's terms, by their arguments, are costs, long
+// cones, or matrices with too many continuous variables for cuts to close in on.
+func SuitsNewton(m *qp.Model) bool {
+	const manyInMatrix = 50
+	suited := 0
+	for _, t := range m.Terms.List {
+		long := t.Size() > cone.Short
+		if _, isMatrix := t.Function.(*cone.Semidefinite); isMatrix {
+			long = continuousIn(m, &t) > manyInMatrix
+		}
+		if t.Costs() || long {
+			suited += t.Size()
+		}
+	}
+	return 2*suited > len(m.Terms.H)
+}
+
+func continuousIn(m *qp.Model, t *qp.ConvexTerm) int {
+	isPointwise := func(j int32) bool { return m.Domain[j].Pointwise() }
+	return len(slices.DeleteFunc(m.Terms.DistinctVariables(t), isPointwise))
+}
+
+// solveByActiveSet is the method for a linear or quadratic program.
+func solveByActiveSet(m *qp.Model, y []float64, meter *work.Meter) Solution {
+	meter.Spend(3000 + 30*m.Size() + 150*(m.Vars()+m.Rows()))
+	solver := activeset.New(m)
+	status := solver.Solve(m.Lo, m.Hi, math.Inf(1), meter)
+	if status == activeset.Unbounded && !solver.ProvesRay() || status == activeset.Optimal && y != nil {
+		status = solver.Sharpen()
+	}
+	if status == activeset.Optimal {
+		solver.Refine()
+		copy(y, solver.Multipliers())
+	} else if status != activeset.Unbounded {
+		return Solution{Status: status}
+	}
+	return Solution{Status: status, X: solver.X()}
+}
+
+// solveByCuts is Kelley's method, for a model with terms.
+func solveByCuts(m *qp.Model, near, y []float64, meter *work.Meter) Solution {
+	const passes = 20_000 // some dozens of rounds
+	defer meter.Restore(meter.Allow(work.Units(passes*m.Size()) + 10*work.Millisecond))
+	solver := cutting.New(m, cutting.Options{}, meter)
+	solver.Touch(near, meter)
+	status := solver.Solve(m.Lo, m.Hi, math.Inf(1), meter)
+	if status == activeset.Infeasible {
+		return Solution{Status: status}
+	}
+	copy(y, solver.Multipliers())
+	return outcome(solver, status)
+}
+
+// outcome returns the solution of a solver that ended with the given status for its tangents.
+func outcome(solver *cutting.Solver, status activeset.Status) Solution {
+	if status == activeset.Optimal && !solver.Converged() {
+		status = activeset.Stopped
+	}
+	return Solution{Status: status, X: solver.X()}
+}
+
+// solveByHildreth is the method for a large program with a separable, curved cost. It needs no factor.
+// On 20,000 scattered rows it takes 120 passes, where the active-set method and Newton's do not end in 9,000.
+func solveByHildreth(m *qp.Model, y []float64, meter *work.Meter) Solution {
+	const passes = 3000 // ten times what a well-conditioned model takes
+	defer meter.Restore(meter.Allow(work.Units(passes * m.Size())))
+	if x := hildreth.Solve(m, y, meter); x != nil {
+		return Solution{Status: activeset.Optimal, X: x}
+	}
+	return Solution{Status: activeset.Stopped}
+}
