@@ -35,11 +35,20 @@ func solveConvex(m *qp.Model, near, y []float64, meter *work.Meter) Solution {
 // quick on long cones, alone converges on D-optimal designs, and gives multipliers to more digits. Cuts are
 // 2 to 60 times as quick on many short cones, where Newton's method often fails.
 func solveWithTerms(m *qp.Model, near, y []float64, meter *work.Meter) Solution {
-	if y != nil || SuitsNewton(m) {
+	const forDigits = 20 * work.Millisecond // settles a small model, and is little to lose on a large one
+	if SuitsNewton(m) {
 		if solution := solveByNewton(m, near, y, meter); solution.Status == activeset.Optimal || solution.X != nil && y == nil {
 			return solution
 		}
 		return solveByCuts(m, near, y, meter)
+	}
+	if y != nil {
+		limit := meter.Allow(forDigits)
+		solution := solveByNewton(m, near, y, meter)
+		meter.Restore(limit)
+		if solution.Status == activeset.Optimal {
+			return solution
+		}
 	}
 	solution := solveByCuts(m, near, y, meter)
 	if solution.Status == activeset.Optimal || solution.Status == activeset.Infeasible {
@@ -94,7 +103,7 @@ func solveByActiveSet(m *qp.Model, y []float64, meter *work.Meter) Solution {
 func solveByCuts(m *qp.Model, near, y []float64, meter *work.Meter) Solution {
 	const passes = 20_000 // some dozens of rounds
 	defer meter.Restore(meter.Allow(work.Units(passes*m.Size()) + 10*work.Millisecond))
-	solver := cutting.New(m, cutting.Options{}, meter)
+	solver := cutting.New(m, cutting.Options{Exact: y != nil}, meter) // multipliers are worth slow progress
 	solver.Touch(near, meter)
 	status := solver.Solve(m.Lo, m.Hi, math.Inf(1), meter)
 	if status == activeset.Infeasible {

@@ -18,7 +18,7 @@ import (
 //
 //	Px + Q + Gᵀ·Terms = Aᵀ·Rows + Bounds.
 //
-// They have about nine digits, or three where only cuts converge on the terms.
+// They have about nine digits. With terms, where only cuts converge, they have about three.
 type Multipliers struct {
 	// Rows are by the limit at which each row is held: positive at the lower, negative at the
 	// upper, and zero between. A composite has none.
@@ -29,8 +29,8 @@ type Multipliers struct {
 	Bounds []float64
 	// Terms are by the constant H of each argument, or by that of each row of a composite's g: a
 	// subgradient of the weighted function there. So those of a cone are in its polar cone. If
-	// the choices hold a side of a cone at zero, no such multipliers need exist, and they are
-	// those of the equations of that face.
+	// the choices hold a side of a cone at zero, no such multipliers need exist. They are then those
+	// of the equations of that face, and the Bounds of those choices are no derivatives.
 	Terms []float64
 }
 

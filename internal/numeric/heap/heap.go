@@ -1,4 +1,4 @@
-// Package heap is a priority queue of indices. It stands in for container/heap,
+// Package heap is a priority queue of indices. It replaces container/heap,
 // which would allocate for every item that it boxes.
 package heap
 

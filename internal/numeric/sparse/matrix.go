@@ -1,4 +1,4 @@
-// Package sparse holds sparse matrices and their factorizations.
+// Package sparse holds sparse matrices and their LDL factorization with its ordering, which gonum lacks.
 package sparse
 
 import (

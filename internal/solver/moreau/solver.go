@@ -3,7 +3,9 @@
 //	min over v of f(v) + ρ/2·‖v − Mu − c‖²,  plus  Σ σ_k/2·(u_k − w_k)².
 //
 // The inner minimum is the Moreau envelope of f, which is smooth whatever f is,
-// so Newton's method applies. Repeating that with multipliers minimizes f(Mu + c) itself.
+// so a semismooth Newton method applies; where f is squares, one solve of normal equations does.
+// That is step one of (7). Repeating it with multipliers minimizes f(Mu + c) itself, for step one
+// of (3), a polish or a relaxation.
 package moreau
 
 import (
