@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/miadmm/admm/internal/numeric/partition"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -24,63 +25,63 @@ type Indefinite struct {
 	// Block lists the rows of that block.
 	Block []int
 
-	p     *sparse.Matrix
+	p     *sparse.Matrix // that block
 	root  *sparse.Matrix // of the other blocks
 	meter *work.Meter
 }
 
 // NewIndefinite splits a P that has no Root. Its errors are those of Root.
 func NewIndefinite(p *sparse.Matrix, meter *work.Meter) (*Indefinite, error) {
-	block, err := indefiniteBlock(p, meter)
+	blocks := blocksOf(p)
+	b, err := indefiniteBlock(p, blocks, meter)
 	if err != nil {
 		return nil, err
 	}
-	if len(block) > largestBlock {
+	if len(blocks.Members(b)) > largestBlock {
 		return nil, ErrNonconvex
 	}
-	others := p.Clone(p.Cols)
-	for _, j := range block {
-		_, value := others.Row(j)
+	q, others := &Indefinite{p: submatrix(p, blocks, b), meter: meter}, p.Clone(p.Cols)
+	for _, j := range blocks.Members(b) {
+		_, value := others.Row(int(j))
 		clear(value)
+		q.Block = append(q.Block, int(j))
 	}
 	others.Merge()
-	root, err := Root(others, meter)
-	if err != nil {
-		return nil, err
-	}
-	return &Indefinite{Block: block, p: p, root: root, meter: meter}, nil
+	q.root, err = Root(others, meter)
+	return q, err
 }
 
-// indefiniteBlock returns the rows, in order, of an independent block of p that is not semidefinite.
-func indefiniteBlock(p *sparse.Matrix, meter *work.Meter) ([]int, error) {
-	position := make([]int, p.Rows())
-	for j := range position {
-		if p.Len(j) > 0 && !(p.At(j, j) > 0) {
-			return slices.Sorted(slices.Values(blockOf(p, j, position))), nil
-		}
-	}
-	for j := range position {
-		if position[j] > 0 || p.Len(j) <= 1 {
-			continue
-		}
-		block := slices.Sorted(slices.Values(blockOf(p, j, position)))
-		if _, err := Root(submatrix(p, block), meter); errors.Is(err, ErrNonconvex) {
-			return block, nil
+// indefiniteBlock returns an independent block of p that has no Root.
+func indefiniteBlock(p *sparse.Matrix, blocks *partition.Partition, meter *work.Meter) (int, error) {
+	for b := range blocks.Len() {
+		if _, err := Root(submatrix(p, blocks, b), meter); errors.Is(err, ErrNonconvex) {
+			return b, nil
 		} else if err != nil {
-			return nil, err
+			return 0, err
 		}
 	}
-	return nil, ErrNonconvex
+	return 0, ErrNonconvex
 }
 
-// submatrix returns an independent block of p, whose rows are given in order.
-func submatrix(p *sparse.Matrix, block []int) *sparse.Matrix {
-	sub := sparse.NewMatrix(len(block), 0)
-	for _, j := range block {
-		index, value := p.Row(j)
+// blocksOf returns the independent blocks of a symmetric matrix.
+func blocksOf(p *sparse.Matrix) *partition.Partition {
+	links := partition.NewLinks(p.Rows())
+	for j := range p.Rows() {
+		index, _ := p.Row(j)
+		for _, k := range index {
+			links.Join(int32(j), k)
+		}
+	}
+	return links.Partition()
+}
+
+// submatrix returns one of those blocks.
+func submatrix(p *sparse.Matrix, blocks *partition.Partition, b int) *sparse.Matrix {
+	sub := sparse.NewMatrix(len(blocks.Members(b)), 0)
+	for _, j := range blocks.Members(b) {
+		index, value := p.Row(int(j))
 		for e, k := range index {
-			place, _ := slices.BinarySearch(block, int(k))
-			sub.Append(int32(place), value[e])
+			sub.Append(blocks.Place[k], value[e])
 		}
 		sub.EndRow()
 	}
@@ -117,11 +118,10 @@ type elimination struct {
 }
 
 func (q *Indefinite) newElimination() *elimination {
-	e := &elimination{Factor: Factor{R: q.root.Clone(q.p.Cols)}, block: q.Block}
-	sub := submatrix(q.p, q.Block)
+	e := &elimination{Factor: Factor{R: q.root.Clone(q.root.Cols)}, block: q.Block}
 	for i := range q.Block {
-		row, size := make([]float64, sub.Cols), make([]float64, sub.Cols)
-		sub.AddRow(row, 1, i)
+		row, size := make([]float64, q.p.Cols), make([]float64, q.p.Cols)
+		q.p.AddRow(row, 1, i)
 		for j, v := range row {
 			size[j] = math.Abs(v)
 		}
@@ -136,7 +136,7 @@ func (q *Indefinite) newElimination() *elimination {
 			e.a[i][i] = 0
 		}
 	}
-	q.meter.Spend(q.root.Entries() + 10*sub.Cols*sub.Cols)
+	q.meter.Spend(q.root.Entries() + 10*q.p.Cols*q.p.Cols)
 	return e
 }
 

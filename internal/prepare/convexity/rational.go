@@ -20,58 +20,40 @@ const (
 func proveBlocksExactly(m *qp.Model, proved []bool, meter *work.Meter) (some bool) {
 	defer meter.Restore(meter.Allow(exactBudget))
 	remainder := sparse.Gather(m.Vars(), m.Vars(), m.Remainder.P)
-	position := make([]int, m.Vars()) // within its block, from 1
-	for first := range position {
-		if position[first] > 0 || proved[first] || meter.Exhausted() {
+	blocks := blocksOf(m.P)
+	for b := range blocks.Len() {
+		rows := blocks.Members(b)
+		if proved[rows[0]] || len(rows) > largestExactBlock || meter.Exhausted() {
 			continue
 		}
-		block := blockOf(m.P, first, position)
-		if len(block) > largestExactBlock || !isSemidefinite(rationals(block, position, m.P, remainder), meter) {
-			continue
+		if hasNoNegativePivot(rationals(submatrix(m.P, blocks, b), submatrix(remainder, blocks, b)), meter) {
+			for _, j := range rows {
+				proved[j] = true
+			}
+			some = true
 		}
-		for _, j := range block {
-			proved[j] = true
-		}
-		some = true
 	}
 	return some
 }
 
-// blockOf returns the rows that are connected to the first, and numbers them in position.
-func blockOf(p *sparse.Matrix, first int, position []int) []int {
-	block := []int{first}
-	position[first] = 1
-	for next := 0; next < len(block); next++ {
-		index, _ := p.Row(block[next])
-		for _, j := range index {
-			if position[j] == 0 {
-				block = append(block, int(j))
-				position[j] = len(block)
-			}
-		}
-	}
-	return block
-}
-
-// rationals returns a block of the sum of some matrices, whose entries are finite.
-func rationals(block, position []int, parts ...*sparse.Matrix) [][]big.Rat {
-	a := make([][]big.Rat, len(block))
-	for i, j := range block {
-		a[i] = make([]big.Rat, len(block))
+// rationals returns the sum of some square matrices, whose entries are finite.
+func rationals(parts ...*sparse.Matrix) [][]big.Rat {
+	a := make([][]big.Rat, parts[0].Rows())
+	for i := range a {
+		a[i] = make([]big.Rat, len(a))
 		for _, part := range parts {
-			index, value := part.Row(j)
+			index, value := part.Row(i)
 			for p, k := range index {
-				entry := &a[i][position[k]-1]
-				entry.Add(entry, new(big.Rat).SetFloat64(value[p]))
+				a[i][k].Add(&a[i][k], new(big.Rat).SetFloat64(value[p]))
 			}
 		}
 	}
 	return a
 }
 
-// isSemidefinite eliminates the upper triangle of a in place. No pivot may be
+// hasNoNegativePivot eliminates the upper triangle of a in place. No pivot may be
 // negative, and one that is zero must head a row of zeros.
-func isSemidefinite(a [][]big.Rat, meter *work.Meter) bool {
+func hasNoNegativePivot(a [][]big.Rat, meter *work.Meter) bool {
 	meter.Spend(200 * len(a) * len(a))
 	var multiple, product big.Rat
 	for k := range a {
