@@ -4,8 +4,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/miadmm/admm/internal/model/cone"
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/solver/cutting"
 	"github.com/miadmm/admm/internal/solver/hildreth"
@@ -25,7 +28,7 @@ func solveConvex(m *qp.Model, near, y []float64, meter *work.Meter) Solution {
 			return solution
 		}
 	}
-	if solution := solveByActiveSet(m, y, meter); solution.Status != activeset.Failed {
+	if solution := solveByActiveSet(m, near, y, meter); solution.Status != activeset.Failed {
 		return solution
 	}
 	return solveByNewton(m, near, y, meter)
@@ -83,9 +86,11 @@ func continuousIn(m *qp.Model, t *qp.ConvexTerm) int {
 }
 
 // solveByActiveSet is the method for a linear or quadratic program.
-func solveByActiveSet(m *qp.Model, y []float64, meter *work.Meter) Solution {
-	meter.Spend(3000 + 30*m.Size() + 150*(m.Vars()+m.Rows()))
-	solver := activeset.New(m)
+func solveByActiveSet(m *qp.Model, near, y []float64, meter *work.Meter) Solution {
+	solver := newActiveSet(m, meter)
+	if !m.Linear() {
+		startAtVertex(solver, m, near, meter)
+	}
 	status := solver.Solve(m.Lo, m.Hi, math.Inf(1), meter)
 	if status == activeset.Unbounded && !solver.ProvesRay() || status == activeset.Optimal && y != nil {
 		status = solver.Sharpen()
@@ -97,6 +102,29 @@ func solveByActiveSet(m *qp.Model, y []float64, meter *work.Meter) Solution {
 		return Solution{Status: status}
 	}
 	return Solution{Status: status, X: solver.X()}
+}
+
+func newActiveSet(m *qp.Model, meter *work.Meter) *activeset.Solver {
+	meter.Spend(3000 + 30*m.Size() + 150*(m.Vars()+m.Rows()))
+	return activeset.New(m)
+}
+
+// startAtVertex starts the solver of a quadratic program where the tangent of its cost at near is least, if
+// there is such a vertex. The simplex method meets the rows in far cheaper pivots, which makes the
+// whole solve five times as quick on unit commitment.
+func startAtVertex(solver *activeset.Solver, m *qp.Model, near []float64, meter *work.Meter) {
+	gradient := make([]float64, m.Vars())
+	m.P.MulVec(gradient, near)
+	floats.Add(gradient, m.Q)
+	if !exact.AllFinite(gradient) {
+		return
+	}
+	simplex := newActiveSet(m.WithLinearCost(gradient), meter)
+	if simplex.Solve(m.Lo, m.Hi, math.Inf(1), meter) == activeset.Optimal {
+		var vertex activeset.ActiveSet
+		simplex.Save(&vertex)
+		solver.Load(&vertex)
+	}
 }
 
 // solveByCuts is Kelley's method, for a model with terms.
