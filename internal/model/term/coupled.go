@@ -2,6 +2,7 @@ package term
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -120,6 +121,11 @@ func Opaque(f Function) Vector { return &opaque{f: f} }
 type opaque struct {
 	f       Function
 	nearest []float64
+
+	// The last point outside the domain, and what Relaxed gave there. A cut and a check
+	// each ask several times, and the caller's prox may be slow.
+	outside            []float64
+	relaxed, violation float64
 }
 
 // projectionRho makes a prox the projection onto the domain, to within
@@ -140,10 +146,18 @@ func (o *opaque) value(v []float64) float64 {
 
 // Relaxed takes f at the nearest point of its domain, where f(v) is +Inf.
 func (o *opaque) Relaxed(v []float64) (value, violation float64) {
-	value = o.value(v)
-	if !math.IsInf(value, 1) {
+	if value = o.value(v); !math.IsInf(value, 1) {
 		return value, 0
 	}
+	if !slices.Equal(v, o.outside) {
+		o.relaxed, o.violation = o.atProjection(v)
+		o.outside = append(o.outside[:0], v...)
+	}
+	return o.relaxed, o.violation
+}
+
+// atProjection returns f at the projection of v on the domain, and the distance to the projection.
+func (o *opaque) atProjection(v []float64) (value, violation float64) {
 	if o.nearest == nil {
 		o.nearest = make([]float64, len(v))
 	}

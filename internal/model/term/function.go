@@ -169,8 +169,12 @@ func (*VectorFunction) Work(size int) int { return 2 * spectral.Work(int(math.Sq
 
 // Outline implements qp.Function.
 func (f *VectorFunction) Outline(size int, to *qp.Tangents) {
+	origin := make([]float64, size)
+	if _, violation := f.Relaxed(origin); violation > 0 {
+		f.touchDomain(origin, to)
+	}
 	if !f.IsIndicator() {
-		f.touch(make([]float64, size), 1, to)
+		f.touch(origin, 1, to)
 	}
 }
 
@@ -188,7 +192,7 @@ func (f *VectorFunction) Separate(v []float64, height float64, to *qp.Tangents) 
 	if violation > 0 {
 		f.touchDomain(v, to)
 	}
-	if f.IsIndicator() {
+	if f.IsIndicator() || violation > 0 && value <= height { // only the domain is broken
 		return
 	}
 	aim := height + min(enough*(value-height), 1+math.Abs(height))
