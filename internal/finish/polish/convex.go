@@ -8,6 +8,7 @@ import (
 
 	"github.com/miadmm/admm/internal/model/cone"
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/solver/cutting"
@@ -64,7 +65,8 @@ func solveWithTerms(m *qp.Model, near, y []float64, meter *work.Meter) Solution 
 }
 
 // SuitsNewton reports whether most of a model's terms, by their arguments, are costs, long
-// cones, or matrices with too many continuous variables for cuts to close in on.
+// cones, or matrices with too many continuous variables for cuts to close in on. A short cost that
+// is known only by its prox does not count: it may be a set, and its Jacobian has to be differenced.
 func SuitsNewton(m *qp.Model) bool {
 	const manyInMatrix = 50
 	suited := 0
@@ -73,7 +75,8 @@ func SuitsNewton(m *qp.Model) bool {
 		if _, isMatrix := t.Function.(*cone.Semidefinite); isMatrix {
 			long = continuousIn(m, &t) > manyInMatrix
 		}
-		if t.Costs() || long {
+		_, isBlock := t.Function.(*term.VectorFunction)
+		if t.Costs() && !isBlock || long {
 			suited += t.Size()
 		}
 	}
