@@ -7,33 +7,61 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 )
 
-// Modelling tools write x² ≤ y as ‖(y − 1, 2x)‖ ≤ y + 1. Once y is large, all that this says of x is
-// in the last digits of two arguments. The rotated cone of their sum and their difference keeps it whole.
+// ‖(w, x)‖ ≤ t is the rotated cone ‖x‖² ≤ (t + w)(t − w), and modelling tools write every rotated cone so.
+// Where t and w nearly cancel, all that they say of x is in their last digits. The two sides keep those digits,
+// and show presolve and the cuts which variables close the cone.
 
-// LowerConic implements term.Conic. It turns the cone if t cancels against another argument, except for a file.
+// Turn returns the sides of that rotated cone, and whether they are plainer than t and w: they have fewer
+// entries or, if t and w are constants, one side is far smaller than t. The second side is the plainer one.
+func Turn(t, w qp.Expr) (a, b qp.Expr, plainer bool) {
+	const far = 1e-3
+	sum, difference := t.Plus(1, w).Tidy(), t.Plus(-1, w).Tidy()
+	if isPlainer(sum, difference) {
+		sum, difference = difference, sum
+	}
+	a, b = qp.Expr{}.Plus(0.5, sum), difference
+	if before := entries(t) + entries(w); before > 0 {
+		return a, b, entries(a)+entries(b) < before
+	}
+	return a, b, math.Abs(constant(b)) < far*constant(t)
+}
+
+// isPlainer reports whether a has fewer entries than b or, if neither has any, is smaller.
+func isPlainer(a, b qp.Expr) bool {
+	if entries(a)+entries(b) == 0 {
+		return math.Abs(constant(a)) < math.Abs(constant(b))
+	}
+	return entries(a) < entries(b)
+}
+
+// entries counts the variables of an expression.
+func entries(tidy qp.Expr) (count int) {
+	for k, t := range tidy {
+		if t.Var != qp.One && (k == 0 || t.Var != tidy[k-1].Var) {
+			count++
+		}
+	}
+	return count
+}
+
+func constant(tidy qp.Expr) float64 {
+	sum, _ := tidy.Take(qp.One)
+	return sum.Value()
+}
+
+// LowerConic implements term.Conic. It turns the cone if that makes it plainer, except for a file.
 func (c SecondOrder) LowerConic(b qp.Builder, v []qp.Expr) {
+	t := v[0].Tidy()
 	for k := 1; k < len(v) && len(v) > 2 && !b.WantsCones; k++ {
-		for _, sign := range [...]float64{1, -1} {
-			if len(v[k]) > len(v[0])+1 || !cancels(v[0], sign, v[k]) {
-				continue
-			}
-			sides := []qp.Expr{qp.Expr{}.Plus(0.5, v[0].Plus(sign, v[k])), v[0].Plus(-sign, v[k])}
-			b.AddTerm(Rotated{Turned: true}, slices.Concat(sides, v[1:k], v[k+1:])...)
+		if len(v[k]) > 2*len(t)+1 || len(t) > 2*len(v[k])+1 { // too few entries can cancel
+			continue
+		}
+		if first, second, plainer := Turn(t, v[k].Tidy()); plainer {
+			b.AddTerm(Rotated{Turned: true}, slices.Concat([]qp.Expr{first, second}, v[1:k], v[k+1:])...)
 			return
 		}
 	}
 	b.AddTerm(c, v...)
-}
-
-// cancels reports whether t − sign·w is a constant and, if t is one too, a far smaller one.
-func cancels(t qp.Expr, sign float64, w qp.Expr) bool {
-	const far = 1e-3
-	if len(t) > len(w)+1 {
-		return false
-	}
-	difference, rest := t.Plus(-sign, w).Tidy().Take(qp.One)
-	constant, variables := t.Tidy().Take(qp.One)
-	return len(rest) == 0 && (len(variables) > 0 || math.Abs(difference.Value()) < far*constant.Value())
 }
 
 // IsOutsideTurned reports whether x fails the relative test on a cone that was turned.

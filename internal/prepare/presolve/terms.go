@@ -85,22 +85,29 @@ func (a argument) at(x []float64) float64 {
 	return sum
 }
 
-// combine returns p·a + q·b.
-func combine(p float64, a argument, q float64, b argument) argument {
-	var e qp.Expr
+func (a argument) expr() qp.Expr {
+	e := qp.Constant(a.constant)
 	for k, j := range a.index {
-		e = append(e, qp.Term{Var: j, Coef: p * a.value[k]})
+		e = append(e, qp.Term{Var: j, Coef: a.value[k]})
 	}
-	for k, j := range b.index {
-		e = append(e, qp.Term{Var: j, Coef: q * b.value[k]})
-	}
-	sum := argument{constant: p*a.constant + q*b.constant}
-	for _, t := range e.Tidy() {
-		if len(sum.index) == 0 || sum.index[len(sum.index)-1] != t.Var { // else it is a rounding error
-			sum.index, sum.value = append(sum.index, t.Var), append(sum.value, t.Coef)
+	return e.Tidy()
+}
+
+// rounded returns a tidy expression with one coefficient for each variable.
+func rounded(e qp.Expr) (a argument) {
+	constant, e := e.Take(qp.One)
+	a.constant = constant.Value()
+	for k, t := range e {
+		if k == 0 || t.Var != e[k-1].Var {
+			a.index, a.value = append(a.index, t.Var), append(a.value, t.Coef)
 		}
 	}
-	return sum
+	return a
+}
+
+// combine returns p·a + q·b.
+func combine(p float64, a argument, q float64, b argument) argument {
+	return rounded(qp.Expr{}.Plus(p, a.expr()).Plus(q, b.expr()).Tidy())
 }
 
 // simplify reports whether the term may hold.
@@ -176,15 +183,13 @@ func (s *simplifier) addRow(a argument, lo, hi float64) {
 }
 
 func (s *simplifier) secondOrder(t qp.ConvexTerm, top argument, x []argument) bool {
-	// ‖(w, x)‖ ≤ top is ‖x‖² ≤ (top + w)(top − w), which has better cuts if those are shorter.
-	for k, w := range x {
+	for k, w := range x { // substitution may have brought to light what lowering could not turn
 		if !top.varies() || !slices.Equal(w.index, top.index) {
 			continue
 		}
-		a, b := combine(0.5, top, 0.5, w), combine(1, top, -1, w)
-		if len(a.index)+len(b.index) < 2*len(top.index) {
+		if a, b, plainer := cone.Turn(top.expr(), w.expr()); plainer {
 			t.Function = cone.Rotated{}
-			return s.rotated(t, a, b, s.shortened(slices.Concat(x[:k], x[k+1:])))
+			return s.rotated(t, rounded(a), rounded(b), s.shortened(slices.Concat(x[:k], x[k+1:])))
 		}
 	}
 	x = s.shortened(x)
