@@ -105,7 +105,7 @@ func (r *Resolver) note(i int, kind qp.Change, changed bool) {
 	}
 	if r.opened[i]&kind == 0 {
 		r.opened[i] |= kind
-		r.stale = r.stale || r.form != nil && !r.form.Form.Unlowered
+		r.stale = r.stale || r.form != nil && r.form.Form.HasWholeProgram()
 	}
 }
 

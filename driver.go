@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/propose/loop"
@@ -116,7 +117,7 @@ func (d *driver) afterIteration(k int) bool {
 func (d *driver) look(standard qp.Standard) {
 	at := d.point()
 	objective, violation := d.evaluate(at, standard)
-	check.RefuseImproper(objective, at.X)
+	model.RefuseImproper(objective, at.X)
 	d.offer(at, check.ScoreOf(objective, violation, qp.Given))
 }
 

@@ -4,8 +4,9 @@ import (
 	"time"
 
 	"github.com/miadmm/admm/internal/check"
-	"github.com/miadmm/admm/internal/model"
+	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/prepare/lower"
 	"github.com/miadmm/admm/internal/search"
 )
 
@@ -91,7 +92,7 @@ func newReporter(g *layout) *reporter {
 
 // newJudge returns one for a model as it was stated.
 func newJudge(g *layout) *check.Judge {
-	return check.NewJudge(&model.Model{Composite: g.Model, Unlowered: true})
+	return check.NewJudge(lower.AsStated(g.Model))
 }
 
 // report returns the result of an outcome, whose points were all judged on the caller's own model.
@@ -102,7 +103,8 @@ func (r *reporter) report(outcome search.Outcome, began time.Time) *Result {
 func (r *reporter) reportIn(result *Result, outcome search.Outcome, began time.Time) *Result {
 	r.breaches = r.breaches[:0]
 	if !outcome.Best.Feasible {
-		r.judge.Breaches(&r.breaches, outcome.Best.Stated)
+		r.judge.Evaluator.Evaluate(r.g.Split(outcome.Best.Stated), qp.Kept)
+		r.judge.Evaluator.EachViolation(r.breaches.Add)
 	}
 	result.set(outcome, r.g.toCaller(r.g.Split(outcome.Best.Stated)), began)
 	for _, b := range r.breaches {

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/model/term"
@@ -15,6 +14,7 @@ import (
 // allocates only at its first point.
 type evaluator struct {
 	*Model
+	program   *qp.Model           // the flat model as the search has it; nil if it only judges
 	flat      *flat               // what the search has of it; nil if it only judges
 	functions map[*Call]*term.Sum // compiled when first needed
 	arguments qp.Arguments
@@ -26,10 +26,26 @@ type evaluator struct {
 func (e *evaluator) Vars() int { return len(e.Variables) }
 
 // Fork implements model.Caller.
-func (e *evaluator) Fork() model.Caller { return &evaluator{Model: e.Model, flat: e.flat} }
+func (e *evaluator) Fork() model.Caller {
+	return &evaluator{Model: e.Model, flat: e.flat, program: e.program}
+}
 
 // Lift implements model.Caller.
-func (e *evaluator) Lift(x []float64) { e.flat.lift(x) }
+func (e *evaluator) Lift(x, stated []float64) {
+	copy(x, stated)
+	e.flat.lift(x)
+}
+
+// Snap implements model.Caller.
+func (e *evaluator) Snap(stated []float64, loosely bool) { e.program.SnapStart(stated, loosely) }
+
+// Work implements model.Caller.
+func (e *evaluator) Work() int { return 10 * e.program.Size() }
+
+// Correct implements model.Caller. The program has every row that a correction could use.
+func (e *evaluator) Correct(x []float64, standard qp.Standard) (cost, violation float64) {
+	return e.Evaluate(x, standard)
+}
 
 // Restore implements model.Caller.
 func (e *evaluator) Restore(stated, x []float64) {
@@ -40,7 +56,10 @@ func (e *evaluator) Restore(stated, x []float64) {
 // Evaluate implements model.Caller.
 func (e *evaluator) Evaluate(x []float64, standard qp.Standard) (cost, violation float64) {
 	sum, violation := e.evaluate(x, standard, func(int, float64) {})
-	return e.Sense.sign() * sum.Value(), violation
+	if cost = e.Sense.sign() * sum.Value(); !exact.Finite(cost) {
+		violation = math.Inf(1)
+	}
+	return cost, violation
 }
 
 // evaluate returns the cost and the largest violation, and visits that of each row.
@@ -272,7 +291,7 @@ func (e *evaluator) call(c *Call, x []float64, standard qp.Standard) (value, vio
 		return 0, math.Inf(1)
 	}
 	value, distance := f.Relaxed(arguments.Values)
-	check.RefuseImproper(value, arguments.Values)
+	model.RefuseImproper(value, arguments.Values)
 	switch {
 	case c.Coef == 0:
 		value = 0

@@ -51,9 +51,12 @@ func (f *faces) runsAway(m *qp.Model, x []float64, meter *work.Meter) bool {
 	residual := math.NaN()
 	for k := range m.Terms.List {
 		t := &m.Terms.List[k]
+		if !m.HasContinuous(t) {
+			continue
+		}
 		f.v, _ = m.Terms.Arguments(f.v, t, x)
 		value, _ := t.Relaxed(f.v)
-		if !m.HasContinuous(t) || !exact.Finite(value) {
+		if !exact.Finite(value) {
 			continue
 		}
 		f.tangents = f.tangents[:0]

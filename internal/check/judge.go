@@ -1,10 +1,8 @@
 package check
 
 import (
-	"fmt"
+	"context"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/composite"
@@ -16,53 +14,41 @@ import (
 // A Judge scores points on the caller's own model, for one goroutine.
 type Judge struct {
 	Form      *model.Model
-	Evaluator *composite.Evaluator // of the form's Composite, if it has one
-	Scratch   composite.Scratch
+	Evaluator *composite.Evaluator // of f∘g, if the form has that
 	caller    model.Caller
 	unscaled  []float64 // scratch
 }
 
 // NewJudge returns one for a form.
 func NewJudge(form *model.Model) *Judge {
-	j := &Judge{Form: form}
-	if form.Composite != nil {
-		j.Evaluator = form.Composite.NewEvaluator()
-	}
-	if form.Caller != nil {
-		j.caller = form.Caller.Fork()
+	j := &Judge{Form: form, caller: form.ForkCaller()}
+	if proximal, ok := j.caller.(model.Proximal); ok {
+		j.Evaluator = proximal.Evaluator()
 	}
 	return j
 }
 
+// SetContext lets the end of ctx cut short a projection on a set, which may be a large matching.
+func (j *Judge) SetContext(ctx context.Context) {
+	if j.Evaluator != nil {
+		j.Evaluator.Scratch.Matcher.Ctx = ctx
+	}
+}
+
 // Score judges a point in the caller's variables. It raises a fault if f is NaN or -Inf there.
 func (j *Judge) Score(stated []float64, standard qp.Standard) Score {
-	if j.Evaluator != nil {
-		cost, violation := j.Evaluator.Evaluate(j.Evaluator.Split(stated), standard)
-		RefuseImproper(cost, stated)
-		return j.scoreOfComposite(cost, violation, standard)
-	}
-	var cost, violation float64
-	if j.caller != nil {
-		cost, violation = j.caller.Evaluate(stated, standard)
-	} else {
-		own := j.Form.Unscaled()
-		cost, violation = own.Cost(stated), own.ViolationBy(standard, stated)
-	}
-	if !exact.Finite(cost) {
-		violation = math.Inf(1)
-	}
-	return Score{cost, violation, j.Form.Program.Margin(cost), violation <= standard.Violation}
+	cost, violation := j.caller.Evaluate(stated, standard)
+	return j.scoreOf(cost, violation, standard)
 }
 
-func (j *Judge) scoreOfComposite(cost, violation float64, standard qp.Standard) Score {
-	score := ScoreOf(cost, violation, standard)
-	if !j.Form.Unlowered {
-		score.Margin = j.Form.Program.Margin(cost)
+func (j *Judge) scoreOf(cost, violation float64, standard qp.Standard) Score {
+	if !j.Form.HasWholeProgram() {
+		return ScoreOf(cost, violation, standard)
 	}
-	return score
+	return Score{cost, violation, j.Form.Program.Margin(cost), violation <= standard.Violation && exact.Finite(cost)}
 }
 
-// ScoreOf returns the score of an evaluation of f(g(x, z)). It raises a fault if that is NaN.
+// ScoreOf returns the score of an evaluation of f(g(x, z)), with no program to give its unit. It raises a fault for a NaN.
 func ScoreOf(cost, violation float64, standard qp.Standard) Score {
 	const margin = 1e-8 // of the cost: a hundredth of it is the error of a polish
 	if math.IsNaN(cost) || math.IsNaN(violation) {
@@ -71,33 +57,11 @@ func ScoreOf(cost, violation float64, standard qp.Standard) Score {
 	return Score{cost, violation, margin * math.Abs(cost), violation <= standard.Violation && exact.Finite(cost)}
 }
 
-var errImproper = fmt.Errorf("%w: f returned -Inf, which a proper convex function never does", fault.ErrFunction)
-
-// RefuseImproper raises a fault if a function is NaN at a point, or -Inf at one that is too small for an overflow.
-func RefuseImproper(value float64, at []float64) {
-	switch {
-	case math.IsNaN(value):
-		fault.Raise(fault.ErrNaN)
-	case math.IsInf(value, -1) && floats.Norm(at, math.Inf(1)) < qp.Horizon:
-		fault.Raise(errImproper)
-	}
-}
-
 // Restore sets the caller's variables from a point of the form's program.
 func (j *Judge) Restore(stated, x []float64) {
 	if s := j.Form.Scaled; s != nil {
 		j.unscaled = s.Unscale(j.unscaled, x)
 		x = j.unscaled
 	}
-	if j.caller != nil {
-		j.caller.Restore(stated, x)
-		return
-	}
-	j.Form.Restore(stated, x, &j.Scratch)
-}
-
-// Breaches lists the worst rows of the form's Composite at a point that is no solution.
-func (j *Judge) Breaches(list *Breaches, stated []float64) {
-	j.Evaluator.Evaluate(j.Evaluator.Split(stated), qp.Kept)
-	j.Evaluator.EachViolation(list.Add)
+	j.caller.Restore(stated, x)
 }

@@ -49,17 +49,15 @@ func (r *Record) Solved() bool { return r.Best.Feasible }
 func (r *Record) Submit(x []float64) Score {
 	m := r.Form.Program
 	r.unreduced = m.Snap(r.reduction.Expand(r.unreduced, x))
-	r.meter.Spend(2*m.A.Entries() + 20*m.Vars() + m.P.Entries()/4)
+	r.meter.Spend(20*m.Vars() + r.caller.Work())
 	score := r.restore(r.unreduced)
-	if r.wants(score, x) {
-		score = r.confirm(score, r.unreduced, qp.Kept)
+	if !r.wants(score, x) {
+		return score
 	}
-	if r.Form.IsLowered() {
-		r.meter.Spend(10 * r.Form.StatedSize())
-		// The caller's variables may be a solution although the auxiliary ones are not.
-		if r.Form.Unlowered || r.share != nil && score.Feasible && m.Violation(r.unreduced) > qp.Tolerance {
-			x = nil
-		}
+	score = r.confirm(score, r.unreduced, qp.Kept)
+	// The caller's variables may be a solution although the auxiliary ones are not.
+	if !r.Form.HasWholeProgram() || r.share != nil && score.Feasible && m.Violation(r.unreduced) > qp.Tolerance {
+		x = nil
 	}
 	return r.keep(score, x)
 }
@@ -95,32 +93,16 @@ func (r *Record) SubmitScored(p composite.Point, score Score) bool {
 // SubmitStart judges the point that a start stands for, which is zero if x is nil. That is
 // the start in its domains, unless only leaving it a little outside its bounds makes it feasible.
 func (r *Record) SubmitStart(x []float64, standard qp.Standard) {
-	stated := r.next(r.Form.Vars())
-	clear(stated[copy(stated, x):])
-	if g := r.Form.Composite; g != nil {
-		g.Sets.Round(stated[g.N:], &r.Scratch)
-		r.submitStated(standard)
-		return
+	if !r.submitSnapped(x, false, standard).Feasible && x != nil {
+		r.submitSnapped(x, true, standard)
 	}
-	m := r.Form.Unscaled()
-	m.Snap(stated)
-	if r.submitStated(standard).Feasible || !m.BarelyOutside(x) {
-		return
-	}
-	stated = r.next(len(x))
-	copy(stated, x)
-	m.Snap(stated)
-	for j, v := range x {
-		if !m.Domain[j].Discrete() {
-			stated[j] = v
-		}
-	}
-	r.submitStated(standard)
 }
 
-// submitStated judges the spare point, which is not from the program.
-func (r *Record) submitStated(standard qp.Standard) Score {
-	score := r.Score(r.spare.Stated, standard.Absolute())
+func (r *Record) submitSnapped(x []float64, loosely bool, standard qp.Standard) Score {
+	stated := r.next(r.Form.Vars())
+	clear(stated[copy(stated, x):])
+	r.caller.Snap(stated, loosely)
+	score := r.Score(stated, standard.Absolute())
 	standard.Relative = true
 	return r.keepStated(r.confirm(score, nil, standard))
 }
@@ -151,7 +133,7 @@ func (r *Record) wants(score Score, reduced []float64) bool {
 
 // keepStated is keep for a point from outside the reduced model.
 func (r *Record) keepStated(score Score) Score {
-	if r.share == nil && r.reduction != nil && !r.Form.Unlowered && r.improves(score) { // a resolver reduces nothing
+	if r.share == nil && r.reduction != nil && r.Form.HasWholeProgram() && r.improves(score) { // a resolver reduces nothing
 		r.unreduced = r.Form.Lift(r.unreduced, r.spare.Stated)
 		return r.keep(score, r.unreduced)
 	}

@@ -183,17 +183,17 @@ func (t *Terms) Problem(z []float64) *outer.Problem {
 type lifted struct {
 	terms     func() *Terms
 	form      *model.Model
-	scratch   composite.Scratch
+	caller    model.Caller
 	stated, x []float64
 }
 
-// NewLifted returns the solver for a form that is Unlowered. It calls terms when it needs them.
+// NewLifted returns the solver for a form whose program is not whole. It calls terms when it needs them.
 func NewLifted(form *model.Model, terms func() *Terms) *Solver {
-	return &Solver{lifted: &lifted{terms: terms, form: form, stated: make([]float64, form.Vars())}}
+	return &Solver{lifted: &lifted{terms: terms, form: form, caller: form.ForkCaller(), stated: make([]float64, form.Vars())}}
 }
 
 func (l *lifted) solve(x []float64, request Request) Solution {
-	l.form.Restore(l.stated, x, &l.scratch)
+	l.caller.Restore(l.stated, x)
 	terms := l.terms()
 	converged := terms.Solve(l.form.Composite.Split(l.stated))
 	l.x = l.form.Lift(l.x, l.stated)

@@ -5,11 +5,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/composite"
-	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/prepare/lower"
 	"github.com/miadmm/admm/internal/solver/moreau"
 )
 
@@ -23,15 +22,10 @@ func TestMultipliersOfACompositeAreTheSlopesOfItsRows(t *testing.T) {
 		B: []float64{-1, -5},
 	}
 	g.Complete()
-	form := &model.Model{
-		Composite: g, Unlowered: true, Program: qp.Blank(2),
-		Stated:  []qp.Expr{{{Var: 0, Coef: 1}}, {{Var: 1, Coef: 1}}},
-		Sources: []model.Source{{Kind: model.Copy, Of: 0}, {Kind: model.Copy, Of: 1}},
-	}
-	form.Program.Lo[0], form.Program.Hi[0], form.Program.Hi[1] = -inf, inf, 1
+	form := lower.Lower(g, unlimited()).WithoutCost()
 	terms := NewTerms(g.NewEvaluator(), &moreau.Env{Meter: unlimited()})
-	solution := NewLifted(form, func() *Terms { return terms }).Solve([]float64{0, 0.5}, inf, WithMultipliers)
-	if !floats.EqualApprox(solution.X, []float64{2.5, 1}, 1e-7) {
+	solution := NewLifted(form, func() *Terms { return terms }).Solve(form.Lift(nil, []float64{0, 0.5}), inf, WithMultipliers)
+	if !floats.EqualApprox(solution.X, form.Lift(nil, []float64{2.5, 1}), 1e-7) {
 		t.Fatalf("got %+v", solution)
 	}
 	y := solution.Multipliers

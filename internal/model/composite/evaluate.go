@@ -15,6 +15,8 @@ type Evaluator struct {
 	Crew *crew.Crew // or nil
 	G    []float64  // the rows at the last point
 
+	Scratch Scratch // for the sets
+
 	judge     judge
 	arguments qp.Arguments // scratch
 	blurred   bool         // plain sums would not do

@@ -59,16 +59,11 @@ func (m *Model) RowTolerance(i int) float64 {
 	return Tolerance * Scale(largest)
 }
 
-// BarelyOutside reports whether x passes some bound, but none by more than the tolerance.
-func (m *Model) BarelyOutside(x []float64) bool {
-	outside := false
+// SnapStart is Snap for the first variables. If loosely, it leaves a continuous one that is within the tolerance of its bounds.
+func (m *Model) SnapStart(x []float64, loosely bool) {
 	for j, v := range x {
-		if !m.Domain[j].Discrete() && (v < m.Lo[j] || v > m.Hi[j]) {
-			if BoundViolation(v, m.Lo[j], m.Hi[j], Given) > Tolerance {
-				return false
-			}
-			outside = true
+		if !loosely || m.Domain[j].Discrete() || BoundViolation(v, m.Lo[j], m.Hi[j], Given) > Tolerance {
+			x[j] = m.Domain[j].Nearest(Clamp(v, m.Lo[j], m.Hi[j]))
 		}
 	}
-	return outside
 }

@@ -21,17 +21,17 @@ import (
 func Lower(g *composite.Model, meter *work.Meter) *model.Model {
 	if !wouldSlow(g, meter) && !passesHorizon(g) {
 		if !g.Switched {
-			if form := newLowering(g, true, meter).run(); form != nil {
+			if form := (&lowering{costs: true, meter: meter}).run(g, false); form != nil {
 				return form
 			}
 		}
 		if hasLinearConstraints(g) {
-			if form := newLowering(g, false, meter).run(); form != nil {
-				return form
+			if form := (&lowering{meter: meter}).run(g, false); form != nil {
+				return form.WithoutCost()
 			}
 		}
 	}
-	return &model.Model{Composite: g, Unlowered: true}
+	return AsStated(g)
 }
 
 // wouldSlow reports whether g does better as it is: on its own kernels if it is long, or by
@@ -78,31 +78,22 @@ func hasLinearConstraints(g *composite.Model) bool {
 // A lowering is one attempt.
 type lowering struct {
 	qp.Builder
-	g     *composite.Model
-	form  *model.Model
-	meter *work.Meter
-
-	choices map[int][]qp.Expr // by coordinate of z with a table: a binary for each level
-
-	// For an Open form.
-	changes []qp.Change // by row
-	open    *Open
+	*substitution
+	costs   bool // the program gets those too, and not only the linear constraints
+	meter   *work.Meter
+	changes []qp.Change // by row, for an Open form
+	open    Open
 }
 
-// newLowering returns one whose program has the costs too, or only the constraints.
-func newLowering(g *composite.Model, costs bool, meter *work.Meter) *lowering {
-	b := qp.NewBuilder()
-	b.Meter = meter
-	return &lowering{Builder: b, g: g, form: &model.Model{Composite: g, Unlowered: !costs}, meter: meter}
-}
-
-// run returns the form, or nil.
-func (l *lowering) run() *model.Model {
+// run returns the form of g, or nil. Each switch becomes an indicator if that is asked for, or if one has no useful big M.
+func (l *lowering) run(g *composite.Model, indicators bool) *model.Model {
+	l.Builder, l.substitution, l.open = qp.NewBuilder(), &substitution{g: g}, Open{}
+	l.Meter, l.WantsIndicators = l.meter, indicators
 	if !l.declare() {
 		return nil
 	}
-	for _, b := range l.g.F.Blocks {
-		if !l.addBlock(b, !l.form.Unlowered) {
+	for _, b := range g.F.Blocks {
+		if !l.addBlock(b) {
 			return nil
 		}
 	}
@@ -110,15 +101,13 @@ func (l *lowering) run() *model.Model {
 	if m == nil {
 		return nil
 	}
-	if !l.WantsIndicators && hasLooseSwitch(m, l.Switches()) {
-		return l.runWithIndicators()
+	if !indicators && hasLooseSwitch(m, l.Switches()) {
+		return l.run(g, true)
 	}
-	l.form.Program = m
-	l.form.Sources = append(l.form.Sources, make([]model.Source, m.Vars()-len(l.form.Sources))...)
 	for _, s := range l.Switches() {
-		l.form.Sources[s.Binary] = model.Source{Kind: model.OnUnlessZero, Of: l.form.Sources[s.Of].Of}
+		l.sources = append(l.sources, source{kind: onUnlessZero, variable: s.Binary, of: l.sources[s.Of].of})
 	}
-	return l.form
+	return l.form(m)
 }
 
 // hasLooseSwitch reports whether the limit of one is too large to be of use as a big M.
@@ -132,24 +121,14 @@ func hasLooseSwitch(m *qp.Model, switches []qp.Switch) bool {
 	})
 }
 
-// runWithIndicators begins again, and makes each switch an indicator.
-func (l *lowering) runWithIndicators() *model.Model {
-	l.Builder, l.form = qp.NewBuilder(), &model.Model{Composite: l.g, Unlowered: l.form.Unlowered}
-	l.WantsIndicators = true
-	if l.open != nil {
-		*l.open = Open{}
-	}
-	return l.run()
-}
-
 // addBlock reports whether it could, in the time.
-func (l *lowering) addBlock(b term.Block, costs bool) bool {
+func (l *lowering) addBlock(b term.Block) bool {
 	if b.Coupled != nil {
-		l.addCoupled(b, costs)
+		l.addCoupled(b)
 		return !l.meter.Stopped()
 	}
 	for i := b.Lo; i < b.Hi; i++ {
-		if !costs && (!b.Constrains(i) || l.g.Switches(i)) {
+		if !l.costs && (!b.Constrains(i) || l.g.Switches(i)) {
 			continue
 		}
 		if l.isOpen(i) && !b.IsCurved(i) {
@@ -160,7 +139,7 @@ func (l *lowering) addBlock(b term.Block, costs bool) bool {
 		if lo, hi := b.Separable.Domain(i); !l.isOpen(i) {
 			l.Confine(v, lo, hi)
 		}
-		if costs {
+		if l.costs {
 			l.addCost(b, i, v)
 		}
 		if l.meter.Stopped() {
@@ -177,8 +156,8 @@ func (l *lowering) addCost(b term.Block, i int, v qp.Expr) {
 	}
 }
 
-func (l *lowering) addCoupled(b term.Block, costs bool) {
-	if linear := b.Lowers() && b.Constrains(b.Lo); !costs && !linear {
+func (l *lowering) addCoupled(b term.Block) {
+	if linear := b.Lowers() && b.Constrains(b.Lo); !l.costs && !linear {
 		return
 	}
 	v := make([]qp.Expr, b.Hi-b.Lo)
@@ -187,7 +166,7 @@ func (l *lowering) addCoupled(b term.Block, costs bool) {
 			return
 		}
 		v[i-b.Lo] = l.argument(b, i)
-		if costs {
+		if l.costs {
 			b.LowerPolynomial(l.Builder, i, v[i-b.Lo])
 		}
 	}
@@ -197,31 +176,31 @@ func (l *lowering) addCoupled(b term.Block, costs bool) {
 // row returns g_i in the variables of the program, tidy. Its a does not switch.
 func (l *lowering) row(i int) qp.Expr {
 	row := make(qp.Expr, 0, 1+l.g.A.Len(i)+l.g.D.Len(i))
-	eachTerm(l.form, l.choices, i, func(j int32, coef, factor float64) { row.Add(coef, qp.Expr{{Var: j, Coef: factor}}) })
+	l.eachTerm(i, func(j int32, coef, factor float64) { row.Add(coef, qp.Expr{{Var: j, Coef: factor}}) })
 	l.meter.Spend(200 + 50*len(row))
 	return row.Tidy()
 }
 
 // offset returns b_i(z).
 func (l *lowering) offset(i int) (offset qp.Expr) {
-	eachOfOffset(l.form, l.choices, i, func(j int32, coef, factor float64) { offset.Add(coef, qp.Expr{{Var: j, Coef: factor}}) })
+	l.eachOfOffset(i, func(j int32, coef, factor float64) { offset.Add(coef, qp.Expr{{Var: j, Coef: factor}}) })
 	return offset
 }
 
 // eachTerm visits those of g_i in the variables of the program, or qp.One. Each coefficient is a product of two.
-func eachTerm(form *model.Model, choices map[int][]qp.Expr, i int, visit func(j int32, coef, factor float64)) {
-	eachOfOffset(form, choices, i, visit)
-	index, value := form.Composite.A.Row(i)
+func (s *substitution) eachTerm(i int, visit func(j int32, coef, factor float64)) {
+	s.eachOfOffset(i, visit)
+	index, value := s.g.A.Row(i)
 	for p, k := range index {
-		eachTimes(value[p], form.Stated[k], visit)
+		eachTimes(value[p], s.stated[k], visit)
 	}
 }
 
 // eachOfOffset is eachTerm for b_i(z).
-func eachOfOffset(form *model.Model, choices map[int][]qp.Expr, i int, visit func(j int32, coef, factor float64)) {
-	g := form.Composite
+func (s *substitution) eachOfOffset(i int, visit func(j int32, coef, factor float64)) {
+	g := s.g
 	if t := g.TableOf(i); t != nil {
-		for level, on := range choices[t.J] {
+		for level, on := range s.choices[t.J] {
 			eachTimes(t.B[level], on, visit)
 		}
 		return
@@ -229,7 +208,7 @@ func eachOfOffset(form *model.Model, choices map[int][]qp.Expr, i int, visit fun
 	visit(qp.One, g.B[i], 1)
 	index, value := g.D.Row(i)
 	for p, j := range index {
-		eachTimes(value[p], form.Stated[g.N+int(j)], visit)
+		eachTimes(value[p], s.stated[g.N+int(j)], visit)
 	}
 }
 

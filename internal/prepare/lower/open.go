@@ -17,10 +17,9 @@ import (
 type Open struct {
 	Form *model.Model
 
-	choices map[int][]qp.Expr
+	*substitution
 	editor  *qp.Editor
 	rows    []openRow
-	written int        // by the editor
 	costs   []openCost // of rows that the base has, or has a variable for
 	bounded []baseBounds
 }
@@ -30,14 +29,14 @@ type openRow struct {
 	i int
 	// variable is the one that its interval bounds: a new one, which f takes in its place, or the
 	// one that it is but for its constant. If there is none, the interval limits the row itself.
-	variable int32
-	standsIn bool // the variable is new
+	variable    int32
+	isAuxiliary bool // the variable is new
 }
 
 const none = -1
 
 // hasRow reports whether the editor writes one.
-func (r openRow) hasRow() bool { return r.standsIn || r.variable == none }
+func (r openRow) hasRow() bool { return r.isAuxiliary || r.variable == none }
 
 // An openCost is the linear cost of row i, whose value is of, and what the base has of that cost.
 type openCost struct {
@@ -52,24 +51,23 @@ type baseBounds struct {
 }
 
 // Opened returns the form of g for some changes, by row: to its linear cost, to its limits, which
-// are its constant and its interval, or to its coefficients. An Unlowered form has no program.
+// are its constant and its interval, or to its coefficients. The form has the whole program, or none.
 func Opened(g *composite.Model, changes []qp.Change, meter *work.Meter) *Open {
 	_, ofConstraints := g.Entries()
 	justRestarts := ofConstraints == 0 && meter.Affordable() < BreakEven(g) // with a variable for each open loss, a polish is slow
 	if !g.Switched && !justRestarts && !wouldSlow(g, meter) && !passesHorizon(g) {
-		l := newLowering(g, true, meter)
-		l.changes, l.open = changes, new(Open)
-		if l.open.Form = l.run(); l.open.Form != nil {
-			return l.open.begin(l.choices)
+		l := lowering{costs: true, meter: meter, changes: changes}
+		if form := l.run(g, false); form != nil {
+			return l.newOpen(form)
 		}
 	}
-	return &Open{Form: &model.Model{Composite: g, Unlowered: true}}
+	return &Open{Form: AsStated(g)}
 }
 
 // isOpen reports whether more than the cost of row i changes.
 func (l *lowering) isOpen(i int) bool { return l.changes != nil && l.changes[i]&^qp.OfCost != 0 }
 
-// argument returns what the base has for row i: its value, or the variable that stands in for that.
+// argument returns what the base has for row i: its value, or an auxiliary variable that equals it.
 func (l *lowering) argument(b term.Block, i int) qp.Expr {
 	if l.changes == nil || l.changes[i] == 0 {
 		return l.row(i)
@@ -77,7 +75,7 @@ func (l *lowering) argument(b term.Block, i int) qp.Expr {
 	var v qp.Expr
 	if l.isOpen(i) {
 		v = l.Free()
-		l.open.rows = append(l.open.rows, openRow{i: i, variable: v[0].Var, standsIn: true})
+		l.open.rows = append(l.open.rows, openRow{i: i, variable: v[0].Var, isAuxiliary: true})
 	} else {
 		v = l.row(i)
 	}
@@ -89,26 +87,26 @@ func (l *lowering) argument(b term.Block, i int) qp.Expr {
 func (l *lowering) leaveToEditor(i int) {
 	row := openRow{i: i, variable: none}
 	if index, value := l.g.A.Row(i); len(index) == 1 && value[0] == 1 && l.g.D.Len(i) == 0 && l.changes[i]&qp.OfRows == 0 {
-		if j, ok := variableOf(l.form.Stated[index[0]]); ok && l.form.Sources[j] == (model.Source{Kind: model.Copy, Of: index[0]}) {
+		if j, ok := variableOf(l.stated[index[0]]); ok && l.sources[j] == (source{kind: equal, variable: j, of: index[0]}) {
 			row.variable = j
 		}
 	}
 	l.open.rows = append(l.open.rows, row)
 }
 
-func (o *Open) begin(choices map[int][]qp.Expr) *Open {
-	m := o.Form.Program
+func (l *lowering) newOpen(form *model.Model) *Open {
+	o, m, written := l.open, form.Program, 0
 	for _, r := range o.rows {
 		if r.hasRow() {
-			o.written++
+			written++
 		}
 		if r.variable != none {
 			o.bounded = append(o.bounded, baseBounds{r.variable, m.Lo[r.variable], m.Hi[r.variable]})
 		}
 	}
-	o.choices, o.editor = choices, qp.NewEditor(m, o.written)
+	o.Form, o.substitution, o.editor = form, l.substitution, qp.NewEditor(m, written)
 	o.Rewrite(qp.OfRows)
-	return o
+	return &o
 }
 
 // Pattern is that of the editor, or nil if the form has no program.
@@ -138,7 +136,7 @@ func (o *Open) writeRows() {
 			continue
 		}
 		o.eachTerm(r.i, func(j int32, coef, factor float64) { appendProduct(a, j, coef, factor) })
-		if r.standsIn {
+		if r.isAuxiliary {
 			a.Append(r.variable, -1)
 		}
 		a.EndRow()
@@ -159,7 +157,7 @@ func appendProduct(a *sparse.Matrix, j int32, coef, factor float64) {
 }
 
 func (o *Open) writeLimits() {
-	g, m := o.Form.Composite, o.Form.Program
+	g, m := o.g, o.Form.Program
 	for _, b := range o.bounded {
 		m.Lo[b.variable], m.Hi[b.variable] = b.lo, b.hi
 	}
@@ -170,7 +168,7 @@ func (o *Open) writeLimits() {
 			lo, hi = f.Domain(r.i)
 		}
 		switch constant := o.constant(r.i); {
-		case r.standsIn:
+		case r.isAuxiliary:
 			confine(m, r.variable, lo, hi)
 			o.editor.SetLimits(k, &constant, 0, 0)
 			k++
@@ -197,7 +195,7 @@ func (o *Open) constant(i int) (sum exact.Sum) {
 }
 
 func (o *Open) writeCosts() {
-	f, e := o.Form.Composite.F, o.editor
+	f, e := o.g.F, o.editor
 	e.BeginLinear()
 	for _, c := range o.costs {
 		cost := f.Blocks[f.Find(c.i)].Parts(c.i).Linear
@@ -207,7 +205,7 @@ func (o *Open) writeCosts() {
 		}
 	}
 	for _, r := range o.rows {
-		if r.standsIn {
+		if r.isAuxiliary {
 			continue
 		}
 		parts := f.Blocks[f.Find(r.i)].Parts(r.i)
@@ -221,8 +219,4 @@ func (o *Open) writeCosts() {
 		}
 	}
 	e.EndLinear()
-}
-
-func (o *Open) eachTerm(i int, visit func(j int32, coef, factor float64)) {
-	eachTerm(o.Form, o.choices, i, visit)
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/model/qp"
 )
@@ -13,7 +12,7 @@ import (
 // It reports whether it had the time.
 func (l *lowering) declare() bool {
 	g := l.g
-	l.form.Stated, l.choices = make([]qp.Expr, g.N+g.M), make(map[int][]qp.Expr)
+	l.stated, l.choices = make([]qp.Expr, g.N+g.M), make(map[int][]qp.Expr)
 	for k := range g.Tables {
 		if t := &g.Tables[k]; !g.Switches(t.Row) && l.choices[t.J] == nil {
 			l.declareChoice(t)
@@ -35,15 +34,15 @@ func (l *lowering) declare() bool {
 			l.copyOf(k, l.Free())
 		}
 	}
-	g.Sets.Constrain(l.Builder, l.form.Stated[g.N:])
+	g.Sets.Constrain(l.Builder, l.stated[g.N:])
 	l.meter.Spend(300 * (g.N + g.M))
 	return !l.meter.Stopped()
 }
 
 // copyOf makes the newest variable stand for the caller's variable j.
 func (l *lowering) copyOf(j int, variable qp.Expr) {
-	l.form.Stated[j] = variable
-	l.form.Sources = append(l.form.Sources, model.Source{Kind: model.Copy, Of: int32(j)})
+	l.stated[j] = variable
+	l.sources = append(l.sources, source{kind: equal, variable: variable[0].Var, of: int32(j)})
 }
 
 // declareChoice gives the coordinate of a table a binary for each level, of which one is 1.
@@ -52,8 +51,8 @@ func (l *lowering) declareChoice(t *composite.Table) {
 	for level := range levels {
 		value := t.Set.Value(level)
 		levels[level] = l.Binary()
-		l.form.Stated[j].Add(value, levels[level])
-		l.form.Sources = append(l.form.Sources, model.Source{Kind: model.OnIfEqual, Of: int32(j), Value: value})
+		l.stated[j].Add(value, levels[level])
+		l.sources = append(l.sources, source{onIfEqual, levels[level][0].Var, int32(j), value})
 	}
 	l.Count(1, 1, levels)
 	l.choices[t.J] = levels
@@ -76,7 +75,7 @@ func (l *lowering) substituteCopies() (defined []bool) {
 		}
 		_, value := g.A.Row(i)
 		limit, _ := g.F.Blocks[g.F.Find(i)].Separable.Domain(i)
-		l.form.Stated[k].Add(-value[0], l.offset(i).Minus(limit).Tidy())
+		l.stated[k].Add(-value[0], l.offset(i).Minus(limit).Tidy())
 		defined[k] = true
 	}
 	return defined

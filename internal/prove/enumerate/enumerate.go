@@ -83,7 +83,7 @@ const (
 // unit returns the size of a cost that is known to matter: that of the program, or else the least
 // difference among the costs. A later choice may lower it, so a quick bound aims closer.
 func (e *enumeration) unit() float64 {
-	if form := e.record.Form; !form.Unlowered {
+	if form := e.record.Form; form.HasWholeProgram() {
 		return form.Program.CostUnit()
 	}
 	lowest, highest := math.Inf(1), 0.0
