@@ -49,7 +49,7 @@ func (s *search) planItems(plan *schedule, w *heuristic.Workspace) {
 	plan.add(stageKick, min(1.5, 8*items.Leverage()), a.Transfer())
 	plan.add(stageADMM, only(walks, tempering), a.Temper(s.Method))
 	s.planRestartBesideItems(plan, w)
-	if !s.form.Unlowered {
+	if s.form.HasWholeProgram() {
 		plan.leadFrom(first, max(cycleWork(w.First), lower.BreakEven(s.form.Composite)))
 	}
 }

@@ -66,7 +66,7 @@ func TestTheMethodGivenIsWhatProposes(t *testing.T) {
 			return oracle{composite.Point{Z: planted}, &steps}
 		}}
 		outcome, err := Run(t.Context(), form, Options{Threads: 1, Method: method, Quota: heuristic.Quota{Iterations: 10, Runs: 1}})
-		if err != nil || form.Unlowered || outcome.Iterations != 10 || outcome.Best.Feasible == splits || (steps == 10) == splits {
+		if err != nil || !form.HasWholeProgram() || outcome.Iterations != 10 || outcome.Best.Feasible == splits || (steps == 10) == splits {
 			t.Errorf("splits %v: %+v after %d of the method's steps, in %d; %v", splits, outcome.Best, steps, outcome.Iterations, err)
 		}
 	}

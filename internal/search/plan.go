@@ -43,7 +43,7 @@ func Stages() []string {
 func (s *search) plan(w *heuristic.Workspace) schedule {
 	plan := schedule{without: s.Without}
 	s.planComposite(&plan, w)
-	if !s.form.Unlowered {
+	if s.form.HasWholeProgram() {
 		s.planProgram(&plan, w)
 	}
 	return plan
@@ -54,7 +54,7 @@ func (s *search) planComposite(plan *schedule, w *heuristic.Workspace) {
 	switch g := s.form.Composite; {
 	case w.Items != nil:
 		s.planItems(plan, w)
-	case s.form.Unlowered:
+	case !s.form.HasWholeProgram():
 		plan.add(stageADMM, 4, heuristic.NewRestart(w, s.Method, true))
 	case g != nil && g.SuitsProx():
 		// A restart is then far cheaper than anything on the program, and often finds the optimum.
@@ -62,7 +62,7 @@ func (s *search) planComposite(plan *schedule, w *heuristic.Workspace) {
 	case !s.splits():
 		plan.add(stageADMM, 1, heuristic.NewRestart(w, s.Method, false))
 	}
-	constrained := s.form.Unlowered && w.Model != nil
+	constrained := !s.form.HasWholeProgram() && w.Model != nil
 	plan.add(stageRepair, only(constrained, 1), heuristic.NewRepair(w, constrained && s.hurries(w)))
 	s.planProof(plan, w, only(constrained, 0.2))
 }
@@ -96,7 +96,7 @@ func (s *search) planProgram(plan *schedule, w *heuristic.Workspace) {
 const atOnce = 100
 
 // splits reports whether the vector form of ADMM is the method that the caller chose.
-func (s *search) splits() bool { return s.form.Composite == nil || s.Method.Splits }
+func (s *search) splits() bool { return !s.form.HasProx() || s.Method.Splits }
 
 // levelsOfRho returns the heuristics of that form. The likeliest levels go first, and
 // neighbouring workers begin with different ones.

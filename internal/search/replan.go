@@ -58,12 +58,12 @@ type replan struct {
 func newReplan(w *heuristic.Workspace, pattern *qp.Model, options Options) (*replan, error) {
 	p := &replan{w: w, quota: options.Quota, progress: options.Progress}
 	iterations := programIterations
-	if g := w.Form.Composite; g != nil && (w.Form.Unlowered || options.Method.Rho > 0 || suitsRestarts(g)) {
+	if g := w.Form.Composite; g != nil && (!w.Form.HasWholeProgram() || options.Method.Rho > 0 || suitsRestarts(g)) {
 		w.Env.Frozen = true
 		p.restart, iterations = heuristic.NewRestart(w, options.Method, true), restartIterations
 	}
 	p.quota.Iterations = min(cmp.Or(p.quota.Iterations, iterations), math.MaxInt32)
-	if w.Form.Unlowered {
+	if !w.Form.HasWholeProgram() {
 		return p, nil
 	}
 	if err := p.prepareProgram(pattern); err != nil {

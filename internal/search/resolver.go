@@ -82,7 +82,7 @@ func (r *Resolver) Solve(ctx context.Context, deadline time.Time) Outcome {
 	w.Reset(ctx, time.Time{})
 	w.Iterations = 0
 	record.Reset()
-	record.Scratch.Matcher.Ctx = ctx
+	record.SetContext(ctx)
 	record.Stage = stageStart
 	r.plan.run(r.offerFirstPoints(), deadline)
 

@@ -83,13 +83,13 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	}
 	meter, judge := work.NewMeter(ctx), check.NewJudge(form)
 	record := check.NewRecord(judge, nil, meter, s.board.post)
-	if form.Unlowered && form.Composite.IsLong() {
+	if !form.HasWholeProgram() && form.Composite.IsLong() {
 		s.crew = crew.New(s.Threads)
 		defer s.crew.Stop()
 		judge.Evaluator.Crew = s.crew
 	}
-	judge.Scratch.Matcher.Ctx = ctx
-	s.fewChoices = form.Composite != nil && enumerate.IsCheap(form.Composite)
+	judge.SetContext(ctx)
+	s.fewChoices = form.HasProx() && enumerate.IsCheap(form.Composite)
 
 	s.offerFirstPoints(record)
 	if form.Program != nil && form.Program.Crossed() {
@@ -126,7 +126,7 @@ func (s *search) tryEveryChoice(record *check.Record, meter *work.Meter) bool {
 	record.Stage = stageProof
 	defer s.board.postTime(stageProof, time.Now())
 	proof := enumerate.Run(record, &moreau.Env{Meter: meter, Crew: s.crew}, enumerationProofs)
-	proof.Final = s.form.Unlowered || record.Solved() && s.form.Scaled == nil
+	proof.Final = !s.form.HasWholeProgram() || record.Solved() && s.form.Scaled == nil
 	s.board.postProof(proof)
 	return proof.Final
 }
@@ -140,7 +140,7 @@ func (s *search) offerFirstPoints(record *check.Record) {
 	if s.Start != nil {
 		record.SubmitStart(s.Start, qp.Given)
 	}
-	if s.Start == nil || s.form.Composite == nil { // the first run of a method is from the start, however poor
+	if s.Start == nil || !s.form.HasProx() { // the first run of a method is from the start, however poor
 		record.SubmitStart(nil, qp.Own)
 	}
 }
@@ -151,7 +151,7 @@ func (s *search) beginProof(record *check.Record, meter *work.Meter) error {
 		return nil
 	}
 	defer s.board.postTime(stageProof, time.Now())
-	if s.form.Composite == nil { // f is convex as it is built
+	if !s.form.HasProx() { // f is convex as it is built
 		switch err := convexity.Check(s.form.Program, meter); {
 		case errors.Is(err, convexity.ErrNonconvex):
 			return err
@@ -188,7 +188,7 @@ func (s *search) presolve(meter *work.Meter) bool {
 	}
 	defer s.board.postTime(stagePresolve, time.Now())
 	var reduction *presolve.Reduction
-	if s.uses(stagePresolve) && !s.form.Unlowered { // presolve has to know the whole cost
+	if s.uses(stagePresolve) && s.form.HasWholeProgram() { // presolve has to know the whole cost
 		reduction = presolve.Reduce(m, propagate.NewBox(m), meter)
 	}
 	if meter.Stopped() {

@@ -48,7 +48,7 @@ type sweeper struct {
 // sweep improves a repaired point window by window, for as long as that is the best use of the time.
 func (s *search) sweep(record *check.Record, meter *work.Meter) {
 	m := s.form.Program
-	if s.form.Unlowered || m.Terms.Any() || len(m.Indicators) > 0 || !heuristic.IsLarge(m) || !s.splits() || s.Quota != heuristic.Unlimited || !s.uses(stageSweep) || meter.Stopped() {
+	if !s.form.HasWholeProgram() || m.Terms.Any() || len(m.Indicators) > 0 || !heuristic.IsLarge(m) || !s.splits() || s.Quota != heuristic.Unlimited || !s.uses(stageSweep) || meter.Stopped() {
 		return
 	}
 	defer s.board.postTime(stageSweep, time.Now())

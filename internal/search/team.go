@@ -64,7 +64,7 @@ func (s *search) runInLockstep(ctx context.Context) {
 	workers := make([]*worker, s.team)
 	s.parallel(func(id int) { workers[id] = s.newWorker(ctx, id, false) })
 	round := work.Millisecond
-	if s.form.Unlowered {
+	if !s.form.HasWholeProgram() {
 		round = cycleWork(workers[0].space.First) // a restart cannot be cut to fit
 	}
 	var now, improved, proposed work.Units
@@ -111,9 +111,9 @@ func (s *search) isOver(now, improved, proposed work.Units) bool {
 func (s *search) awaitsProof() bool {
 	waits := s.form.HasTerms()
 	if s.Quota != heuristic.Unlimited {
-		waits = s.form.Composite != nil && math.IsInf(s.board.proof.Bound, -1)
+		waits = s.form.HasProx() && math.IsInf(s.board.proof.Bound, -1)
 	}
-	return waits && !s.form.Unlowered && s.uses(stageProof) && !s.board.proof.Final && s.prover.Spent() < heuristic.FairTry
+	return waits && s.form.HasWholeProgram() && s.uses(stageProof) && !s.board.proof.Final && s.prover.Spent() < heuristic.FairTry
 }
 
 // parallel calls job for each worker, and waits for them. A panic in any ends the search with an error.

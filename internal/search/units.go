@@ -6,9 +6,9 @@ import (
 )
 
 // inNaturalUnits returns the form that is searched in place of one that was stated, and its units.
-// It sets the unit of the cost. The units are nil for a form that is Unlowered, which stays as it is.
+// It sets the unit of the cost. The units are nil for a form with no whole program, which stays as it is.
 func inNaturalUnits(form *model.Model) (*model.Model, *scale.Natural) {
-	if form.Unlowered {
+	if !form.HasWholeProgram() {
 		return form, nil
 	}
 	units := scale.NewNatural(form.Program)

@@ -37,7 +37,7 @@ func (s *search) newWorker(ctx context.Context, id int, timed bool) *worker {
 	}
 	if space.Env != nil {
 		space.Env.Crew, space.Record.Evaluator.Crew = s.crew, s.crew
-		space.Record.Scratch.Matcher.Ctx = ctx
+		space.Record.SetContext(ctx)
 	}
 	if space.Model != nil {
 		space.Finisher = finish.New(space.Model, space.Discrete, s.tools(space), space.Record, space.Pace, space.Rand)
@@ -51,11 +51,11 @@ func (s *search) tools(w *heuristic.Workspace) finish.Tools {
 	box.Propagate(true, w.Meter)
 	tools := finish.Tools{
 		Box: box, Rounder: propagate.NewRounder(box), Walker: w.Landscape.NewWalker(w.Rand.Uint64()),
-		Repairs: s.uses(stageRepair), Descends: s.uses(stageAnneal) && !w.Form.Unlowered, Hurries: heuristic.IsLarge(w.Model),
+		Repairs: s.uses(stageRepair), Descends: s.uses(stageAnneal) && w.Form.HasWholeProgram(), Hurries: heuristic.IsLarge(w.Model),
 	}
 	switch {
 	case w.Pointwise:
-	case w.Form.Unlowered:
+	case !w.Form.HasWholeProgram():
 		tools.Polisher = polish.NewLifted(w.Form, w.Improver.Terms)
 	default:
 		tools.Polisher = polish.NewCold(w.Model, w.Discrete, box, w.Meter)

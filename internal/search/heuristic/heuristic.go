@@ -78,12 +78,12 @@ type Workspace struct {
 // NewWorkspace returns one with no finisher yet. Its record passes points on to share.
 func NewWorkspace(s *Shared, meter *work.Meter, rng *rand.Rand, share func(*check.Point)) *Workspace {
 	size := s.Form.Size()
-	if !s.Form.Unlowered {
+	if s.Form.HasWholeProgram() {
 		size = s.Model.Size()
 	}
 	w := &Workspace{Shared: s, Pace: work.NewPace(meter, size), Rand: rng}
 	w.Record = check.NewRecord(check.NewJudge(s.Form), s.Reduction, meter, share)
-	if s.Form.Composite != nil {
+	if s.Form.HasProx() {
 		w.Env = &moreau.Env{Meter: meter}
 		w.Improver = finish.NewImprover(w.Record.Judge, w.Env, rng)
 	}
@@ -98,12 +98,12 @@ func (w *Workspace) IsPressed() bool {
 }
 
 // HasSolution reports whether the pool has one. Pool[0].Reduced is then the best point of
-// the reduced program. A form that is Unlowered pools nothing.
+// the reduced program. A form with no whole program pools nothing.
 func (w *Workspace) HasSolution() bool { return len(w.Record.Pool) > 0 }
 
 // NeedsSolution reports whether the heuristics still lack one to work on.
 func (w *Workspace) NeedsSolution() bool {
-	if w.Form.Unlowered {
+	if !w.Form.HasWholeProgram() {
 		return !w.Record.Solved()
 	}
 	return !w.HasSolution()

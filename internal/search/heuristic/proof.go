@@ -13,7 +13,7 @@ import (
 )
 
 // A Prover runs branch and bound on the form's own program, never on a presolved one,
-// and prunes only on certificates. Of a form that is Unlowered, it can prove only that the
+// and prunes only on certificates. Of a form with no whole program, it can prove only that the
 // linear constraints conflict.
 type Prover struct {
 	// Perspective is that of cutting.Options.
@@ -47,7 +47,7 @@ type proof struct {
 }
 
 func (p proof) Ready() bool {
-	moot := p.w.Form.Unlowered && p.w.Record.Solved()
+	moot := !p.w.Form.HasWholeProgram() && p.w.Record.Solved()
 	return !p.w.Record.Proof.Final && !moot
 }
 
@@ -83,16 +83,16 @@ func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 	}
 	proof, incumbent := &record.Proof, record.Best.Cutoff()
 	proof.Unit = p.model.CostUnit()
-	costless := proof.Ray || record.Form.Unlowered
+	costless := proof.Ray || !record.Form.HasWholeProgram()
 	if !costless && p.Cuts && !p.triedCuts && p.spent >= FairTry && !p.strengthen(incumbent, meter) {
 		return
 	}
 	if costless {
 		incumbent = math.Inf(1) // the tree is looking for any solution, at no cost
-	} else if p.grain > 0 && record.Form.IsLowered() {
+	} else if p.grain > 0 {
 		incumbent = p.model.UpToGrain(incumbent, p.grain) // such a point may use its tolerance to cost anything
 	}
-	if !record.Form.Unlowered { // whose program has only some of the constraints
+	if record.Form.HasWholeProgram() { // whose program has only some of the constraints
 		p.tree.Judge = record
 	}
 	for !proof.Ray || !record.Solved() {

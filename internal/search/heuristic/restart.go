@@ -137,7 +137,7 @@ func (r *Restart) displace(from origin) {
 	w, c := r.w, &r.trial
 	switch {
 	case from == afresh || from == relaxed:
-		r.g.Sets.Draw(c.Z, w.Rand, &w.Record.Scratch)
+		r.g.Sets.Draw(c.Z, w.Rand, &w.Record.Evaluator.Scratch)
 	case from == shifted && r.g.EntriesOfX() > 0:
 		size := math.Pow(10, 0.5-3.5*w.Rand.Float64()) // every scale of move gets its turn
 		for k, stride := range r.units.X {
@@ -212,7 +212,7 @@ const (
 // propagation and repair first find choices that may not.
 func (r *Restart) improve() {
 	w := r.w
-	if w.Form.Unlowered && w.Finisher != nil && !r.best.Feasible {
+	if !w.Form.HasWholeProgram() && w.Finisher != nil && !r.best.Feasible {
 		if score := r.finish(&r.best); score.Beats(r.best.Score) {
 			w.Record.Restore(r.best.Stated, w.Finisher.Last())
 			w.Improver.Judge(&r.best)
