@@ -69,18 +69,19 @@ func (a *Matrix) Row(i int) ([]int32, []float64) {
 	return a.Index[lo:hi], a.Value[lo:hi]
 }
 
+// Find returns where the entry in row i and column j is stored, or nil.
+func (a *Matrix) Find(i, j int) *float64 {
+	index, value := a.Row(i)
+	if p, found := slices.BinarySearch(index, int32(j)); found {
+		return &value[p]
+	}
+	return nil
+}
+
 // At returns the entry in row i and column j.
 func (a *Matrix) At(i, j int) float64 {
-	lo, hi := a.Start[i], a.Start[i+1]
-	for lo < hi {
-		switch mid := lo + (hi-lo)/2; {
-		case int(a.Index[mid]) < j:
-			lo = mid + 1
-		case int(a.Index[mid]) > j:
-			hi = mid
-		default:
-			return a.Value[mid]
-		}
+	if entry := a.Find(i, j); entry != nil {
+		return *entry
 	}
 	return 0
 }
