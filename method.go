@@ -37,7 +37,7 @@ func (g *layout) model() *layout { return g }
 // not be left to a time limit, so it is taken now unless the search will have no use for it.
 func ready(ctx context.Context, p method) (_ Problem, err error) {
 	defer fault.Catch(&err)
-	if g := p.model(); ctx.Err() == nil && (!p.isRoundOff() || !g.F.Lowers() || g.SuitsProx()) {
+	if g := p.model(); ctx.Err() == nil && (!p.isRoundOff() || !g.F.Lowers() || g.HasCheapProx()) {
 		g.Units()
 	}
 	if err := ctx.Err(); err != nil {

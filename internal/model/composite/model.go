@@ -28,7 +28,7 @@ type Model struct {
 	S        *sparse.Matrix
 	Slots    []Slot
 
-	// Copies stand in for the parts of a row that has several z, one for each. They are the last coordinates
+	// Copies are auxiliary variables, one for each part of a row that has several z. They are the last coordinates
 	// of x, and the last rows define them in turn, as part − copy = 0. This lists the row that adds each up.
 	// The methods take them for any other x. A point is judged on the parts, whatever its copies hold.
 	Copies []int32
@@ -91,7 +91,7 @@ func (g *Model) OwnCoefficients() {
 }
 
 // CoefOfX returns where row i keeps the coefficient of x_k, or nil if it has none that is the same at all z.
-func (g *Model) CoefOfX(i, k int) *float64 { return place(g.A, i, k) }
+func (g *Model) CoefOfX(i, k int) *float64 { return g.A.Find(i, k) }
 
 // CoefOfZ returns where row i, or the equation of one of its copies, keeps the coefficient of z_j; or nil if it has none.
 func (g *Model) CoefOfZ(i, j int) (row int, coef *float64) {
@@ -103,15 +103,7 @@ func (g *Model) CoefOfZ(i, j int) (row int, coef *float64) {
 	if g.TableOf(i) != nil {
 		return i, nil
 	}
-	return i, place(g.D, i, j)
-}
-
-func place(a *sparse.Matrix, i, j int) *float64 {
-	index, value := a.Row(i)
-	if p, found := slices.BinarySearch(index, int32(j)); found {
-		return &value[p]
-	}
-	return nil
+	return i, g.D.Find(i, j)
 }
 
 // FollowCoefficients brings the tolerances up to date with a change to them, and allocates only for the first that is under 1.
@@ -212,8 +204,9 @@ func (g *Model) IsLong() bool {
 	return g.Rows() >= long && g.N == 1 && g.F.IsSeparable() && !g.Sets.Grouped()
 }
 
-// SuitsProx reports whether a polish by the prox of f is far cheaper than one on rows.
-func (g *Model) SuitsProx() bool { return g.alternates() || g.isTall() }
+// HasCheapProx reports whether a polish by the prox of f is far cheaper than one on rows. Restarts of the caller's
+// method then often find the optimum before a program could be set up.
+func (g *Model) HasCheapProx() bool { return g.alternates() || g.isTall() }
 
 // Entries returns the coefficients in rows that have a curved cost, and those in constraints other than bounds.
 func (g *Model) Entries() (ofLosses, ofConstraints int) {

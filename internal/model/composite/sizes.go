@@ -9,7 +9,7 @@ import (
 )
 
 // measureSlots prepares sizes. Coordinates of x that take turns under one coefficient have one
-// unit, so the first of them stands in for all, and a row need not list every level.
+// unit, so the first of them represents all, and a row need not list every level.
 func (g *Model) measureSlots() {
 	if !g.Switched {
 		return
@@ -40,19 +40,19 @@ func (s Slot) byColumn() Slot {
 	return slices.Clone(slices.CompactFunc(uses, func(a, b Use) bool { return a.Column == b.Column }))
 }
 
-// standIn returns the coordinate of x that stands in for k.
-func (g *Model) standIn(k int32) int32 {
+// representative returns the coordinate of x whose unit x_k shares.
+func (g *Model) representative(k int32) int32 {
 	if g.alike == nil {
 		return k
 	}
 	return g.alike.Members(int(g.alike.Of[k]))[0]
 }
 
-// sizes yields the largest that the coefficients of x take in row i, each for the stand-in of its coordinate.
+// sizes yields the largest that the coefficients of x take in row i, each for the representative of its coordinate.
 func (g *Model) sizes(i int, yield func(k int32, size float64)) {
 	index, value := g.A.Row(i)
 	for p, k := range index {
-		yield(g.standIn(k), math.Abs(value[p]))
+		yield(g.representative(k), math.Abs(value[p]))
 	}
 	if !g.Switches(i) {
 		return
@@ -60,7 +60,7 @@ func (g *Model) sizes(i int, yield func(k int32, size float64)) {
 	index, value = g.S.Row(i)
 	for p, s := range index {
 		for _, use := range g.leads[s] {
-			yield(g.standIn(use.Column), math.Abs(value[p]*use.Factor))
+			yield(g.representative(use.Column), math.Abs(value[p]*use.Factor))
 		}
 	}
 }

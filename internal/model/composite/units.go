@@ -41,17 +41,24 @@ func (g *Model) plainUnits() *Units { return g.measure(&Units{}) }
 // and it never settles.
 func (g *Model) measure(u *Units) *Units {
 	const rounds, least, most = 4, 1e-6, 1e12
+	const further = 1.01 // the least gain in the move that justifies a lower ρ
 	u.Stride, u.Curvature = g.typicalStride(u.Row), 1
 	u.X = g.strideInX(u)
 	s := g.newSample(u.Row)
 	s.prox(s.v, 1/(u.Stride*u.Stride)) // into the domain, and off its walls
 	moved := make([]float64, len(s.v))
+	lastCurvature, lastRatio := 0.0, 0.0
 	for range rounds {
 		s.prox(moved, u.Curvature)
 		for k, v := range s.v {
 			moved[k] = (moved[k] - v) * math.Sqrt(u.Row.At(s.row(k)))
 		}
 		ratio := 2 * floats.Norm(moved, 2) / (u.Stride * math.Sqrt(float64(len(moved))))
+		if u.Curvature < lastCurvature/2 && ratio < further*lastRatio { // the prox has reached the minimum of f
+			u.Curvature = lastCurvature
+			break
+		}
+		lastCurvature, lastRatio = u.Curvature, ratio
 		if ratio > 1e-12 && exact.Finite(ratio) {
 			u.Curvature = min(max(u.Curvature*ratio, least), most)
 		}
@@ -65,7 +72,7 @@ func (g *Model) strideInX(u *Units) []float64 {
 		g.sizes(i, func(k int32, size float64) { strides[k] += u.Row.At(i) * size * size })
 	}
 	for k := range strides {
-		strides[k] = strides[g.standIn(int32(k))]
+		strides[k] = strides[g.representative(int32(k))]
 	}
 	for k, square := range strides {
 		if square > 0 {

@@ -45,7 +45,7 @@ func (b Builder) AddTerm(phi Function, of ...Expr) {
 	b.addTerm(phi, 1, of)
 }
 
-// Hold confines some expressions to a set that stands in for a part of the cost. So the
+// Hold confines some expressions to a set that replaces a part of the cost. So the
 // heavier that is, the more closely it is held.
 func (b Builder) Hold(set Function, of ...Expr) {
 	const share = 0.1 // of the tolerance: what is left for the gap that counts as optimal
@@ -90,7 +90,7 @@ func (b Builder) plain(e Expr) Expr {
 	return b.Define(e)
 }
 
-// Approximate returns a stand-in for e, which has a variable. A search holds it equal to e,
+// Approximate returns an auxiliary variable for e, which has a variable. A search holds it equal to e,
 // and a proof allows it to be off by the doubt. A model for a file has no proofs, and gets e itself.
 func (b Builder) Approximate(e Expr, doubt float64) Expr {
 	if doubt == 0 || b.WantsCones {

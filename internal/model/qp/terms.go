@@ -128,12 +128,6 @@ func (ts *Terms) AddArgument(index []int32, value []float64, constant float64) {
 	ts.H = append(ts.H, constant)
 }
 
-// CopyArgument is AddArgument for argument i of other terms.
-func (ts *Terms) CopyArgument(from *Terms, i int) {
-	index, value := from.G.Row(i)
-	ts.AddArgument(index, value, from.H[i])
-}
-
 // Close adds a term like t, on the arguments that were added since the last.
 func (ts *Terms) Close(t ConvexTerm) {
 	t.First, t.End = 0, len(ts.H)

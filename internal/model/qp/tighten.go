@@ -8,20 +8,35 @@ import (
 	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
+// A Span is the least and the greatest value of a row within the bounds, but for rounding.
+type Span struct{ Least, Most float64 }
+
+// Add adds the term coef·x, for x from lo to hi.
+func (s *Span) Add(coef, lo, hi float64) {
+	s.Least += min(coef*lo, coef*hi)
+	s.Most += max(coef*lo, coef*hi)
+}
+
+// SpanOf returns that of a row, for variables from lo to hi.
+func SpanOf(index []int32, value, lo, hi []float64) (s Span) {
+	for k, j := range index {
+		s.Add(value[k], lo[j], hi[j])
+	}
+	return s
+}
+
 // Tighten shrinks each integer's coefficient in a row that is larger than it takes to make the
 // row slack, such as a big M, but to no less than floor. It returns the new limits. Within the bounds
 // the row keeps its solutions, in spite of rounding, and its relaxation is stronger.
-func (m *Model) Tighten(index []int32, value []float64, lo, hi, floor float64) (float64, float64) {
-	least, most, largest := 0.0, 0.0, 0.0
+func (m *Model) Tighten(index []int32, value []float64, span Span, lo, hi, floor float64) (float64, float64) {
+	largest := 0.0
 	for k, j := range index {
-		a, b := value[k]*m.Lo[j], value[k]*m.Hi[j]
-		least, most = least+min(a, b), most+max(a, b)
 		if m.Domain[j].Kind == Integer {
 			largest = max(largest, math.Abs(value[k]))
 		}
 	}
 	isExcessive := func(coef, excess float64) bool { return math.Abs(coef) > excess*(1+Tolerance) }
-	if hi < math.MaxFloat64 && !isExcessive(largest, most-hi) || lo > -math.MaxFloat64 && !isExcessive(largest, lo-least) {
+	if hi < math.MaxFloat64 && !isExcessive(largest, span.Most-hi) || lo > -math.MaxFloat64 && !isExcessive(largest, lo-span.Least) {
 		return lo, hi
 	}
 	excess := max(m.excess(index, value, 1, hi), m.excess(index, value, -1, lo))
@@ -125,5 +140,6 @@ func (t *Tightened) tighten(i int, index []int32, value []float64) (lo, hi float
 	} else if doubt > 0 {
 		return lo, hi
 	}
-	return m.Tighten(index, value, lo, hi, m.RowTolerance(i)/Tolerance) // which keeps the row's scale
+	rowScale := m.RowTolerance(i) / Tolerance
+	return m.Tighten(index, value, SpanOf(index, value, m.Lo, m.Hi), lo, hi, rowScale)
 }

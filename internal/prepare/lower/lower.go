@@ -38,10 +38,10 @@ func Lower(g *composite.Model, meter *work.Meter) *model.Model {
 // its prox if the meter has too little for the heuristics of a program to pay for their set-up.
 func wouldSlow(g *composite.Model, meter *work.Meter) bool {
 	const mostLevels = 1 << 20 // of tables: as binaries, they take some hundreds of megabytes
-	return g.IsLong() || levels(g) > mostLevels || meter.Affordable() < BreakEven(g) && g.SuitsProx()
+	return g.IsLong() || levels(g) > mostLevels || meter.Affordable() < BreakEven(g) && g.HasCheapProx()
 }
 
-// BreakEven returns the work that a model that suits its prox spends better on that than on its program.
+// BreakEven returns the work that a model with a cheap prox spends better on restarts than on its program.
 func BreakEven(g *composite.Model) work.Units {
 	const passes = 20_000
 	return passes * work.Units(g.Size()+levels(g))

@@ -308,11 +308,7 @@ func tighten(m *qp.Model, index []int32, value []float64, lo, hi, tolerance floa
 	if lo == hi {
 		return lo, hi
 	}
-	least, most := 0.0, 0.0
-	for k, j := range index {
-		a, b := value[k]*m.Lo[j], value[k]*m.Hi[j]
-		least, most = least+min(a, b), most+max(a, b)
-	}
-	lo, hi = needed(lo, hi, least, most, tolerance)
-	return m.Tighten(index, value, lo, hi, 1e3*tolerance)
+	span := qp.SpanOf(index, value, m.Lo, m.Hi)
+	lo, hi = needed(lo, hi, span, tolerance)
+	return m.Tighten(index, value, span, lo, hi, 1e3*tolerance)
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/miadmm/admm/internal/model/qp"
 )
 
 // A height is a variable that only stands for a square: b is a multiple of it, plus a rest,
@@ -38,12 +40,8 @@ func (s *simplifier) isOwn(b argument) bool {
 
 // span returns the least and the greatest value of an argument within the bounds.
 func (s *simplifier) span(a argument) (least, most float64) {
-	least, most = a.constant, a.constant
-	for k, j := range a.index {
-		from, to := a.value[k]*s.m.Lo[j], a.value[k]*s.m.Hi[j]
-		least, most = least+min(from, to), most+max(from, to)
-	}
-	return least, most
+	span := qp.SpanOf(a.index, a.value, s.m.Lo, s.m.Hi)
+	return a.constant + span.Least, a.constant + span.Most
 }
 
 // priced returns the place in b of a variable by which the cost pushes b down, and which

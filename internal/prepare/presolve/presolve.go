@@ -62,7 +62,7 @@ func reduceRows(m *qp.Model, box *propagate.Box, meter *work.Meter) *Reduction {
 			return nil
 		}
 		mark := box.Mark()
-		meter.Spend(8 * m.Size())
+		meter.Spend(12 * m.Size())
 		p.dropRows()
 		p.markIndicated()
 		if meter.Stopped() {
@@ -95,11 +95,12 @@ func (p *presolver) dropRows() {
 		if !p.live(i) {
 			continue
 		}
-		least, most := p.box.Range(i)
+		index, value := p.model.A.Row(i)
+		span := qp.SpanOf(index, value, p.box.Lo, p.box.Hi)
 		if p.boundFromRow(i) {
-			least, most = p.rowLo[i], p.rowHi[i]
+			span = qp.Span{Least: p.rowLo[i], Most: p.rowHi[i]}
 		}
-		lo, hi := needed(p.rowLo[i], p.rowHi[i], least, most, p.model.RowTolerance(i))
+		lo, hi := needed(p.rowLo[i], p.rowHi[i], span, p.model.RowTolerance(i))
 		// An equality stays whole while either half is needed: it marks structure.
 		if p.rowLo[i] < p.rowHi[i] || math.IsInf(lo, 0) && math.IsInf(hi, 0) {
 			p.rowLo[i], p.rowHi[i] = lo, hi
@@ -107,12 +108,12 @@ func (p *presolver) dropRows() {
 	}
 }
 
-// needed returns those limits of a row that an activity from least to most can break.
-func needed(lo, hi, least, most, tolerance float64) (float64, float64) {
-	if least >= lo-leeway*tolerance {
+// needed returns those limits of a row that a value in its span can break.
+func needed(lo, hi float64, span qp.Span, tolerance float64) (float64, float64) {
+	if span.Least >= lo-leeway*tolerance {
 		lo = math.Inf(-1)
 	}
-	if most <= hi+leeway*tolerance {
+	if span.Most <= hi+leeway*tolerance {
 		hi = math.Inf(1)
 	}
 	return lo, hi
@@ -170,10 +171,11 @@ func (p *presolver) fixDominated() {
 		if !mayFall && !mayRise {
 			continue
 		}
-		least, most := p.slopeRange(j)
-		if lo := p.box.Lo[j]; mayFall && least >= 0 && !math.IsInf(lo, 0) {
+		index, value := p.model.P.Row(j)
+		slope := qp.SpanOf(index, value, p.box.Lo, p.box.Hi) // of the cost, but for Q
+		if lo := p.box.Lo[j]; mayFall && p.model.Q[j]+slope.Least >= 0 && !math.IsInf(lo, 0) {
 			p.box.Restrict(j, lo, lo)
-		} else if hi := p.box.Hi[j]; mayRise && most <= 0 && !math.IsInf(hi, 0) {
+		} else if hi := p.box.Hi[j]; mayRise && p.model.Q[j]+slope.Most <= 0 && !math.IsInf(hi, 0) {
 			p.box.Restrict(j, hi, hi)
 		}
 	}
@@ -191,18 +193,4 @@ func (p *presolver) freedom(j int) (down, up bool) {
 		down, up = down && below, up && above
 	}
 	return down, up
-}
-
-// slopeRange bounds the derivative of the cost in variable j over the box.
-func (p *presolver) slopeRange(j int) (least, most float64) {
-	least, most = p.model.Q[j], p.model.Q[j]
-	index, value := p.model.P.Row(j)
-	for k, l := range index {
-		a, b := value[k]*p.box.Lo[l], value[k]*p.box.Hi[l]
-		if a > b {
-			a, b = b, a
-		}
-		least, most = least+a, most+b
-	}
-	return least, most
 }

@@ -15,19 +15,18 @@ func Skeleton(m *qp.Model) *qp.Model {
 	s.Terms, s.Indicators = qp.Terms{}, nil
 	s.A, s.RowLo, s.RowHi = sparse.NewMatrix(m.Vars(), 0), nil, nil
 	for i := range m.Rows() {
-		start, lo, hi := s.A.Entries(), m.RowLo[i], m.RowHi[i]
-		least, most := 0.0, 0.0
+		start := s.A.Entries()
+		var pointwise, others qp.Span
 		index, value := m.A.Row(i)
 		for k, j := range index {
-			low, high := min(value[k]*m.Lo[j], value[k]*m.Hi[j]), max(value[k]*m.Lo[j], value[k]*m.Hi[j])
 			if m.Domain[j].Pointwise() {
 				s.A.Append(j, value[k])
-				least, most = least+low, most+high
+				pointwise.Add(value[k], m.Lo[j], m.Hi[j])
 			} else {
-				lo, hi = lo-high, hi-low
+				others.Add(value[k], m.Lo[j], m.Hi[j])
 			}
 		}
-		lo, hi = needed(lo, hi, least, most, m.RowTolerance(i))
+		lo, hi := needed(m.RowLo[i]-others.Most, m.RowHi[i]-others.Least, pointwise, m.RowTolerance(i))
 		if s.A.Entries() == start || math.IsInf(lo, 0) && math.IsInf(hi, 0) {
 			s.A.Index, s.A.Value = s.A.Index[:start], s.A.Value[:start]
 			continue

@@ -15,9 +15,9 @@ import (
 const (
 	// minShrink is the share of its range that a bound must gain to be worth passing on.
 	minShrink = 0.05
-	// hastyShrink takes its place in a hasty box, for a continuous variable in a long row. So a
+	// coarseShrink takes its place in a coarse box, for a continuous variable in a long row. So a
 	// budget that n choices use up moves its bounds once or twice, and not n times.
-	hastyShrink = 0.9
+	coarseShrink = 0.9
 	// longRow is the length past which a row's bounds cost more to move than the choice that moved them.
 	longRow = 30
 	// largestBound is the size past which a derived bound would only cost accuracy.
@@ -36,7 +36,7 @@ type Box struct {
 	trail  []change
 	lost   []lostRow
 	spent  int
-	hasty  bool // for rounding, where a row that shares out a budget would move all its bounds at each choice
+	coarse bool // for rounding, where a row that shares out a budget would move all its bounds at each choice
 
 	indicators *sparse.Matrix // by variable, or nil
 }
@@ -53,7 +53,7 @@ type rowFacts struct {
 	tolerance float64 // half of what the row may be off
 	integers  bool    // it has two or more
 	general   bool    // and they are not binary
-	sharesOut bool    // it is long and has no discrete variable, so a hasty box can skip it whole
+	sharesOut bool    // it is long and has no discrete variable, so a coarse box can skip it whole
 	untested  bool    // for a common divisor, since the last Reset
 }
 
@@ -152,19 +152,6 @@ func (b *Box) measure(i int) (a activity, noise float64) {
 // noiseOf bounds that error for so many terms, whose sizes have the given sum.
 func noiseOf(terms int, size float64) float64 { return float64(terms+8) * exact.Epsilon * size }
 
-// Range returns the least and the greatest value of row i over the box.
-func (b *Box) Range(i int) (least, most float64) {
-	a, _ := b.measure(i)
-	least, most = a.least.sum, a.most.sum
-	if a.least.infinite > 0 {
-		least = math.Inf(-1)
-	}
-	if a.most.infinite > 0 {
-		most = math.Inf(1)
-	}
-	return least, most
-}
-
 // Settled reports whether variable j has no choice left.
 func (b *Box) Settled(j int) bool { return b.model.Domain[j].Settled(b.Lo[j], b.Hi[j]) }
 
@@ -253,8 +240,8 @@ func (b *Box) set(j int, lo, hi float64, tighter bool) {
 func (b *Box) binds(i int) bool {
 	a := &b.rows[i]
 	tight := a.widest // the slack under which a bound moves enough
-	if b.hasty && b.facts[i].sharesOut {
-		tight *= 1 - hastyShrink
+	if b.coarse && b.facts[i].sharesOut {
+		tight *= 1 - coarseShrink
 	}
 	return b.needsDivisorTest(i) ||
 		a.least.infinite <= 1 && b.model.RowHi[i]-a.least.sum < tight ||
@@ -327,7 +314,7 @@ func (b *Box) propagateSide(i int, sign, limit float64, least extreme, noise flo
 	}
 	index, value := b.model.A.Row(i)
 	b.spent += 3 * len(index)
-	hasty := b.hasty && len(index) > longRow
+	coarse := b.coarse && len(index) > longRow
 	for p, j := range index {
 		c, from := sign*value[p], b.Lo[j]
 		if c < 0 {
@@ -342,14 +329,14 @@ func (b *Box) propagateSide(i int, sign, limit float64, least extreme, noise flo
 		case room < 0:
 			room = 0
 		}
-		b.derive(int(j), from+room/c, tolerance/c, hasty)
+		b.derive(int(j), from+room/c, tolerance/c, coarse)
 	}
 	return true
 }
 
 // derive passes on a derived bound of variable j, if it gains enough. It is an
 // upper bound if leeway, by which the row's tolerance could move it, is positive.
-func (b *Box) derive(j int, bound, leeway float64, hasty bool) {
+func (b *Box) derive(j int, bound, leeway float64, coarse bool) {
 	lo, hi, d := b.Lo[j], b.Hi[j], &b.model.Domain[j]
 	if !(math.Abs(bound) <= largestBound) {
 		return
@@ -374,8 +361,8 @@ func (b *Box) derive(j int, bound, leeway float64, hasty bool) {
 		width = max(1, math.Abs(bound))
 	}
 	shrink := minShrink
-	if hasty && !d.Discrete() {
-		shrink = hastyShrink
+	if coarse && !d.Discrete() {
+		shrink = coarseShrink
 	}
 	if newLo == newHi || gain > shrink*width && gain > 1e-6 || !b.Settled(j) && d.Settled(newLo, newHi) {
 		b.Restrict(j, newLo, newHi)

@@ -58,8 +58,9 @@ func (b *Box) limits(i int) (lo, hi float64) {
 		return lo, hi
 	}
 
-	// The row is a multiple of the divisor, plus a rest from least to most.
-	least, most, size := 0.0, 0.0, 0.0
+	// The row is a multiple of the divisor, plus a rest.
+	var rest qp.Span
+	size := 0.0
 	index, value := m.A.Row(i)
 	b.spent += 10 * len(index)
 	for k, j := range index {
@@ -75,10 +76,10 @@ func (b *Box) limits(i int) (lo, hi float64) {
 			size += math.Abs(value[k]) * reach
 		}
 		if coef != 0 {
-			least += min(coef*b.Lo[j], coef*b.Hi[j])
-			most += max(coef*b.Lo[j], coef*b.Hi[j])
+			rest.Add(coef, b.Lo[j], b.Hi[j])
 		}
 	}
+	least, most := rest.Least, rest.Most
 	if !(most-least < divisor) {
 		return lo, hi
 	}

@@ -33,8 +33,8 @@ func NewRounder(box *Box) *Rounder {
 // it can. With a nil rng it is deterministic.
 func (r *Rounder) Round(dst, guide []float64, rng *rand.Rand, meter *work.Meter) bool {
 	b := r.box
-	b.hasty = true
-	defer func() { b.hasty = false }()
+	b.coarse = true
+	defer func() { b.coarse = false }()
 	r.rank(guide, rng)
 	meter.Spend(80 * len(r.order))
 	clean := true
@@ -57,7 +57,7 @@ func (r *Rounder) Round(dst, guide []float64, rng *rand.Rand, meter *work.Meter)
 }
 
 // RoundSurest settles the given share of the open variables near guide, and skips a choice that
-// conflicts. Unlike Round it is not hasty, since the box that it leaves is to be searched.
+// conflicts. Unlike Round it is not coarse, since the box that it leaves is to be searched.
 func (r *Rounder) RoundSurest(guide []float64, share float64, rng *rand.Rand, meter *work.Meter) {
 	r.rank(guide, rng)
 	meter.Spend(80 * len(r.order))
