@@ -24,7 +24,7 @@ func ItemStages() []string {
 
 // findItems looks for the structure that alternation needs. With one x and no switch, plugging in does as well.
 func (s *search) findItems(meter *work.Meter) {
-	if g := s.form.Composite; s.Method.OnSquares != nil && (g.Switched || g.N > 1 && g.SuitsProx()) {
+	if g := s.form.Composite; s.Method.OnSquares != nil && (g.Switched || g.N > 1 && g.HasCheapProx()) {
 		s.shared.Items = alternation.Recognize(g, meter)
 	}
 }

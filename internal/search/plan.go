@@ -56,7 +56,7 @@ func (s *search) planComposite(plan *schedule, w *heuristic.Workspace) {
 		s.planItems(plan, w)
 	case !s.form.HasWholeProgram():
 		plan.add(stageADMM, 4, heuristic.NewRestart(w, s.Method, true))
-	case g != nil && g.SuitsProx():
+	case g != nil && g.HasCheapProx():
 		// A restart is then far cheaper than anything on the program, and often finds the optimum.
 		plan.add(stageADMM, 12, heuristic.NewRestart(w, s.Method, true)).lead(max(cycleWork(w.First), lower.BreakEven(g)))
 	case !s.splits():

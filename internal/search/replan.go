@@ -82,7 +82,7 @@ func newReplan(w *heuristic.Workspace, pattern *qp.Model, options Options) (*rep
 // suitsRestarts reports whether g is mostly losses. The caller's method then polishes far more cheaply than the program.
 func suitsRestarts(g *composite.Model) bool {
 	ofLosses, ofConstraints := g.Entries()
-	return g.SuitsProx() || ofLosses > ofConstraints
+	return g.HasCheapProx() || ofLosses > ofConstraints
 }
 
 func (p *replan) prepareProgram(pattern *qp.Model) (err error) {

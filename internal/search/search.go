@@ -120,7 +120,7 @@ func (s *search) tryEveryChoice(record *check.Record, meter *work.Meter) bool {
 	if !s.fewChoices || meter.Context().Err() != nil {
 		return false
 	}
-	if !s.form.HasTerms() && !s.form.Composite.SuitsProx() && !record.Proof.Final {
+	if !s.form.HasTerms() && !s.form.Composite.HasCheapProx() && !record.Proof.Final {
 		return false
 	}
 	record.Stage = stageProof
