@@ -167,14 +167,16 @@ func (f *VectorFunction) Prox(dst, v []float64, rho float64) {
 // Work implements qp.Function. Those of the catalogue that come to this decompose a matrix.
 func (*VectorFunction) Work(size int) int { return 2 * spectral.Work(int(math.Sqrt(float64(size)))) }
 
-// Outline implements qp.Function.
+// Outline implements qp.Function. It takes the slope of φ from within the domain. From outside, the normal of
+// the domain would pass for a slope, and reward a relaxation for moving away from the edge.
 func (f *VectorFunction) Outline(size int, to *qp.Tangents) {
-	origin := make([]float64, size)
+	origin, inside := make([]float64, size), make([]float64, size)
 	if _, violation := f.Relaxed(origin); violation > 0 {
 		f.touchDomain(origin, to)
+		f.Prox(inside, origin, 1)
 	}
 	if !f.IsIndicator() {
-		f.touch(origin, 1, to)
+		f.touch(inside, 1, to)
 	}
 }
 
