@@ -15,6 +15,7 @@ import (
 	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/model/qp/qptest"
 	"github.com/miadmm/admm/internal/support/leaktest"
+	"github.com/miadmm/admm/internal/support/longrun"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -104,7 +105,7 @@ func TestResolverFollowsEveryKindOfChange(t *testing.T) {
 	var proved, agreed int
 	qptest.Check(t, func(rt *rapid.T, _ *work.Meter) {
 		seed := qptest.Seed(rt)
-		if testing.Short() && proved > 20 || proved > 500 {
+		if testing.Short() && proved > 20 || proved > longrun.Cases(100, 500) {
 			return
 		}
 		v, first := newVarying(seed), newVarying(seed)

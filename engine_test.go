@@ -18,6 +18,7 @@ import (
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/support/leaktest"
+	"github.com/miadmm/admm/internal/support/longrun"
 )
 
 // This is why the search may run the vector form of (3) for such a model.
@@ -47,7 +48,7 @@ func pairs(n int) admm.Model {
 
 func TestLimitsHoldForALoweredModel(t *testing.T) {
 	for name, method := range methods {
-		if testing.Short() && name != "direct" {
+		if !longrun.Asked() && name != "direct" {
 			continue // the two share all but their proposals
 		}
 		p := method.must(t, pairs(60))

@@ -12,6 +12,7 @@ import (
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/model/qp/qptest"
+	"github.com/miadmm/admm/internal/support/longrun"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -247,7 +248,7 @@ func (s *summing) wantBest(t *rapid.T, name string, r *admm.Result, optimum floa
 }
 
 func TestSumsAgainstEnumeration(t *testing.T) {
-	oneIn := uint64(2) // of the cases is run
+	oneIn := uint64(longrun.Cases(6, 2)) // of the cases is run
 	if testing.Short() {
 		oneIn = 25
 	}

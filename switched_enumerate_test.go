@@ -10,6 +10,7 @@ import (
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
+	"github.com/miadmm/admm/internal/support/longrun"
 )
 
 // A siting has points on a line, each with a demand, to be served from three sites. Its optimum
@@ -167,16 +168,22 @@ func (s *siting) optimumWithin(violation float64) float64 {
 	return wider.optimum()
 }
 
-// cases returns how many seeds a test of this file takes.
-func cases(all uint64) uint64 {
-	if testing.Short() {
-		return all / 12
+// seeds returns those that a test of this file takes, out of so many. The usual ones cover each feature of its models.
+func seeds(all uint64, usual ...uint64) (list []uint64) {
+	switch {
+	case testing.Short():
+		all /= 12
+	case !longrun.Asked():
+		return usual
 	}
-	return all
+	for seed := range all {
+		list = append(list, seed)
+	}
+	return list
 }
 
 func TestSwitchedRowsBesideCapacitiesBudgetsAndBoundsMatchEnumeration(t *testing.T) {
-	for seed := range cases(64) {
+	for _, seed := range seeds(64, 0, 7, 14, 21, 28, 35, 42, 49) {
 		s := newSiting(seed)
 		r, want := solve(t, method(admm.Direct).must(t, s.model()), nil), s.optimum()
 		if math.IsInf(want, 1) {
@@ -247,7 +254,7 @@ func regression(seed uint64) admm.Model {
 }
 
 func TestSwitchedRegressionsMatchExhaustive(t *testing.T) {
-	for seed := range cases(32) {
+	for _, seed := range seeds(32, 0, 3, 4, 7, 8, 11, 12, 15) {
 		m := regression(seed)
 		want, err := admm.Exhaustive(t.Context(), m)
 		if err != nil {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
+	"github.com/miadmm/admm/internal/support/longrun"
 )
 
 // A clustering is points around k centres.
@@ -293,6 +294,9 @@ func TestPlantedPointsAreMatchedOrBeaten(t *testing.T) {
 		if !(r.Objective <= planted.Objective*(1+1e-6)) {
 			t.Errorf("%s: got %v, and the planted point has %v", test.name, r.Objective, planted.Objective)
 		}
+		if test.name != "mixture" && !longrun.Asked() {
+			continue
+		}
 		if again := solve(t, p, &admm.Settings{Restarts: 16, Threads: 3}); !slices.Equal(again.X, r.X) {
 			t.Errorf("%s: %v on one thread, %v on three", test.name, r.Objective, again.Objective)
 		}
@@ -371,10 +375,14 @@ func TestASwitchedSearchMayBeCancelledAtAnyMoment(t *testing.T) {
 	}, halfSquare{}.Prox)
 	cancel = func() {}
 	p := method(admm.Direct).must(t, c.model(convex.Blocks(slices.Repeat([]convex.Block{f.On(1)}, c.len())...)))
-	for k := range cases(60) {
+	moments := 60
+	if testing.Short() {
+		moments = 5
+	}
+	for k := range moments {
 		var ctx context.Context
 		ctx, cancel = context.WithCancel(t.Context())
-		left = 1 + 1777*int(k)
+		left = 1 + 1777*k
 		r, err := admm.Solve(ctx, p, &admm.Settings{Threads: 1, Restarts: 8})
 		if cancel(); err != nil || !r.Status.HasSolution() {
 			t.Fatalf("after %d calls: %v", 1+1777*k, err)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
+	"github.com/miadmm/admm/internal/support/longrun"
 )
 
 // wantEnumerated solves a model that has too many choices for Solve to try them all.
@@ -29,12 +30,7 @@ func wantEnumerated(t *testing.T, m admm.Model, optimum float64) {
 	}
 }
 
-func seedsOfTerms() uint64 {
-	if testing.Short() {
-		return 1
-	}
-	return 3
-}
+func seedsOfTerms() uint64 { return uint64(longrun.Cases(1, 3)) }
 
 // fitLogistic returns the least Σ log(1 + exp(a·w)) over the weights of some columns, by Newton's method.
 func fitLogistic(t *testing.T, a *mat.Dense, columns []int) (loss float64) {
@@ -62,10 +58,7 @@ func fitLogistic(t *testing.T, a *mat.Dense, columns []int) (loss float64) {
 
 func TestSparseLogisticRegressionAgainstEnumeration(t *testing.T) {
 	const features, used = 14, 3
-	samples := 80
-	if testing.Short() {
-		samples = 40
-	}
+	samples := longrun.Cases(40, 80)
 	for seed := range seedsOfTerms() {
 		rng, a := rand.New(rand.NewPCG(seed, 5)), mat.NewDense(samples, features, nil)
 		for i := range samples {

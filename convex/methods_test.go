@@ -8,6 +8,7 @@ import (
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
+	"github.com/miadmm/admm/internal/support/longrun"
 )
 
 // In these models f sees probe + x·along + (a step for each of nine binaries), with
@@ -75,14 +76,29 @@ func TestEveryFunctionInBothMethods(t *testing.T) {
 			if testing.Short() && (name == "direct") == (len(t.Name())%2 == 0) {
 				continue // each has about half of the functions
 			}
-			opaque := convex.Scalar(square, func(v float64) float64 { return 2 * v }, -inf, inf)
 			wantSolution(t, name, method, model(e.f, convex.Square()), want)
-			if testing.Short() {
-				continue
-			}
-			wantSolution(t, name+", with the caller's square", method, model(e.f, opaque), want)
-			if name == "direct" {
-				wantSolution(t, name+", by value and prox alone", method, model(convex.Custom(e.f.Value, e.f.Prox), convex.Square()), want)
+		}
+	})
+}
+
+func TestEveryFunctionBesideTheCallersOwn(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a function of the caller's own is slow to prove")
+	}
+	opaque := convex.Scalar(square, func(v float64) float64 { return 2 * v }, -inf, inf)
+	each(t, func(t *testing.T, e entry) {
+		want := enumerate(e.f)
+		for k, c := range []struct {
+			name   string
+			method func(admm.Model) (admm.Problem, error)
+			model  admm.Model
+		}{
+			{"direct, with the caller's square", admm.Direct, model(e.f, opaque)},
+			{"round-off, with the caller's square", admm.RoundOff, model(e.f, opaque)},
+			{"by value and prox alone", admm.Direct, model(convex.Custom(e.f.Value, e.f.Prox), convex.Square())},
+		} {
+			if longrun.Asked() || len(t.Name())%3 == k { // each has about a third of the functions
+				wantSolution(t, c.name, c.method, c.model, want)
 			}
 		}
 	})
@@ -94,7 +110,7 @@ func wantSolution(t *testing.T, name string, method func(admm.Model) (admm.Probl
 	if err != nil {
 		t.Fatal(err)
 	}
-	r, err := admm.Solve(t.Context(), p, nil)
+	r, err := admm.Solve(t.Context(), p, &admm.Settings{Restarts: longrun.Cases(8, 0)})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/miadmm/admm/internal/support/longrun"
 )
 
 const dispatch = "../../examples/models/dispatch.lp"
@@ -167,10 +169,11 @@ func TestSolutionsPassTheOutsideChecker(t *testing.T) {
 	if _, err := exec.LookPath("python3"); err != nil || testing.Short() {
 		t.Skip("short mode, or python3 is not on PATH")
 	}
-	for _, name := range []string{
-		"convex/fac3.mps", "convex/slay04m.mps", "convex/du-opt.mps", "linear/p0033.mps", "binary/QPLIB_3834.mps",
-		"conic/syn15m.cbf", "conic/classical_50_1.cbf", "semidefinite/expdesign_A_12_6.cbf",
-	} {
+	names := []string{
+		"convex/slay04m.mps", "linear/p0033.mps", "binary/QPLIB_3834.mps", "conic/syn15m.cbf", "semidefinite/expdesign_A_12_6.cbf",
+		"convex/fac3.mps", "convex/du-opt.mps", "conic/classical_50_1.cbf",
+	}
+	for _, name := range names[:longrun.Cases(5, len(names))] { // the first five are one of each suite
 		model, out := shared(t, "instances/"+name+".gz"), filepath.Join(t.TempDir(), "solution")
 		if code, _, log := execute(t.Context(), "", "-out", out, model); code != 0 {
 			t.Fatalf("%s: exit %d with %s", name, code, log)
