@@ -32,6 +32,7 @@ func (r *Record) confirm(score Score, from []float64, standard qp.Standard) Scor
 		r.corrected = form.Lift(r.corrected, r.spare.Stated)
 	}
 	m, x := form.Program, r.corrected
+	// The caller's second-order cone shows less of a rotated one than its two sides do, so both are tested.
 	failsTurned := func() bool { return from != nil && cone.IsOutsideTurned(m, x) } // a lift lacks auxiliary variables
 	outside := !score.Feasible || failsTurned()
 	if outside {

@@ -89,7 +89,8 @@ func movedLimit(limit, before, after, at float64) (lo, hi float64) {
 	return sum.Interval()
 }
 
-// A Tightened is a model with each row tightened. It follows an original whose data change.
+// A Tightened is a model with each row tightened. It follows an original whose data change, and so serves
+// a resolver, which has no presolve to shrink a loose big M.
 type Tightened struct {
 	Model // it shares all but the rows with the original
 

@@ -47,3 +47,43 @@ func TestTangentsFromAProxHoldUpToTheWall(t *testing.T) {
 		}
 	}
 }
+
+// A halfLine is the indicator of v ≥ 2, known by its value and its projection. It counts the projections.
+type halfLine struct{ projections *int }
+
+func (halfLine) Value(v []float64) float64 {
+	if v[0] < 2 {
+		return math.Inf(1)
+	}
+	return 0
+}
+
+func (h halfLine) Prox(dst, v []float64, _ float64) {
+	*h.projections++
+	dst[0] = max(v[0], 2)
+}
+
+func TestOutlineOfTheCallersOwnSetIsItsEdgeAndNoSlope(t *testing.T) {
+	var tangents qp.Tangents
+	(&VectorFunction{Phi: Opaque(halfLine{new(int)})}).Outline(1, &tangents)
+	if len(tangents) != 2 {
+		t.Fatalf("got %+v, want an edge and a cost", tangents)
+	}
+	edge, cost := tangents[0], tangents[1]
+	if !edge.OfDomain || math.Abs(edge.Intercept/edge.Slope[0]+2) > 1e-12 || cost.OfDomain || cost.Slope[0] != 0 || cost.Intercept != 0 {
+		t.Errorf("got %+v and %+v, want v ≥ 2 and a cost of zero", edge, cost)
+	}
+}
+
+func TestAPointIsProjectedOnceHoweverOftenItIsJudged(t *testing.T) {
+	projections := 0
+	phi := Opaque(halfLine{&projections})
+	for _, v := range []float64{0.5, 0.5, 3, 0.5, -1} {
+		if value, distance := phi.Relaxed([]float64{v}); value != 0 || distance != max(0, 2-v) {
+			t.Errorf("at %v: value %v at the distance %v", v, value, distance)
+		}
+	}
+	if projections != 2 {
+		t.Errorf("%d projections of two points", projections)
+	}
+}

@@ -3,6 +3,7 @@
 // has the same solutions at the same costs.
 //
 // A table whose a switches has no such form. The program then has just the linear constraints.
+// Even the quadratics stay in f, since the convex step takes a loss more cheaply by its prox than as rows.
 package lower
 
 import (

@@ -13,7 +13,8 @@ import (
 )
 
 // An Open form follows changes in some rows of its composite. Lowering works the other rows
-// into the base of the program, and an editor writes these.
+// into the base of the program, and an editor writes these. A row under a term gets a variable
+// of its own, so the terms never change and their cuts stay valid.
 type Open struct {
 	Form *model.Model
 

@@ -1,5 +1,9 @@
 // Package presolve shrinks a model to the part that is still to be decided.
 //
+// Beside the usual reductions of rows, it drops terms of constants, turns trivial cones into rows, and gives
+// back to the cost a square that a conic file had to state as a cone. It runs again before each polish, which
+// removes the cones that the choices close: a perspective cone at zero is degenerate.
+//
 // It keeps at least one optimal solution, not every solution, and it trusts
 // tolerances. So it serves the search only: no proof rests on it.
 package presolve
