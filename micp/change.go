@@ -177,7 +177,7 @@ func (r *Resolver) SetBounds(v Var, lower, upper float64) error {
 		return fmt.Errorf("%w: %s is a truth value or the index of a Lookup, and must stay within 0 and %d", ErrInvalid, r.model.varLabel(v), size-1)
 	}
 	domain, lo, hi := changed.domain()
-	if !r.shift.Allows(int(v), &domain, lo, hi) && !r.search.Shift().Allows(int(v), &domain, lo, hi) {
+	if !r.shift.Allows(int(v), &domain, lo, hi) && !r.search.Shifted().Allows(int(v), &domain, lo, hi) {
 		return fmt.Errorf("%w cost: %s may take only the values that it had at set-up", ErrNonconvex, r.model.varLabel(v))
 	}
 	losesSign := false

@@ -14,6 +14,7 @@ import (
 	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/search"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/work"
 	"github.com/miadmm/admm/micp"
 )
@@ -144,7 +145,7 @@ func TestHeuristicsTakeAnOrderedSetBesideACone(t *testing.T) {
 	m.Minimize(micp.Apply(convex.Norm2(), micp.Vec(x[:5]...).Minus(micp.Consts(3, 0, -9, 8, 4))))
 	for _, stage := range []string{"admm", "penalty"} {
 		kept := []string{stage, "presolve", "dive", "entry"}
-		reach(t, &m, 5, slices.DeleteFunc(search.Stages(), func(s string) bool { return slices.Contains(kept, s) })...)
+		reach(t, &m, 5, slices.DeleteFunc(search.Stages(^heuristic.OfComposites), func(s string) bool { return slices.Contains(kept, s) })...)
 	}
 }
 
@@ -209,7 +210,7 @@ func TestEachTacticForOrderedSetsDoesWell(t *testing.T) {
 		t.Errorf("%v at %v, want %v", r.Status, r.Objective, optimum)
 	}
 	for _, stages := range [][]string{{"admm", "entry"}, {"dive", "penalty"}, {"dive", "neighbourhood", "presolve"}} {
-		others := slices.DeleteFunc(search.Stages(), func(s string) bool { return slices.Contains(stages, s) })
+		others := slices.DeleteFunc(search.Stages(^heuristic.OfComposites), func(s string) bool { return slices.Contains(stages, s) })
 		reach(t, m, 1.01*optimum, others...)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/miadmm/admm/internal/search"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/micp"
 )
 
@@ -87,7 +88,7 @@ func TestOneStageAloneFindsAPlantedSolution(t *testing.T) {
 		"wedelin":  partition(100, 400),
 		"learn":    clauses(200, 850),
 	} {
-		others := slices.DeleteFunc(search.Stages(), func(s string) bool { return s == stage })
+		others := slices.DeleteFunc(search.Stages(^heuristic.OfComposites), func(s string) bool { return s == stage })
 		ctx, stop := context.WithCancel(t.Context())
 		r := solve(ctx, t, m, &micp.Settings{Progress: func(p micp.Progress) {
 			if p.Objective == 0 {

@@ -85,7 +85,7 @@ func NewResolverContext(ctx context.Context, m *Model, settings *ResolverSetting
 		return nil, err
 	}
 	r.search.SetStart(s.Start)
-	r.shift, r.judge = r.search.Shift(), evaluator{Model: &r.model}
+	r.shift, r.judge = r.search.Shifted(), evaluator{Model: &r.model}
 	r.result = Result{X: make([]float64, len(m.Variables)), Worst: make([]RowViolation, 0, check.MaxBreaches)}
 	r.breaches = make(check.Breaches, 0, check.MaxBreaches)
 	return r, nil

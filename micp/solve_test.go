@@ -17,6 +17,7 @@ import (
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/internal/search"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/leaktest"
 	"github.com/miadmm/admm/internal/support/longrun"
 	"github.com/miadmm/admm/micp"
@@ -158,7 +159,7 @@ func TestBoundHoldsBesideAPoorSolution(t *testing.T) {
 func TestOptimumIsFoundWithAnyStageOff(t *testing.T) {
 	mixed, mixedOptimum := facilities(7, 6)
 	binary, binaryOptimum := placements(5)
-	for _, stage := range search.Stages() {
+	for _, stage := range search.Stages(^heuristic.OfComposites) {
 		t.Run(stage, func(t *testing.T) {
 			if testing.Short() && stage != "proof" {
 				t.Skip("short mode switches off the proof alone")

@@ -33,7 +33,7 @@ type Finisher struct {
 	model    *qp.Model
 	discrete []int
 	record   *check.Record
-	pace     work.Pace
+	pace     *work.Pace
 	rng      *rand.Rand
 
 	terms         termRepair
@@ -45,7 +45,7 @@ type Finisher struct {
 }
 
 // New returns a finisher for the reduced model m. With a nil rng it rounds a point the same way each time.
-func New(m *qp.Model, discrete []int, tools Tools, record *check.Record, pace work.Pace, rng *rand.Rand) *Finisher {
+func New(m *qp.Model, discrete []int, tools Tools, record *check.Record, pace *work.Pace, rng *rand.Rand) *Finisher {
 	f := &Finisher{
 		Tools: tools, model: m, discrete: discrete, record: record, pace: pace, rng: rng,
 		terms:   termRepair{model: m, meter: pace.Meter},

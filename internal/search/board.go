@@ -14,8 +14,6 @@ import (
 type board struct {
 	mutex      sync.Mutex
 	best       *check.Point
-	pool       check.Pool
-	relaxed    *heuristic.Relaxation
 	proof      check.Proof
 	iterations int
 	tally      tally
@@ -28,10 +26,15 @@ func newBoard(progress func(*check.Point), stop func()) *board {
 	return &board{proof: check.Unproved, progress: progress, stop: stop}
 }
 
-func (b *board) post(p *check.Point) {
+// post takes a point that is from no program.
+func (b *board) post(p *check.Point) { b.postTo(nil, p) }
+
+func (b *board) postTo(program *program, p *check.Point) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	b.pool.Add(p)
+	if program != nil {
+		program.pool.Add(p)
+	}
 	if b.best != nil && !p.Beats(b.best.Score) {
 		return
 	}
@@ -58,12 +61,18 @@ func (b *board) postProof(p check.Proof) {
 	b.stopIfSettled()
 }
 
-// postWork adds iterations to the count, and keeps a relaxation if it is the latest.
-func (b *board) postWork(iterations int, relaxed *heuristic.Relaxation) {
+func (b *board) postIterations(iterations int) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	b.iterations += iterations
-	b.relaxed = heuristic.Later(b.relaxed, relaxed)
+}
+
+// postRelaxation keeps what a workspace knows of its program's relaxation.
+func (b *board) postRelaxation(program *program, w *heuristic.Workspace) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	program.relaxed = heuristic.Later(program.relaxed, w.Relaxed)
+	program.infeasible = program.infeasible || w.Infeasible
 }
 
 // postTime gives a stage the time since it began.
@@ -71,13 +80,6 @@ func (b *board) postTime(stage string, began time.Time) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	b.tally.of(stage).Time += time.Since(began)
-}
-
-// forgetReduced drops all that is in the terms of a reduced program, while no worker runs.
-func (b *board) forgetReduced() {
-	best := *b.best
-	best.Reduced = nil
-	b.best, b.pool, b.relaxed = &best, nil, nil
 }
 
 func (b *board) stopIfSettled() {
@@ -97,11 +99,12 @@ func (b *board) fail(err error) {
 	b.stop()
 }
 
-func (b *board) copyTo(w *heuristic.Workspace) {
+func (b *board) copyTo(w *heuristic.Workspace, program *program) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	r := w.Record
-	r.Best, r.Pool, r.Proof = b.best, append(r.Pool[:0], b.pool...), b.proof
-	w.Relaxed = heuristic.Later(w.Relaxed, b.relaxed)
+	r.Best, r.Pool, r.Proof = b.best, append(r.Pool[:0], program.pool...), b.proof
+	w.Relaxed = heuristic.Later(w.Relaxed, program.relaxed)
+	w.Infeasible = w.Infeasible || program.infeasible
 	w.Iterations, r.Iteration = b.iterations, b.iterations
 }

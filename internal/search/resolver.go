@@ -3,9 +3,12 @@ package search
 import (
 	"cmp"
 	"context"
+	"math"
 	"math/rand/v2"
+	"slices"
 	"time"
 
+	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/presolve"
@@ -14,12 +17,18 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// A Resolver is the search for a form whose data change between solves. It has one
-// worker, no presolve, whose reductions would not last, and a plan that allocates nothing.
+// A Resolver is the search for a form whose data change between solves. It has one worker, and no presolve,
+// whose reductions would not last. It schedules the heuristics that work in place, and keeps what it learns of them.
 type Resolver struct {
+	scheduler
 	space *heuristic.Workspace
-	plan  *replan
 	units *scale.Natural // as they were at the set-up; or nil
+
+	quota, left heuristic.Quota // of each solve, and of the one under way
+	budget      work.Units      // of each solve
+	restarts    bool            // it runs the caller's own method
+	progress    func(*check.Point)
+	told        check.Score // the last that progress has had
 
 	// Start is where the next solve begins, in the caller's variables: at first zero, and then the last result.
 	Start []float64
@@ -41,14 +50,34 @@ func NewResolver(ctx context.Context, form *model.Model, pattern *qp.Model, opti
 	if form.Program != nil {
 		reduction = presolve.Identity(form.Program)
 	}
-	space := heuristic.NewWorkspace(heuristic.NewShared(form, reduction), work.NewMeter(ctx), rand.New(rand.NewPCG(options.Seed, 0)), nil)
-	plan, err := newReplan(space, pattern, options)
+	shared := heuristic.NewShared(heuristic.Setup{Form: form, Method: options.Method, Lasts: true}, reduction)
+	w, err := heuristic.NewLastingWorkspace(shared, pattern, work.NewMeter(ctx), rand.New(rand.NewPCG(options.Seed, 0)))
 	if err != nil {
 		return nil, err
 	}
-	r := &Resolver{space: space, plan: plan, units: units, Start: make([]float64, form.Vars())}
+	r := &Resolver{space: w, units: units, progress: options.Progress, Start: make([]float64, form.Vars())}
+	w.Quota, r.restarts = &r.left, w.Features().Has(heuristic.Prox)
+	r.setBudget(options.Quota)
+	inPlace := slices.DeleteFunc(slices.Clone(heuristic.All), func(d *heuristic.Declaration) bool { return !d.InPlace })
+	r.scheduler = scheduler{bandit: armsFor(w, inPlace, 1), exploration: resolverExploration, memory: rememberedBudgets * min(r.budget, longestSearch)}
 	r.SetStart(options.Start)
 	return r, nil
+}
+
+func (r *Resolver) setBudget(quota heuristic.Quota) {
+	iterations := programIterations
+	if r.restarts {
+		iterations = restartIterations
+	}
+	r.quota = heuristic.Quota{Iterations: min(cmp.Or(quota.Iterations, iterations), math.MaxInt32), Runs: quota.Runs}
+	r.budget = budgetPerIteration * work.Units(r.quota.Iterations) * r.space.IterationWork()
+	if quota.Iterations == 0 {
+		r.budget = max(r.budget, heuristic.FairTry)
+	}
+	if !r.space.Form.HasWholeProgram() { // the quota alone ends a solve
+		r.budget = work.Unlimited
+	}
+	r.space.First = min(r.space.First, r.budget/slicesInBudget)
 }
 
 // SetStart gives the next solve a point to begin from, unless x is empty. x may be Start.
@@ -73,7 +102,7 @@ func (r *Resolver) Follow(change qp.Change) bool {
 	if r.units != nil && change&(qp.OfCost|qp.OfCurvature) != 0 {
 		form.Unscaled().Unit = r.units.CostUnit()
 	}
-	return (form.Scaled == nil || form.Scaled.Update()) && r.plan.follow(change)
+	return (form.Scaled == nil || form.Scaled.Update()) && r.space.Follow(change)
 }
 
 // Solve searches the form. A zero deadline means none. The next call overwrites the outcome's point.
@@ -83,8 +112,19 @@ func (r *Resolver) Solve(ctx context.Context, deadline time.Time) Outcome {
 	w.Iterations = 0
 	record.Reset()
 	record.SetContext(ctx)
-	record.Stage = stageStart
-	r.plan.run(r.offerFirstPoints(), deadline)
+	record.Stage, r.told = heuristic.StageStart, check.None
+	start := r.offerFirstPoints()
+	r.tell()
+	if w.Form.HasWholeProgram() && w.Model.Crossed() {
+		record.Proof.Bound = math.Inf(1)
+	}
+	for budgets := 0; budgets < budgetsWithoutSolution && !r.isOver(deadline); budgets++ {
+		r.spendBudget(start, deadline)
+		if record.Solved() || !w.Form.HasWholeProgram() {
+			break
+		}
+		start = record.Best.Stated
+	}
 
 	r.last, r.standard, r.given = append(r.last[:0], record.Best.Stated...), qp.Own, false
 	copy(r.Start, r.last)
@@ -94,8 +134,39 @@ func (r *Resolver) Solve(ctx context.Context, deadline time.Time) Outcome {
 	return Outcome{Best: record.Best, Proof: record.Proof, Iterations: w.Iterations}
 }
 
+// spendBudget tries the choices of a start, unless that is nil, and then gives turns.
+func (r *Resolver) spendBudget(start []float64, deadline time.Time) {
+	w := r.space
+	defer w.Restore(w.Allow(r.budget))
+	r.left = r.quota
+	w.BeginSolve(start)
+	r.tell()
+	for !r.isOver(deadline) && !w.Exhausted() && r.step() {
+		r.tell()
+	}
+}
+
+// isOver reports whether the result is proved or the time is up. The deadline
+// cuts a restart short only if there is a solution, since the restart then gives little.
+func (r *Resolver) isOver(deadline time.Time) bool {
+	w, record := r.space, r.space.Record
+	if record.Solved() || !r.restarts || !r.left.Open() {
+		w.SetDeadline(deadline)
+	}
+	isLate := !deadline.IsZero() && !time.Now().Before(deadline)
+	return isLate || w.Stopped() || record.Proof.Settles(record.Best.Score)
+}
+
+// tell passes on a better solution.
+func (r *Resolver) tell() {
+	if record := r.space.Record; r.progress != nil && record.Solved() && record.Best.Beats(r.told) {
+		r.told = record.Best.Score
+		r.progress(record.Best)
+	}
+}
+
 // Restarts reports whether it runs the caller's own method, whose steps keep a copy of the coefficients.
-func (r *Resolver) Restarts() bool { return r.plan.restart != nil }
+func (r *Resolver) Restarts() bool { return r.restarts }
 
 // offerFirstPoints submits the start and the last result, and returns the start if it is worth finishing. The
 // last result is needed even beside a start: a tree that is kept will not find it again.
@@ -112,5 +183,5 @@ func (r *Resolver) offerFirstPoints() (start []float64) {
 	return r.Start
 }
 
-// Shift returns how the cost of the form's program was made convex.
-func (r *Resolver) Shift() *qp.Shifted { return r.plan.prover.Shifted() }
+// Shifted returns how the cost of the form's program was made convex.
+func (r *Resolver) Shifted() *qp.Shifted { return r.space.Shifted() }

@@ -43,7 +43,7 @@ type restriction struct {
 
 // searchRestricted calls run with the search's form restricted, as often as need be. A form that needs none stays as it is.
 func (s *search) searchRestricted(ctx context.Context, run func()) {
-	original := s.form
+	original := s.Form
 	r := &restriction{original: original}
 	isInfeasible := math.IsInf(s.board.proof.Bound, 1) // repair then still looks for a point to show
 	if original.Program != nil && (ctx.Err() == nil || isInfeasible) {
@@ -57,8 +57,8 @@ func (s *search) searchRestricted(ctx context.Context, run func()) {
 	for widenings := 0; ; widenings++ {
 		restricted := *original
 		restricted.Program = r.consistentModel(work.NewMeter(ctx))
-		s.form, s.restriction = &restricted, r
-		if widenings == mostWidenings || s.Quota != heuristic.Unlimited { // a quota is dealt out once
+		s.Form, s.restriction = &restricted, r
+		if widenings == mostWidenings || s.options.Quota != heuristic.Unlimited { // a quota is dealt out once
 			s.restriction = nil
 		}
 		run()
@@ -67,7 +67,6 @@ func (s *search) searchRestricted(ctx context.Context, run func()) {
 		}
 		r.Widen(widening * max(1, r.use))
 		r.trial, r.measured, r.use, r.cramped = 2*r.trial, nil, 0, false
-		s.board.forgetReduced()
 	}
 }
 

@@ -29,7 +29,7 @@ const (
 	// A window gets so many passes over it in the first sweep, and more by a factor in each of the next.
 	firstPasses, passGrowth = 1000, 1.2
 	// One long run of ADMM is the most that its search can be sure of, so that has few slices.
-	windowRun, windowSlices = 200, 6
+	windowSlices = 6
 	// Sweeps give way to a search of the whole once a few in a row gain under this share of
 	// the cost, if there is time for that search to make so many passes.
 	poorSweeps, smallGain, wholePasses = 2, 1e-3, 20_000
@@ -47,21 +47,21 @@ type sweeper struct {
 
 // sweep improves a repaired point window by window, for as long as that is the best use of the time.
 func (s *search) sweep(record *check.Record, meter *work.Meter) {
-	m := s.form.Program
-	if !s.form.HasWholeProgram() || m.Terms.Any() || len(m.Indicators) > 0 || !heuristic.IsLarge(m) || !s.splits() || s.Quota != heuristic.Unlimited || !s.uses(stageSweep) || meter.Stopped() {
+	m := s.Form.Program
+	if !s.maySweep() || meter.Stopped() {
 		return
 	}
-	defer s.board.postTime(stageSweep, time.Now())
-	w := &sweeper{search: s, model: m, partition: window.New(m, windowSize), meter: meter, rng: rand.New(rand.NewPCG(s.Seed, 0))}
+	defer s.board.postTime(heuristic.StageSweep, time.Now())
+	w := &sweeper{search: s, model: m, partition: window.New(m, windowSize), meter: meter, rng: rand.New(rand.NewPCG(s.options.Seed, 0))}
 	if w.partition.Cut(0, meter) > mostAcross {
-		s.scattered = !w.wholeIsAffordable()
+		s.FillsIn = !w.wholeIsAffordable()
 		return
 	}
 	if !w.repair(record) {
 		return
 	}
 	w.moved, w.activity = slices.Clone(w.x), make([]float64, m.Rows())
-	record.Stage = stageSweep
+	record.Stage = heuristic.StageSweep
 	for count, poor, idle := 0, 0, 0; meter.Context().Err() == nil && meter.Spent() < lockstepWorkers*longestSearch; count++ {
 		gain := w.sweepOnce(count, record)
 		poor, idle = poor+1, idle+1
@@ -77,6 +77,14 @@ func (s *search) sweep(record *check.Record, meter *work.Meter) {
 	}
 }
 
+// maySweep reports whether the program is large, has only rows, and has the time to itself.
+func (s *search) maySweep() bool {
+	if s.Form.HasTerms() || len(s.Form.Program.Indicators) > 0 || !heuristic.IsLarge(s.Form.Program) {
+		return false
+	}
+	return s.Uses(heuristic.StageSweep) && s.UsesVectorADMM() && s.options.Quota == heuristic.Unlimited
+}
+
 func (w *sweeper) wholeIsAffordable() bool {
 	return w.meter.Affordable() > wholePasses*work.Units(w.model.Size())
 }
@@ -90,10 +98,10 @@ func (w *sweeper) sweepOnce(count int, record *check.Record) float64 {
 	m.A.MulVec(w.activity, w.x)
 	copy(w.moved, w.x)
 	options := Options{
-		Seed: w.rng.Uint64(), Threads: 1, Without: append(slices.Clip(w.Without), stageProof, stageSweep),
-		firstLevel: count % splitting.Levels,
+		Seed: w.rng.Uint64(), Threads: 1, Without: append(slices.Clip(w.Without), heuristic.StageProof, heuristic.StageSweep),
+		sweeps: count + 1,
 	}
-	crew.Each(w.Threads, w.partition.Len(), func(k int) {
+	crew.Each(w.options.Threads, w.partition.Len(), func(k int) {
 		if w.meter.Context().Err() == nil {
 			w.board.fail(crew.Attempt(func() { w.searchWindow(k, options, passes) }))
 		}
@@ -114,15 +122,15 @@ func (w *sweeper) repair(record *check.Record) bool {
 	const passes = 400 // as in a first turn of the heuristic
 	defer w.meter.Restore(w.meter.Allow(work.Units(passes * w.model.Size())))
 	w.x = w.repairBest(w.meter)
-	record.Stage = stageRepair
+	record.Stage = heuristic.StageRepair
 	return record.SubmitUnreduced(w.x).Feasible && w.model.Violation(w.x) <= qp.Accepted
 }
 
 // repairBest returns a point of the program that is near the best so far, and as feasible as the meter allows.
 func (s *search) repairBest(meter *work.Meter) []float64 {
-	m := s.form.Program
-	walker := local.NewLandscape(m, meter.Affordable()).NewWalker(s.Seed)
-	walker.Place(m.Snap(s.form.Lift(nil, s.board.best.Stated)))
+	m := s.Form.Program
+	walker := local.NewLandscape(m, meter.Affordable()).NewWalker(s.options.Seed)
+	walker.Place(m.Snap(s.Form.Lift(nil, s.board.best.Stated)))
 	walker.Repair(meter)
 	return walker.X()
 }
@@ -143,7 +151,7 @@ func (w *sweeper) searchWindow(k int, options Options, passes float64) {
 		}
 		return
 	}
-	w.board.postWork(outcome.Iterations, nil)
+	w.board.postIterations(outcome.Iterations)
 	if best := outcome.Best; best.Feasible {
 		for at, j := range variables {
 			w.moved[j] = best.Stated[at]

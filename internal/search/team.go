@@ -9,33 +9,17 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-const (
-	// lockstepWorkers is fixed so that the result does not depend on the threads.
-	lockstepWorkers = 4
-	// With no deadline, each worker may go on after the last improvement for
-	// patiencePasses over the model, within these limits, or for as long again as it
-	// took to get there; and never for more than longestSearch in all.
-	patiencePasses           = 20_000
-	minPatience, maxPatience = 50 * work.Millisecond, 2 * work.Second
-	longestSearch            = 30 * work.Second
-	// patienceWithoutSolution multiplies the patience until there is a solution.
-	patienceWithoutSolution = 5
-	// Once ADMM has used its quota, the other heuristics may go on for as long again, up to
-	// this limit; and for all of it if there is no solution.
-	afterQuota = minPatience
-)
-
 // runWorkers chooses the team. A quota is dealt out beforehand, which only rounds keep fair.
 func (s *search) runWorkers(ctx context.Context) {
 	_, timed := ctx.Deadline()
-	free := timed && s.Quota == heuristic.Unlimited && s.budget == 0
+	free := timed && s.options.Quota == heuristic.Unlimited && s.options.budget == 0
 	switch {
-	case s.crew != nil || s.budget > 0:
+	case s.crew != nil || s.options.budget > 0:
 		s.team = 1
 	case free:
-		s.team = s.Threads
+		s.team = s.options.Threads
 	default:
-		s.team = min(lockstepWorkers, s.Quota.Workers())
+		s.team = min(lockstepWorkers, s.options.Quota.Workers())
 	}
 	if free {
 		s.runFreely(ctx)
@@ -48,12 +32,9 @@ func (s *search) runWorkers(ctx context.Context) {
 func (s *search) runFreely(ctx context.Context) {
 	s.parallel(func(id int) {
 		w := s.newWorker(ctx, id, true)
-		for !w.space.Stopped() {
-			w.read()
-			if s.restriction.isCramped(w.space.Spent(), w.space.Record.Best) {
-				return
-			}
+		for !w.meter.Stopped() && !s.restriction.isCramped(w.meter.Spent(), w.read()) {
 			w.step()
+			w.flush()
 		}
 	})
 }
@@ -64,8 +45,9 @@ func (s *search) runInLockstep(ctx context.Context) {
 	workers := make([]*worker, s.team)
 	s.parallel(func(id int) { workers[id] = s.newWorker(ctx, id, false) })
 	round := work.Millisecond
-	if !s.form.HasWholeProgram() {
-		round = cycleWork(workers[0].space.First) // a restart cannot be cut to fit
+	if !s.Form.HasWholeProgram() {
+		const turns, longest = 40, 100 * work.Millisecond // about a cycle of restarts, which cannot be cut to fit
+		round = min(turns*workers[0].spaces[0].First, longest)
 	}
 	var now, improved, proposed work.Units
 	for ctx.Err() == nil {
@@ -89,16 +71,14 @@ func (s *search) runInLockstep(ctx context.Context) {
 // improved, and when ADMM last had some quota left.
 func (s *search) isOver(now, improved, proposed work.Units) bool {
 	switch {
-	case s.budget > 0:
-		return now >= s.budget
-	case s.fewChoices && !s.board.proof.Final && now < enumerationProofs:
-		return false
+	case s.options.budget > 0:
+		return now >= s.options.budget
 	case s.awaitsProof() && now < maxPatience:
 		return false
-	case s.Quota != heuristic.Unlimited:
-		return now >= proposed+afterQuota || now >= 2*proposed && s.board.best.Feasible
+	case s.options.Quota != heuristic.Unlimited: // the other heuristics go on for as long again as ADMM took, within the least patience
+		return now >= proposed+minPatience || now >= 2*proposed && s.board.best.Feasible
 	}
-	patience := min(max(work.Units(patiencePasses*s.form.Size()), minPatience), maxPatience)
+	patience := min(max(work.Units(patiencePasses*s.Form.Size()), minPatience), maxPatience)
 	wait := max(patience, improved)
 	if !s.board.best.Feasible {
 		wait *= patienceWithoutSolution
@@ -109,14 +89,14 @@ func (s *search) isOver(now, improved, proposed work.Units) bool {
 // awaitsProof reports whether that has had hardly any work yet. With terms, the first runs of
 // ADMM can use up a small model's patience, and on a composite they can use up a quota before there is any bound.
 func (s *search) awaitsProof() bool {
-	waits := s.form.HasTerms()
-	if s.Quota != heuristic.Unlimited {
-		waits = s.form.HasProx() && math.IsInf(s.board.proof.Bound, -1)
+	waits := s.Form.HasTerms()
+	if s.options.Quota != heuristic.Unlimited {
+		waits = s.Form.HasProx() && math.IsInf(s.board.proof.Bound, -1)
 	}
-	return waits && s.form.HasWholeProgram() && s.uses(stageProof) && !s.board.proof.Final && s.prover.Spent() < heuristic.FairTry
+	return waits && s.Form.HasWholeProgram() && s.Uses(heuristic.StageProof) && !s.board.proof.Final && s.prover.Spent() < heuristic.FairTry
 }
 
 // parallel calls job for each worker, and waits for them. A panic in any ends the search with an error.
 func (s *search) parallel(job func(id int)) {
-	crew.Each(s.Threads, s.team, func(id int) { s.board.fail(crew.Attempt(func() { job(id) })) })
+	crew.Each(s.options.Threads, s.team, func(id int) { s.board.fail(crew.Attempt(func() { job(id) })) })
 }

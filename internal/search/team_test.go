@@ -13,7 +13,7 @@ func TestPanicInAWorkerEndsTheSearchWithOurError(t *testing.T) {
 	leaktest.Check(t)
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
-	s := &search{Options: Options{Threads: 3}, team: 3, board: newBoard(nil, stop)}
+	s := &search{options: Options{Threads: 3}, team: 3, board: newBoard(nil, stop)}
 	s.parallel(func(id int) {
 		if id == 2 {
 			panic("oops")

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/miadmm/admm/internal/search"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/modelfile"
 )
 
@@ -139,9 +140,9 @@ func (in instance) read(ctx context.Context) (problem, error) {
 // stages returns those of the instance's search.
 func (in instance) stages() []string {
 	if in.isSwitched() {
-		return search.ItemStages()
+		return search.Stages(heuristic.OfComposites)
 	}
-	return search.Stages()
+	return search.Stages(^heuristic.OfComposites)
 }
 
 // solve goes without a stage, unless that is empty.

@@ -127,6 +127,8 @@ func DomainViolation(f Relaxable, boxed Boxed, v, radius []float64) float64 {
 	switch {
 	case after <= 0 && math.IsNaN(share):
 		return Tolerance / 2
+	case after <= 0 && share > 0.5 && boxed.Excess(v, radius, 0.5) <= 0: // on a closed cone the excess stops at zero, which misleads the secant
+		return Tolerance / 2
 	case after <= 0:
 		return Tolerance * share
 	case after < before && share < 1/Tolerance:

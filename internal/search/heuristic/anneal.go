@@ -6,42 +6,52 @@ import (
 	"github.com/miadmm/admm/internal/finish/local"
 )
 
-// heats are the starting temperatures of annealing, as multiples of the one at which
+// Annealing walks from a solution by ejection chains that keep every row satisfied.
+// It learns the scale of the temperature from its own runs.
+var Annealing = Declaration{
+	Name:   "simulated annealing",
+	Source: "Kirkpatrick, Gelatt and Vecchi, with the ejection chains of Glover",
+	Stage:  StageAnneal,
+	Needs:  OnlyChoices,
+	Prior:  Prior{Improve: 8},
+	Scope:  unhindered,
+	New: func(w *Workspace) (variants []Heuristic) {
+		a := &annealer{w: w}
+		for _, heat := range heats {
+			variants = append(variants, anneal{a, heat})
+		}
+		return variants
+	},
+}
+
+// unhindered is the Scope of local search on the cost. Rows block moves, so it is the share of the model that is not rows.
+func unhindered(s *Shared) float64 {
+	const least = 0.2 // since ejection chains get past many rows
+	return max(least, 1-float64(s.Model.A.Entries())/float64(1+s.Model.Size()))
+}
+
+// heats are the starting temperatures, as multiples of the one at which
 // runs freeze: from reworking a solution to forgetting it.
 var heats = [...]float64{1.5, 3, 8}
 
-// An Annealer is simulated annealing on a model with no continuous variable. It learns
-// the temperature scale from its own runs.
-type Annealer struct {
+// An annealer is what the variants share.
+type annealer struct {
 	w        *Workspace
-	freezing float64 // at which runs meet their best point; zero until known
-}
-
-// NewAnnealer returns one that has yet to learn.
-func NewAnnealer(w *Workspace) *Annealer { return &Annealer{w: w} }
-
-// AtEachHeat returns the heuristics that anneal solutions.
-func (a *Annealer) AtEachHeat() (heuristics []Heuristic) {
-	for _, heat := range heats {
-		heuristics = append(heuristics, anneal{a, heat})
-	}
-	return heuristics
+	freezing float64 // the temperature at which runs meet their best point; zero until known
 }
 
 type anneal struct {
-	*Annealer
+	*annealer
 	heat float64
 }
 
 func (a anneal) Ready() bool { return a.w.HasSolution() }
 
-func (a anneal) Run() { a.from(a.w.pick().Reduced, a.heat) }
-
-func (a *Annealer) from(x []float64, heat float64) {
-	const slices, endBelow, learning = 4, 0.6, 0.25
+func (a anneal) Run() {
+	const slices, endBelow, learning = 6, 0.6, 0.25
 	w, walker := a.w, a.w.Finisher.Walker
-	walker.Place(x)
-	schedule := local.Schedule{Hot: heat * a.freezing, Cold: endBelow * a.freezing}
+	walker.Place(w.pick().Reduced)
+	schedule := local.Schedule{Hot: a.heat * a.freezing, Cold: endBelow * a.freezing}
 	if a.freezing == 0 {
 		var ok bool
 		if schedule, ok = walker.Probe(w.Meter); !ok {

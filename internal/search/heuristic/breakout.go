@@ -1,9 +1,16 @@
 package heuristic
 
-type breakout struct{ w *Workspace }
+// Breakout descends on a cost whose products gain weight while they are paid.
+var Breakout = Declaration{
+	Name:   "breakout",
+	Source: "Morris",
+	Stage:  "breakout",
+	Needs:  OnlyChoices | OnlyOneHots,
+	Prior:  Prior{Improve: 8},
+	New:    func(w *Workspace) []Heuristic { return one(breakout{w}) },
+}
 
-// NewBreakout returns the breakout method, for choices that interact only through the cost.
-func NewBreakout(w *Workspace) Heuristic { return breakout{w} }
+type breakout struct{ w *Workspace }
 
 func (b breakout) Ready() bool { return b.w.HasSolution() }
 

@@ -11,6 +11,18 @@ import (
 	"github.com/miadmm/admm/internal/solver/cutting"
 )
 
+// BasisEntry is local search on the ordered sets. A member that is held at zero is let in if its reduced cost favours
+// that, and those that are not zero can stay so. To leave a local minimum, it relaxes a few sets and rounds them again.
+var BasisEntry = Declaration{
+	Name:   "restricted basis entry",
+	Source: "Miller, separable programming",
+	Stage:  "entry",
+	Needs:  Indicators,
+	Prior:  Prior{Improve: 5},
+	Scope:  indicated,
+	New:    func(w *Workspace) []Heuristic { return one(&entry{w: w, orderer: orderer{w: w}}) },
+}
+
 type entry struct {
 	w            *Workspace
 	model        *qp.Model // convex
@@ -23,11 +35,6 @@ type entry struct {
 	descended *check.Point // the best solution that a descent has begun at
 	x, lo, hi []float64
 }
-
-// NewEntry returns local search on the ordered sets, by the restricted basis entry of Miller's separable
-// programming. A member that is held at zero is let in if its reduced cost favours that, and those that are
-// not zero can stay so. To leave a local minimum, it relaxes a few sets and rounds them again.
-func NewEntry(w *Workspace) Heuristic { return &entry{w: w, orderer: orderer{w: w}} }
 
 func (e *entry) Ready() bool { return e.w.HasSolution() && !e.unusable }
 

@@ -15,6 +15,18 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
+// Exchange is local search for models with continuous variables. It moves the discrete ones
+// by the annealer's ejection chains, and prices each move by solving for the continuous ones
+// again, which takes a few pivots from the current solution.
+var Exchange = Declaration{
+	Name:   "iterated local search",
+	Source: "Lourenço, Martin and Stützle",
+	Stage:  "exchange",
+	Needs:  Choices | Continuum,
+	Prior:  Prior{Improve: 2},
+	New:    func(w *Workspace) []Heuristic { return one(&exchange{w: w}) },
+}
+
 type exchange struct {
 	w        *Workspace
 	model    *qp.Model       // convex
@@ -31,12 +43,7 @@ type exchange struct {
 	failures int       // moves tried since the last one that helped
 }
 
-// NewExchange returns local search for models with continuous variables. It moves the
-// discrete ones by the annealer's chains, and prices each move by solving for the
-// continuous ones again, which takes a few pivots from the current solution.
-func NewExchange(w *Workspace) Heuristic { return &exchange{w: w} }
-
-func (e *exchange) Ready() bool { return e.w.HasSolution() && len(e.w.Discrete) > 0 && !e.unusable }
+func (e *exchange) Ready() bool { return e.w.HasSolution() && !e.unusable }
 
 func (e *exchange) Run() {
 	w := e.w

@@ -1,130 +1,136 @@
-// Package heuristic holds the ways in which a worker can spend a turn. Each is a type in a
-// file of its own, which keeps its state from one turn to the next.
+// Package heuristic holds the ways in which a worker can spend a turn. Each has a file of its own,
+// which begins with its Declaration, and a line in All. Package search decides whose turn it is.
 package heuristic
 
-import (
-	"math"
-	"math/rand/v2"
+// All lists the heuristics. Of two with the same prior, the earlier gets the first turn.
+var All = []*Declaration{
+	&Start,
+	&Seeding,
+	&Restarts,
+	&Proposals,
+	&Wedelin,
+	&ConflictSearch,
+	&RootRelaxation,
+	&ADMM,
+	&Diving,
+	&PenaltyADM,
+	&Repair,
+	&Cuts,
+	&RENS,
+	&Annealing,
+	&Breakout,
+	&BasisEntry,
+	&Exchange,
+	&Neighbourhoods,
+	&Roaming,
+	&Sharpening,
+	&Relocation,
+	&Crossover,
+	&Transfer,
+	&Tempering,
+	&Proof,
+}
 
-	"github.com/miadmm/admm/internal/check"
-	"github.com/miadmm/admm/internal/finish"
-	"github.com/miadmm/admm/internal/finish/alternation"
-	"github.com/miadmm/admm/internal/finish/local"
-	"github.com/miadmm/admm/internal/model"
-	"github.com/miadmm/admm/internal/model/qp"
-	"github.com/miadmm/admm/internal/prepare/presolve"
-	"github.com/miadmm/admm/internal/solver/cutting"
-	"github.com/miadmm/admm/internal/solver/moreau"
-	"github.com/miadmm/admm/internal/support/work"
-)
-
-// A Heuristic adds to its workspace's record. It passes a point of the reduced program to
-// Record.Submit, or to Finisher.Finish if that still needs rounding, repair or a polish.
+// A Heuristic adds to its workspace's record. It passes a point of Workspace.Model to
+// Record.Submit, or to Finisher.Finish if the point still needs rounding, repair or a polish.
 type Heuristic interface {
 	// Ready reports whether a turn could do any good now.
 	Ready() bool
-	// Run takes one turn, of a few slices at most:
+	// Run takes one turn, of a few slices of work at most:
 	//
 	//	defer w.Restore(w.Allow(2 * w.Slice()))
 	Run()
 }
 
-// Shared is what all workers read, and none changes.
-type Shared struct {
-	Form       *model.Model
-	Reduction  *presolve.Reduction
-	Model      *qp.Model // the reduced program, which most heuristics work on; nil if the form has none
-	Discrete   []int
-	Pointwise  bool
-	Landscape  *local.Landscape
-	Items      *alternation.Model // the structure of the composite, if alternation suits it
-	Relaxation cutting.Options    // of the trees that look for solutions
+// A Declaration is all that the scheduler knows of a heuristic.
+type Declaration struct {
+	// Name is the literature's, and Source says where to read of it.
+	Name, Source string
+	// Stage is what users see in Result.Stages. Several heuristics may share one.
+	Stage string
+	// Needs is what a model must have for the heuristic to be correct. Whether it is useful is for the scheduler to learn.
+	Needs Features
+	// Prior is its share of the time before anything is learnt.
+	Prior Prior
+	// Scope returns a factor on the prior: as a rule the share of a model that the heuristic can act on. It should
+	// change little when a few rows or variables are added. Nil means 1.
+	Scope func(*Shared) float64
+	// Workers says how many of them run it. Those that do get the time of all.
+	Workers Workers
+	// InPlace means that it allocates nothing once it has run, and follows changes in the data. A resolver runs only those.
+	InPlace bool
+	// New returns the heuristic for one worker, or several variants among which the scheduler learns too.
+	// Any costly set-up waits for the first turn, which may never come.
+	New func(*Workspace) []Heuristic
 }
 
-// NewShared prepares a reduction of the form's program, which is nil if it has none.
-func NewShared(form *model.Model, reduction *presolve.Reduction) *Shared {
-	s := &Shared{Form: form, Reduction: reduction}
-	if reduction != nil {
-		s.Model = reduction.Model
-		s.Discrete, s.Pointwise = s.Model.Discrete(), s.Model.Pointwise()
-	}
-	return s
+// A Prior has a weight for each of the two aims of a search. Weights are shares of the time among the heuristics that apply: 1 is small, 8 is large, and 0 means that the heuristic cannot serve that aim.
+type Prior struct {
+	Find    float64 // until there is a solution
+	Improve float64 // from then on
 }
 
-// IsLarge reports whether a run of ADMM on m, or a polish, is likely to take a second.
-func IsLarge(m *qp.Model) bool {
-	const size = 50_000 // variables and rows
-	return m.Vars()+m.Rows() >= size
-}
+// Times returns p with both weights multiplied by a factor.
+func (p Prior) Times(factor float64) Prior { return Prior{factor * p.Find, factor * p.Improve} }
 
-// A Workspace is what the heuristics of one worker have in common.
-type Workspace struct {
-	*Shared
-	work.Pace
-	ID       int // of the worker, from 0
-	Rand     *rand.Rand
-	Record   *check.Record
-	Finisher *finish.Finisher // if the form has a program
-	Env      *moreau.Env      // this and the Improver, if it has a composite
-	Improver *finish.Improver
+// Workers is a part of a team.
+type Workers uint8
 
-	Quota      Quota
-	Iterations int // of ADMM, by all workers, as far as this one knows
+// The parts.
+const (
+	// Every worker runs a heuristic whose turns are short and independent.
+	Every Workers = iota
+	// Half of them run one that gains more from a long run than from two short ones, or that has a costly set-up.
+	Half
+	// One runs what needs doing only once.
+	One
+)
 
-	Guide   []float64   // ADMM's latest good iterate in the reduced model, or nil
-	Relaxed *Relaxation // or nil
-}
+// AtOnce is the weight of a heuristic that has little to do, and should not wait once it is Ready.
+const AtOnce = 1000
 
-// NewWorkspace returns one with no finisher yet. Its record passes points on to share.
-func NewWorkspace(s *Shared, meter *work.Meter, rng *rand.Rand, share func(*check.Point)) *Workspace {
-	size := s.Form.Size()
-	if s.Form.HasWholeProgram() {
-		size = s.Model.Size()
-	}
-	w := &Workspace{Shared: s, Pace: work.NewPace(meter, size), Rand: rng}
-	w.Record = check.NewRecord(check.NewJudge(s.Form), s.Reduction, meter, share)
-	if s.Form.HasProx() {
-		w.Env = &moreau.Env{Meter: meter}
-		w.Improver = finish.NewImprover(w.Record.Judge, w.Env, rng)
-	}
-	return w
-}
+// one returns a heuristic that has no variants.
+func one(h Heuristic) []Heuristic { return []Heuristic{h} }
 
-// IsPressed reports whether the time that is left is only a few times what ADMM takes to a
-// first solution of the program, with its factor and its polish.
-func (w *Workspace) IsPressed() bool {
-	const passes = 5000
-	return w.Affordable() < work.Units(passes*w.Model.Size())
-}
+// Features are a set of things that a model, or the search of it, may have.
+type Features uint
 
-// HasSolution reports whether the pool has one. Pool[0].Reduced is then the best point of
-// the reduced program. A form with no whole program pools nothing.
-func (w *Workspace) HasSolution() bool { return len(w.Record.Pool) > 0 }
+// The features.
+const (
+	// Rows means that Workspace.Model has linear constraints of the model.
+	Rows Features = 1 << iota
+	// WholeCost means that Workspace.Model has all the constraints, and the whole cost.
+	WholeCost
+	// Choices means that some of its variables are discrete.
+	Choices
+	// OnlyChoices means that all of its variables take isolated values, and it has no terms.
+	OnlyChoices
+	// OnlyOneHots means that each of them is in one row, which sets exactly one of its binaries, and that only the cost links those rows.
+	OnlyOneHots
+	// Continuum is the opposite of OnlyChoices.
+	Continuum
+	// NoTerms means that it has no cone and no function.
+	NoTerms
+	// LinearCost means that too, and that its cost is linear.
+	LinearCost
+	// Indicators means that it has ordered sets, or other indicators.
+	Indicators
+	// Bounds means that there is a Prover.
+	Bounds
+	// VectorADMM means that the caller's method is (3) on Workspace.Model, so that package splitting may run it.
+	VectorADMM
+	// OtherADMM means that it is not, and runs on f and g as the caller stated them.
+	OtherADMM
+	// Prox means that f and g are at hand, and that a polish by the prox of f is the quickest or the only one.
+	Prox
+	// Items means that Workspace.Items is not nil.
+	Items
+	// SeveralParts means that the items choose among several parts of x.
+	SeveralParts
+)
 
-// NeedsSolution reports whether the heuristics still lack one to work on.
-func (w *Workspace) NeedsSolution() bool {
-	if !w.Form.HasWholeProgram() {
-		return !w.Record.Solved()
-	}
-	return !w.HasSolution()
-}
+// OfComposites are the features that only a model with f and g can have.
+const OfComposites = OtherADMM | Prox | Items | SeveralParts
 
-// pick returns a solution from the pool.
-func (w *Workspace) pick() *check.Point { return w.Record.Pool.Pick(w.Rand) }
-
-// between returns a random number whose logarithm is uniform.
-func (w *Workspace) between(lo, hi float64) float64 { return lo * math.Pow(hi/lo, w.Rand.Float64()) }
-
-// randomPoint returns one within the bounds.
-func (w *Workspace) randomPoint() []float64 {
-	const span = 100 // for unbounded variables
-	m := w.Model
-	x := make([]float64, m.Vars())
-	for j := range x {
-		centre := qp.Clamp(0, m.Lo[j], m.Hi[j])
-		lo, hi := max(m.Lo[j], centre-span), min(m.Hi[j], centre+span)
-		x[j] = lo + (hi-lo)*w.Rand.Float64()
-	}
-	w.Spend(10 * len(x))
-	return x
-}
+// Has reports whether f has all of some features.
+func (f Features) Has(some Features) bool { return f&some == some }

@@ -2,33 +2,44 @@ package heuristic
 
 import "math"
 
+// Neighbourhoods hold most of a solution, and search the rest by branch and bound. There is a
+// variant for each way to choose the rest, in ordering.go, so the scheduler makes the search adaptive.
+var Neighbourhoods = Declaration{
+	Name:    "large neighbourhood search",
+	Source:  "Hendel, with RINS of Danna, Rothberg and Le Pape and the crossover of Rothberg",
+	Stage:   stageNeighbourhood,
+	Needs:   Choices,
+	Prior:   Prior{Improve: 5},
+	Scope:   relaxable,
+	InPlace: true,
+	New: func(w *Workspace) (variants []Heuristic) {
+		for _, order := range orderings(w) {
+			variants = append(variants, &neighbourhood{w: w, order: order})
+		}
+		return variants
+	},
+}
+
+const stageNeighbourhood = "neighbourhood"
+
+// A neighbourhood frees the first variables of its order, and holds the others of that order.
 type neighbourhood struct {
-	w        *Workspace
-	brancher *Brancher
-	order    ordering
-	extent   extent
+	w     *Workspace
+	order ordering
+	free  freeShare
 }
 
-// NewNeighbourhoods returns a heuristic for each ordering. It frees the first variables of
-// its order, holds the rest of that order at a solution's values, and searches what is left.
-func NewNeighbourhoods(w *Workspace, brancher *Brancher) (heuristics []Heuristic) {
-	for _, order := range orderings(w) {
-		heuristics = append(heuristics, &neighbourhood{w: w, brancher: brancher, order: order})
-	}
-	return heuristics
-}
-
-func (n *neighbourhood) Ready() bool { return n.w.HasSolution() && len(n.w.Discrete) > 0 }
+func (n *neighbourhood) Ready() bool { return n.w.HasSolution() }
 
 func (n *neighbourhood) Run() {
 	w, box := n.w, n.w.Finisher.Box
 	base := w.pick()
 	candidates := n.order(base.Reduced)
-	if n.extent.share == 0 {
+	if n.free.share == 0 {
 		const firstFree, firstShare = 60, 0.3 // the most choices that a first part frees, as a count and as a share
-		n.extent.share = min(firstShare, firstFree/float64(min(len(candidates), len(w.Discrete))+1))
+		n.free.share = min(firstShare, firstFree/float64(min(len(candidates), len(w.Discrete))+1))
 	}
-	free := min(len(candidates), 1+int(n.extent.share*float64(len(candidates))+w.Rand.Float64()))
+	free := min(len(candidates), 1+int(n.free.share*float64(len(candidates))+w.Rand.Float64()))
 	defer box.Undo(box.Mark())
 	for _, j := range candidates[free:] {
 		if w.Model.Domain[j].Discrete() {
@@ -37,18 +48,18 @@ func (n *neighbourhood) Run() {
 			box.Restrict(j, base.Reduced[j], base.Reduced[j])
 		}
 	}
-	n.extent.adapt(n.brancher.Search(base))
+	n.free.adapt(w.searchBox(base))
 }
 
-// An extent is the share of the candidates that a part frees. It grows when the tree
+// A freeShare is the share of the candidates that a neighbourhood frees. It grows when the tree
 // finishes with effort to spare and shrinks otherwise, by ever smaller steps.
-type extent struct {
+type freeShare struct {
 	share float64
 	easy  bool // the last verdict
 	turns int  // how often the verdict has changed
 }
 
-func (e *extent) adapt(easy bool) {
+func (e *freeShare) adapt(easy bool) {
 	const first, last = 0.7, 0.1 // the logarithm of the step
 	if easy != e.easy {
 		e.easy, e.turns = easy, e.turns+1

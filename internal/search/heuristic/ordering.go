@@ -24,7 +24,7 @@ type orderer struct {
 // orderings returns those that suit the model.
 func orderings(w *Workspace) []ordering {
 	o := &orderer{w: w}
-	all := []ordering{o.connected, o.disputed, o.unrelaxed, o.inUse}
+	all := []ordering{o.connected, o.crossover, o.rins, o.inUse}
 	if !w.Pointwise {
 		all = append(all, o.region)
 	}
@@ -43,24 +43,26 @@ func (o *orderer) sorted(key func(j int) float64) []int {
 	return o.order
 }
 
-// disputed puts first the variables on which other good solutions differ from x,
+// crossover puts first the variables on which other good solutions differ from x,
 // and then their surroundings.
-func (o *orderer) disputed(x []float64) []int {
+func (o *orderer) crossover(x []float64) []int {
 	pool := o.w.Record.Pool
 	a := pool[o.w.Rand.IntN(len(pool))].Reduced
 	b := pool[o.w.Rand.IntN(len(pool))].Reduced
-	var seeds []int
-	for _, j := range o.w.Discrete {
-		if !o.samePiece(j, x[j], a[j]) || !o.samePiece(j, x[j], b[j]) {
-			seeds = append(seeds, j)
+	order := o.connected(x)
+	rank := func(j int) int {
+		if o.samePiece(j, x[j], a[j]) && o.samePiece(j, x[j], b[j]) {
+			return 1
 		}
+		return 0
 	}
-	return o.favouring(seeds, x)
+	slices.SortStableFunc(order, func(i, j int) int { return rank(i) - rank(j) })
+	return order
 }
 
-// unrelaxed puts first the variables on which the relaxation differs from x, and
+// rins puts first the variables on which the relaxation differs from x, and
 // then those that its reduced costs make cheap to change.
-func (o *orderer) unrelaxed(x []float64) []int {
+func (o *orderer) rins(x []float64) []int {
 	if o.w.Relaxed == nil {
 		return o.sorted(func(int) float64 { return o.w.Rand.Float64() })
 	}
@@ -80,24 +82,6 @@ func (o *orderer) inUse(x []float64) []int {
 
 func (o *orderer) samePiece(j int, a, b float64) bool {
 	return o.w.Model.Domain[j].Settled(min(a, b), max(a, b))
-}
-
-// favouring is connected, with the given variables moved to the front.
-func (o *orderer) favouring(first []int, x []float64) []int {
-	order := o.connected(x)
-	seen := o.seen
-	clear(seen)
-	for _, j := range first {
-		seen[j] = true
-	}
-	rank := func(j int) int {
-		if seen[j] {
-			return 0
-		}
-		return 1
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return rank(a) - rank(b) })
-	return order
 }
 
 // connected is region for the discrete variables alone.

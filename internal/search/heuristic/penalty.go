@@ -11,6 +11,18 @@ import (
 	"github.com/miadmm/admm/internal/solver/cutting"
 )
 
+// PenaltyADM solves the relaxation with a price on the members of ordered sets that should be zero, fits the
+// indices to that point, and raises the prices in each set that is still broken. One run may span several turns.
+var PenaltyADM = Declaration{
+	Name:   "penalty alternating direction method",
+	Source: "Geißler, Morsi, Schewe and Schmidt",
+	Stage:  "penalty",
+	Needs:  Indicators,
+	Prior:  Prior{Find: 16, Improve: 2},
+	Scope:  indicated,
+	New:    func(w *Workspace) []Heuristic { return one(&penalty{w: w}) },
+}
+
 type penalty struct {
 	w            *Workspace
 	convex       *qp.Model
@@ -25,11 +37,6 @@ type penalty struct {
 
 	rounds int // of this run
 }
-
-// NewPenalty returns the penalty alternating direction method of Geißler, Morsi, Schewe and Schmidt, on the ordered
-// sets. It solves the relaxation with a price on the members that should be zero, fits the indices to
-// that point, and raises the prices in each set that is still broken. One run may span several turns.
-func NewPenalty(w *Workspace) Heuristic { return &penalty{w: w} }
 
 func (p *penalty) Ready() bool { return p.w.Relaxed != nil && !p.unusable }
 

@@ -12,6 +12,25 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
+// Proof gives the bound and the status, and on a small model it is the surest way to a solution too.
+var Proof = Declaration{
+	Name:    "branch and bound",
+	Source:  "Land and Doig",
+	Stage:   StageProof,
+	Needs:   Bounds,
+	Prior:   Prior{Find: 6, Improve: 3},
+	Scope:   provable,
+	Workers: One,
+	InPlace: true,
+	New:     func(w *Workspace) []Heuristic { return one(proof{w.Prover, w}) },
+}
+
+// provable is the Scope of the proof. The cheaper its nodes are, the more of a tree it can search.
+func provable(s *Shared) float64 {
+	const cheap, least = 1000, 0.125 // the size at which a node takes some microseconds; and what a bound is worth in any case
+	return relaxable(s) * max(least, min(1, cheap/float64(s.Form.Size())))
+}
+
 // A Prover runs branch and bound on the form's own program, never on a presolved one,
 // and prunes only on certificates. Of a form with no whole program, it can prove only that the
 // linear constraints conflict.
@@ -37,9 +56,6 @@ func NewProver(m *qp.Model) *Prover { return &Prover{model: m} }
 
 // Spent returns the work of the proof so far.
 func (p *Prover) Spent() work.Units { return p.spent }
-
-// In returns the heuristic that carries the proof on in a workspace.
-func (p *Prover) In(w *Workspace) Heuristic { return proof{p, w} }
 
 type proof struct {
 	*Prover

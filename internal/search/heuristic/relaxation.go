@@ -1,18 +1,88 @@
 package heuristic
 
 import (
+	"math"
 	"slices"
 
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/convexity"
+	"github.com/miadmm/admm/internal/prove/tree"
+	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/solver/cutting"
 )
+
+// RootRelaxation solves the convex relaxation, which the dives, the cuts and RINS wait for. What it
+// earns shows only in their gains, so its prior has to stand for that.
+var RootRelaxation = Declaration{
+	Name:    "root relaxation",
+	Source:  "the active-set method, and for terms the cutting planes of Kelley",
+	Stage:   stageDive,
+	Needs:   Choices,
+	Prior:   Prior{Find: 6, Improve: 10},
+	Scope:   relaxable,
+	Workers: One,
+	New:     func(w *Workspace) []Heuristic { return one(&root{w: w}) },
+}
+
+type root struct {
+	w        *Workspace
+	model    *qp.Model // convex
+	tree     *tree.Tree
+	hopeless bool // the relaxation has no optimum
+}
+
+func (r *root) Ready() bool { return r.w.Relaxed == nil && !r.hopeless }
+
+func (r *root) Run() {
+	w := r.w
+	defer w.Restore(w.Allow(4 * w.Slice()))
+	if r.tree == nil {
+		r.model = w.Model
+		if convexity.MayNeedShift(w.Model) {
+			r.model = w.Model.WithLinearCost(w.slopeAtGuide())
+		}
+		r.tree = tree.New(r.model, w.relaxing(), w.Meter)
+	}
+	solver := r.tree.Solver()
+	if status := solver.Solve(w.Model.Lo, w.Model.Hi, math.Inf(1), w.Meter); status != activeset.Optimal {
+		r.hopeless, w.Infeasible = status != activeset.Stopped, status == activeset.Infeasible
+		return
+	}
+	w.Relaxed, w.rootTree = w.newRelaxation(r.model, solver, 0), r.tree
+	w.Relaxed.linearized = r.model != w.Model
+	if w.Model.Terms.Any() { // the minimum is then seldom a vertex, and may be many choices from one
+		w.Finisher.Finish(w.Relaxed.x)
+	}
+}
+
+// slopeAtGuide returns a linear cost that takes the place of an indefinite one.
+func (w *Workspace) slopeAtGuide() []float64 {
+	m := w.Model
+	slope := slices.Clone(m.Q)
+	for j, v := range w.Guide {
+		m.P.AddRow(slope, v/2, j)
+	}
+	for j := range slope {
+		slope[j] += m.P.At(j, j) / 2
+	}
+	return slope
+}
+
+// treeOn returns a tree for the dives from a relaxation. The tree that solved the root is ready for them.
+func (w *Workspace) treeOn(r *Relaxation) *tree.Tree {
+	if r.version == 0 && w.rootTree != nil {
+		return w.rootTree
+	}
+	return tree.New(r.model, w.relaxing(), w.Meter)
+}
 
 // A Relaxation is the solved convex relaxation of the reduced model. Once shared, it never changes.
 type Relaxation struct {
 	model      *qp.Model // the reduced one, with any cuts as further rows
 	x, reduced []float64
 	state      cutting.State
-	version    int // how many came before it
+	version    int  // how many came before it
+	linearized bool // the model has a linear cost in place of an indefinite one
 }
 
 func (w *Workspace) newRelaxation(m *qp.Model, solver *cutting.Solver, version int) *Relaxation {
@@ -40,7 +110,7 @@ func (w *Workspace) startAtRelaxation(solver *cutting.Solver) {
 
 // strongest returns the reduced model with the cuts that are known.
 func (w *Workspace) strongest() *qp.Model {
-	if w.Relaxed == nil {
+	if w.Relaxed == nil || w.Relaxed.linearized {
 		return w.Model
 	}
 	return w.Relaxed.model

@@ -1,22 +1,22 @@
 package heuristic
 
+// Repair moves one variable at a time against the weighted violations of the rows. Its starts lead it
+// to other places than the rounded iterates do, which the finisher repairs briefly.
+var Repair = Declaration{
+	Name:   "weighted local search",
+	Source: "Luteberget and Sartor, Feasibility Jump; Lin, Zou and Cai, Local-MIP",
+	Stage:  StageRepair,
+	Needs:  Rows,
+	Prior:  Prior{Find: 2},
+	New:    func(w *Workspace) []Heuristic { return one(&repair{w: w, turns: w.ID}) },
+}
+
 type repair struct {
-	w       *Workspace
-	turns   int
-	hurries bool
+	w     *Workspace
+	turns int
 }
 
-// NewRepair returns the heuristic that gives repair long turns until there is a solution. It
-// starts from the origin and then from random points, which lead it to other places than
-// rounded iterates do. One that hurries does not wait for ADMM, and starts with everything
-// switched on: that costs most, and is the likeliest to serve.
-func NewRepair(w *Workspace, hurries bool) Heuristic { return &repair{w: w, hurries: hurries} }
-
-// Ready also lets one worker begin on a large model without waiting for ADMM.
-func (r *repair) Ready() bool {
-	w := r.w
-	return w.NeedsSolution() && (w.Guide != nil || r.hurries || w.ID == 0 && IsLarge(w.Model))
-}
+func (r *repair) Ready() bool { return r.w.NeedsSolution() }
 
 func (r *repair) Run() {
 	w, x := r.w, r.start()
@@ -28,18 +28,21 @@ func (r *repair) Run() {
 	w.Finisher.Polish(x)
 }
 
+// start returns the origin, then the point with everything switched on, which costs most and is
+// the likeliest to serve, and from then on random points.
 func (r *repair) start() []float64 {
 	w := r.w
 	x := make([]float64, w.Model.Vars())
-	switch {
-	case r.hurries && !IsLarge(w.Model):
+	r.turns++
+	switch r.turns {
+	case 1:
+	case 2:
 		for _, j := range w.Discrete {
 			x[j] = 1
 		}
 		w.Finisher.Round(x, x)
-	case r.turns > 0:
+	default:
 		x = w.randomPoint()
 	}
-	r.turns, r.hurries = r.turns+1, false
 	return x
 }

@@ -11,6 +11,41 @@ import (
 	"github.com/miadmm/admm/internal/support/fault"
 )
 
+// Restarts run the caller's method on f and g from one point after another, and go on from
+// each run by local search on the true f.
+var Restarts = Declaration{
+	Name:    "ADMM with restarts",
+	Source:  "Alavian and Rotkowitz, (3) and (7); the restarts and the polish of Diamond, Takapoui and Boyd",
+	Stage:   StageADMM,
+	Needs:   Prox,
+	Prior:   Prior{Find: 32, Improve: 32},
+	Scope:   beyondItems,
+	InPlace: true,
+	New:     func(w *Workspace) []Heuristic { return one(newRestart(w, true)) },
+}
+
+// Proposals are the same runs for a program that package splitting cannot run the caller's method on.
+// The finisher makes solutions of their iterates, since it is better at the constraints.
+var Proposals = Declaration{
+	Name:   "ADMM on the stated model",
+	Source: "Alavian and Rotkowitz, (3) and (7)",
+	Stage:  StageADMM,
+	Needs:  OtherADMM,
+	Prior:  Prior{Find: 2, Improve: 1},
+	New:    func(w *Workspace) []Heuristic { return one(newRestart(w, false)) },
+}
+
+// beyondItems is the share of f that alternation may miss.
+func beyondItems(s *Shared) float64 {
+	switch items := s.Items; {
+	case items == nil, items.Guarded, !s.Form.Composite.Switched && !items.IsSquares():
+		return 1
+	case !items.HasKernel(), s.Method.Rho > 0:
+		return 0.5
+	}
+	return 1.0 / 32
+}
+
 // An origin is where a restart begins.
 type origin uint8
 
@@ -30,15 +65,9 @@ var cycle = [cycleRuns]struct {
 // The runs of a cycle, and the sum of their iterations.
 const cycleRuns, cycleIterations = 8, 116
 
-// A Restart is the heuristic that runs the caller's method from one point, and makes
-// solutions of its iterates.
-type Restart struct {
-	// Brief cuts a turn short, since other heuristics are waiting, and the convex step can be slow.
-	Brief bool
-
-	w      *Workspace
-	g      *composite.Model
-	method Method
+type restart struct {
+	w *Workspace
+	g *composite.Model
 	// alone means that the run is polished and improved on f itself. Otherwise the
 	// program has constraints that the finisher is better at.
 	alone bool
@@ -47,6 +76,7 @@ type Restart struct {
 	iterate Iterate
 	loop    loop.Loop
 	turns   int
+	solve   int // of a resolver, that the last turn was in
 	lifted  []float64
 
 	// The run under way. next is afterIteration, bound once so that no run allocates.
@@ -57,25 +87,26 @@ type Restart struct {
 	next          func(k int) bool
 }
 
-// NewRestart returns one that sets the method up in its first turn.
-func NewRestart(w *Workspace, method Method, alone bool) *Restart {
+func newRestart(w *Workspace, alone bool) *restart {
 	const longRun = 2 // its place in the cycle, at which every other worker begins
-	return &Restart{Brief: !alone, w: w, g: w.Form.Composite, method: method, alone: alone, turns: w.ID % 2 * longRun}
+	return &restart{w: w, g: w.Form.Composite, alone: alone, turns: w.ID % 2 * longRun}
 }
 
-// Rewind makes the next run the first of a solve, which begins at the best point as it is.
-func (r *Restart) Rewind() { r.turns = 0 }
+func (r *restart) Ready() bool { return r.w.Quota.Open() }
 
-// Ready implements Heuristic.
-func (r *Restart) Ready() bool { return r.w.Quota.Open() }
-
-// Run implements Heuristic.
-func (r *Restart) Run() {
-	w, run := r.w, cycle[r.turns%len(cycle)]
+func (r *restart) Run() {
+	w := r.w
+	if r.solve != w.solves { // a resolver's next, whose first run begins at the best point as it is
+		r.solve, r.turns = w.solves, 0
+	}
+	if r.solve > 0 { // the quota bounds the restarts of a resolver, and its budget the rest
+		defer w.Resume(w.Suspend())
+	}
+	run := cycle[r.turns%len(cycle)]
 	if r.iterate == nil {
 		r.setUp()
 	}
-	if r.Brief {
+	if !r.alone || beyondItems(w.Shared) < 1 { // other heuristics are waiting, and the convex step can be slow
 		const slices = 8
 		defer w.Restore(w.Allow(slices * w.Slice()))
 	}
@@ -93,18 +124,18 @@ func (r *Restart) Run() {
 	w.countRun(r.taken)
 }
 
-func (r *Restart) setUp() {
-	if r.method.Rho > 0 {
+func (r *restart) setUp() {
+	if r.w.Method.Rho > 0 {
 		r.units = r.g.Units()
 	} else {
 		r.units = r.g.Rescaled()
 	}
-	r.iterate = r.method.New(r.w.Env, r.units)
+	r.iterate = r.w.Method.New(r.w.Env, r.units)
 	r.loop, r.next = loop.Loop{Steps: r.iterate, Crew: r.w.Env.Crew}, r.afterIteration
 	r.trial, r.best = finish.NewCandidate(r.g), finish.NewCandidate(r.g)
 }
 
-func (r *Restart) begin(from origin) {
+func (r *restart) begin(from origin) {
 	w, first := r.w, r.turns == 0 && r.w.ID == 0
 	w.Improver.Forget()
 	copy(r.trial.Stated, w.Record.Best.Stated)
@@ -121,11 +152,11 @@ func (r *Restart) begin(from origin) {
 }
 
 // chooseRho returns the caller's ρ, or else the automatic one, which every run but the first varies.
-func (r *Restart) chooseRho(first bool) float64 {
+func (r *restart) chooseRho(first bool) float64 {
 	const narrowest, widest = -1.5, 1.0 // the range of log10(ρ / automatic ρ)
 	switch {
-	case r.method.Rho > 0:
-		return r.method.Rho
+	case r.w.Method.Rho > 0:
+		return r.w.Method.Rho
 	case first:
 		return r.iterate.AutomaticRho()
 	}
@@ -133,7 +164,7 @@ func (r *Restart) chooseRho(first bool) float64 {
 }
 
 // displace moves the trial point from the best point to the origin of a restart.
-func (r *Restart) displace(from origin) {
+func (r *restart) displace(from origin) {
 	w, c := r.w, &r.trial
 	switch {
 	case from == afresh || from == relaxed:
@@ -153,7 +184,7 @@ func (r *Restart) displace(from origin) {
 
 // afterIteration keeps the best iterate of a run. An iterate seldom satisfies
 // constraints before it is polished, so some that do not are polished on the way.
-func (r *Restart) afterIteration(k int) bool {
+func (r *restart) afterIteration(k int) bool {
 	const polishEvery, hardFrom = 10, 2.0 / 3 // iterations, and the share of the run
 	w := r.w
 	if r.soften {
@@ -172,7 +203,7 @@ func (r *Restart) afterIteration(k int) bool {
 	return k < r.length && w.Env.Err() == nil
 }
 
-func (r *Restart) mend() {
+func (r *restart) mend() {
 	switch {
 	case !r.alone:
 		r.finish(&r.trial)
@@ -182,7 +213,7 @@ func (r *Restart) mend() {
 	}
 }
 
-func (r *Restart) keepIfBest() {
+func (r *restart) keepIfBest() {
 	if r.trial.Beats(r.best.Score) {
 		r.best.Become(&r.trial)
 		r.bestIteration = r.taken
@@ -190,7 +221,7 @@ func (r *Restart) keepIfBest() {
 }
 
 // finish hands a point to the finisher, and to the heuristics that want a guide.
-func (r *Restart) finish(c *finish.Candidate) check.Score {
+func (r *restart) finish(c *finish.Candidate) check.Score {
 	w := r.w
 	w.Record.Iteration = w.Iterations + r.taken
 	r.lifted = w.Form.Lift(r.lifted, c.Stated)
@@ -210,7 +241,7 @@ const (
 
 // improve is local search from the best iterate. If that breaks the linear constraints,
 // propagation and repair first find choices that may not.
-func (r *Restart) improve() {
+func (r *restart) improve() {
 	w := r.w
 	if !w.Form.HasWholeProgram() && w.Finisher != nil && !r.best.Feasible {
 		if score := r.finish(&r.best); score.Beats(r.best.Score) {

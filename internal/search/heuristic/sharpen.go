@@ -1,10 +1,17 @@
 package heuristic
 
-// Sharpen returns the heuristic that gives the best member all its digits. Only that meets constraints on x.
-func (a *Alternator) Sharpen() Heuristic { return &sharpen{Alternator: a} }
+// Sharpening gives the best member of the population all its digits. Only it meets constraints on x.
+var Sharpening = Declaration{
+	Name:   "polish of the population",
+	Source: "alternation to convergence, and then Newton's method",
+	Stage:  "sharpen",
+	Needs:  Items,
+	Prior:  Prior{Find: 32, Improve: 2},
+	New:    func(w *Workspace) []Heuristic { return one(&sharpen{alternator: w.population()}) },
+}
 
 type sharpen struct {
-	*Alternator
+	*alternator
 	cutShort int // polishes that ran out of work
 }
 

@@ -8,14 +8,48 @@ import (
 	"github.com/miadmm/admm/internal/propose/loop"
 )
 
+// Roaming keeps one run of (7) going at a low ρ, from turn to turn. It wanders until it
+// falls on a point that fits far better than any other, if there is one.
+var Roaming = Declaration{
+	Name:   "direct search at a low ρ",
+	Source: "Alavian and Rotkowitz, (7)",
+	Stage:  StageADMM,
+	Needs:  Items,
+	Prior:  Prior{Find: 16, Improve: 16},
+	Scope:  walkable,
+	New:    func(w *Workspace) []Heuristic { return one(&roam{walker: walker{alternator: w.population()}}) },
+}
+
+// Tempering loosens a member of the population by a low ρ, and lets ρ rise to 1 as annealing lets a temperature fall.
+var Tempering = Declaration{
+	Name:   "direct search at a rising ρ",
+	Source: "Alavian and Rotkowitz, (7)",
+	Stage:  StageADMM,
+	Needs:  Items,
+	Prior:  Prior{Find: 8, Improve: 8},
+	Scope:  walkable,
+	New:    func(w *Workspace) []Heuristic { return one(&temper{walker{alternator: w.population()}}) },
+}
+
+// walkable is the Scope of both. They choose ρ, so they cannot run at the caller's.
+func walkable(s *Shared) float64 {
+	const clustering = 0.125 // where one item fixes a part of x, no point fits far better than its neighbours
+	switch {
+	case s.Method.Rho > 0 || !s.Uses(StageADMM):
+		return 0
+	case s.Items.IsClustering():
+		return clustering
+	}
+	return 1
+}
+
 // A walker runs (7) on the squares of a model's items, with ρ in units of their curvature.
 //
 // At a fixed point μ = −g/ρ, so (8) aims each row at (1 − 1/ρ)·g. For ρ = 1 that is zero, and (7)
 // stops just where alternation does. For less, each item is pushed from its level in proportion to
 // its residual there, so only a point that fits well can hold the iteration.
 type walker struct {
-	*Alternator
-	method  Method
+	*alternator
 	iterate Iterate
 	loop    loop.Loop
 	from    composite.Point
@@ -26,7 +60,7 @@ func (t *walker) begin(rho float64) {
 	if t.iterate == nil {
 		env := *t.w.Env
 		env.Rough = true
-		t.iterate = t.method.OnSquares(t.model.Squares, &env, &composite.Units{Row: t.model.Curvatures, Curvature: 1})
+		t.iterate = t.w.Method.OnSquares(t.model.Squares, &env, &composite.Units{Row: t.model.Curvatures, Curvature: 1})
 		t.loop, t.from = loop.Loop{Steps: t.iterate}, t.model.Squares.NewPoint()
 	}
 	t.descent.Write(t.from)
@@ -69,12 +103,6 @@ func (t *walker) perSlice() float64 {
 	return float64(t.w.Slice()) / float64(30*s.Rows()+2*s.EntriesOfX()+s.Menu().Work())
 }
 
-// Roam returns the heuristic that keeps one run going at a low ρ, from turn to turn. It wanders until
-// it falls on a point that fits far better than any other, if there is one.
-func (a *Alternator) Roam(method Method) Heuristic {
-	return &roam{walker: walker{Alternator: a, method: method}}
-}
-
 type roam struct {
 	walker
 	rho        float64
@@ -101,11 +129,6 @@ func (t *roam) Run() {
 	t.walk(length, func(int) float64 { return t.rho })
 	t.left -= length
 	t.land(nil)
-}
-
-// Temper returns the heuristic that loosens a member by a low ρ, and lets that rise to 1 as annealing lets a temperature fall.
-func (a *Alternator) Temper(method Method) Heuristic {
-	return &temper{walker{Alternator: a, method: method}}
 }
 
 type temper struct{ walker }

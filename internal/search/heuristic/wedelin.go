@@ -6,6 +6,23 @@ import (
 	"github.com/miadmm/admm/internal/solver/wedelin"
 )
 
+// Wedelin is ascent on the Lagrangian dual, with a growing push that breaks its ties. It works on the
+// binaries, and holds any other variable at its value nearest to zero until the polish.
+var Wedelin = Declaration{
+	Name:   "Wedelin's heuristic",
+	Source: "Wedelin; Bastert, Hummel and de Vries",
+	Stage:  "wedelin",
+	Needs:  Choices | NoTerms,
+	Prior:  Prior{Find: 30, Improve: 8},
+	Scope:  func(s *Shared) float64 { return wedelin.Scope(s.Model) },
+	New: func(w *Workspace) (variants []Heuristic) {
+		for _, first := range firstPushes {
+			variants = append(variants, &ascent{w: w, first: first})
+		}
+		return variants
+	},
+}
+
 // firstPushes begin the runs of Wedelin's heuristic, with δ in units of the solver's scale. They were the
 // best of a random search: for a quick partition, for a good one, and for a tight packing.
 var firstPushes = [...]wedelin.Push{
@@ -21,14 +38,6 @@ type ascent struct {
 	first, push wedelin.Push
 	growth      float64 // of δ, in a sweep
 	left        int     // sweeps of this run
-}
-
-// NewWedelin returns the heuristics of Wedelin's heuristic, for a model that it suits.
-func NewWedelin(w *Workspace) (heuristics []Heuristic) {
-	for _, first := range firstPushes {
-		heuristics = append(heuristics, &ascent{w: w, first: first})
-	}
-	return heuristics
 }
 
 func (*ascent) Ready() bool { return true }

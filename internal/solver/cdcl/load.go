@@ -68,10 +68,11 @@ func (s *Solver) newCostRow() row {
 	return s.newRow(index, value, -s.model.Constant)
 }
 
-// Suits reports whether propagation can tell what most rows of m imply. It cannot in a row of many
-// continuous variables, whose bounds are seldom all reached at once.
-func Suits(m *qp.Model) bool {
-	const many, most = 5, 0.1 // variables, and the share of all entries that may be theirs
+// Scope returns about the share of m from which short nogoods can be learnt. Propagation cannot tell what a term implies, or
+// a row of many continuous variables, whose bounds are seldom all reached at once. A nogood from the cost is as long as the cost.
+func Scope(m *qp.Model) float64 {
+	const many = 5     // variables
+	const least = 0.25 // for a cost in all choices, since the rows still teach
 	continuous := make([]int, m.Rows())
 	for j, whole := range wholeVariables(m) {
 		if rows, _ := m.At.Row(j); !whole {
@@ -86,7 +87,15 @@ func Suits(m *qp.Model) bool {
 			hidden += count
 		}
 	}
-	return float64(hidden) <= most*float64(m.A.Entries())
+	discrete := m.Discrete()
+	costless := len(discrete)
+	for _, j := range discrete {
+		if m.Q[j] != 0 {
+			costless--
+		}
+	}
+	seen := float64(1+m.A.Entries()-hidden) / float64(1+m.A.Entries()+m.Terms.Size())
+	return math.Pow(seen, 4) * max(least, float64(costless)/float64(len(discrete)))
 }
 
 // wholeVariables marks those that isWhole holds for.

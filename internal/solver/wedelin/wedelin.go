@@ -18,33 +18,38 @@ package wedelin
 
 import (
 	"cmp"
+	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/heap"
+	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// Suits reports whether m is mostly a choice among many more overlapping sets than it has rows.
-func Suits(m *qp.Model) bool {
-	const width, overlap, mostly = 2, 3, 2.0 / 3 // columns to a row; entries to a column; of the entries
-	if m.Terms.Any() || m.Rows() == 0 || m.Vars() < width*m.Rows() || m.A.Entries() < overlap*m.Vars() {
-		return false
-	}
-	for j := range m.Vars() {
-		if !m.Binary(j) {
-			return false
-		}
-	}
-	inSets := 0
+// Scope returns how far m is a choice among many more overlapping sets than it has rows, from 0 to 1.
+func Scope(m *qp.Model) float64 {
+	const wide, overlapping = 2, 3 // columns to a row, and entries to a column
+	inSets, binaries := 0, 0
 	for i := range m.Rows() {
 		if isOfSets(m, i) {
 			inSets += m.A.Len(i)
 		}
 	}
-	return float64(inSets) >= mostly*float64(m.A.Entries())
+	if inSets == 0 {
+		return 0
+	}
+	for j := range m.Vars() {
+		if m.Binary(j) {
+			binaries++
+		}
+	}
+	share := func(part, whole int) float64 { return min(1, float64(part)/float64(whole)) }
+	scope := share(inSets, m.A.Entries()) * share(binaries, m.Vars()) * share(m.Vars(), wide*m.Rows()) * share(m.A.Entries(), overlapping*m.Vars())
+	return math.Pow(scope, 4)
 }
 
 // A Push says how far each row parts the variables that it takes from the others. The zero value is plain ascent.
@@ -71,11 +76,13 @@ type Solver struct {
 	reduced  []float64 // the slope of the cost at x, less what the rows have priced and pushed
 	x        []float64
 	activity []float64
+	point    []float64 // x, with the other variables as they are held
 }
 
-// New returns a solver for a model whose variables are all binary. Call Restart before Sweep.
+// New returns a solver for the binaries of a model, with any other variable at its value nearest to zero. Call Restart before Sweep.
 func New(m *qp.Model, meter *work.Meter) *Solver {
-	s := &Solver{model: m, reduced: make([]float64, m.Vars()), x: make([]float64, m.Vars()), activity: make([]float64, m.Rows())}
+	m, held := binaryPart(m)
+	s := &Solver{model: m, point: held, reduced: make([]float64, m.Vars()), x: make([]float64, m.Vars()), activity: make([]float64, m.Rows())}
 	queue := new(heap.Heap)
 	for i := range m.Rows() {
 		switch {
@@ -89,12 +96,37 @@ func New(m *qp.Model, meter *work.Meter) *Solver {
 	return s
 }
 
+// binaryPart returns m with all variables but its binaries taken out of the rows, and the values that it holds them at.
+func binaryPart(m *qp.Model) (part *qp.Model, held []float64) {
+	held = m.Snap(make([]float64, m.Vars()))
+	copied := *m
+	part = &copied
+	part.A, part.RowLo, part.RowHi = sparse.NewMatrix(m.Vars(), m.A.Entries()), slices.Clone(m.RowLo), slices.Clone(m.RowHi)
+	for i := range m.Rows() {
+		index, value := m.A.Row(i)
+		for k, j := range index {
+			if m.Binary(int(j)) {
+				part.A.Append(j, value[k])
+			} else {
+				part.RowLo[i] -= value[k] * held[j]
+				part.RowHi[i] -= value[k] * held[j]
+			}
+		}
+		part.A.EndRow()
+	}
+	part.At = part.A.Transpose()
+	return part, held
+}
+
 // Restart begins a run, with a little noise in the costs to break their ties.
 func (s *Solver) Restart(rng *rand.Rand, meter *work.Meter) {
 	const share = 0.01 // of the scale, well under any push
 	m := s.model
 	for j := range s.reduced {
-		s.reduced[j] = m.Q[j] + m.P.At(j, j)/2
+		s.reduced[j] = 0
+		if m.Binary(j) {
+			s.reduced[j] = m.Q[j] + m.P.At(j, j)/2
+		}
 	}
 	noise := share * s.Scale()
 	for j := range s.reduced {
@@ -123,13 +155,18 @@ func (s *Solver) Sweep(push Push, rng *rand.Rand, meter *work.Meter) []float64 {
 	if !s.satisfiesRows(meter) {
 		return nil
 	}
-	return s.x
+	for j, v := range s.x {
+		if s.model.Binary(j) {
+			s.point[j] = v
+		}
+	}
+	return s.point
 }
 
 // followSigns sets x by the reduced costs, and them by the products of a quadratic cost.
 func (s *Solver) followSigns(meter *work.Meter) {
 	for j, own := range s.reduced {
-		if (own < 0) != (s.x[j] == 1) {
+		if (own < 0) != (s.x[j] == 1) && s.model.Binary(j) {
 			s.model.P.AddRow(s.reduced, 1-2*s.x[j], j)
 			s.reduced[j], s.x[j] = own, 1-s.x[j]
 			meter.Spend(2 * s.model.P.Len(j))

@@ -130,7 +130,7 @@ func TestARowOfSetsIsVisitedAsAKnapsackWouldBe(t *testing.T) {
 	})
 }
 
-func TestItSuitsOnlyAWideChoiceOfSets(t *testing.T) {
+func TestItsScopeIsAWideChoiceOfSets(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	mixed := sets(rng, kinds["partition"], 9, 40)
 	general := mixed.Variable(qp.Integer, 0, 2, 1)
@@ -147,9 +147,9 @@ func TestItSuitsOnlyAWideChoiceOfSets(t *testing.T) {
 		"few sets":          {sets(rng, kinds["partition"], 9, 12).Build(), false},
 		"each item twice":   {sets(rng, [2]float64{2, 2}, 9, 40).Build(), false},
 		"an assignment":     {qptest.Assignment(rng, 8), false},
-		"a general integer": {mixed.Build(), false},
+		"a general integer": {mixed.Build(), true},
 	} {
-		if got := Suits(c.model); got != c.want {
+		if got := Scope(c.model); got > 0.5 != c.want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}

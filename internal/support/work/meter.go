@@ -115,3 +115,21 @@ func (m *Meter) Allow(budget Units) Limit {
 
 // Restore puts back the limit that Allow replaced.
 func (m *Meter) Restore(previous Limit) { m.limit = Units(previous) }
+
+// Suspend lifts the limit, for work that a budget should not pay for. It returns what was left:
+//
+//	defer meter.Resume(meter.Suspend())
+func (m *Meter) Suspend() (left Units) {
+	left, m.limit = m.Left(), Unlimited
+	return left
+}
+
+// Resume limits the meter to what Suspend found left.
+func (m *Meter) Resume(left Units) { m.limit = min(m.spent+left, Unlimited) }
+
+// SetDeadline brings the deadline forward, unless the given one is zero or later.
+func (m *Meter) SetDeadline(deadline time.Time) {
+	if !deadline.IsZero() && (m.deadline.IsZero() || deadline.Before(m.deadline)) {
+		m.deadline, m.nextPoll = deadline, 0
+	}
+}

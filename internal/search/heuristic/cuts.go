@@ -7,15 +7,23 @@ import (
 	"github.com/miadmm/admm/internal/solver/cutting"
 )
 
+// Cuts strengthens the relaxation, for the dives and the neighbourhoods.
+var Cuts = Declaration{
+	Name:    "mixed-integer rounding cuts",
+	Source:  "Marchand and Wolsey",
+	Stage:   StageCuts,
+	Needs:   Choices | LinearCost,
+	Prior:   Prior{Find: 0.5, Improve: 1},
+	Workers: One,
+	New:     func(w *Workspace) []Heuristic { return one(&strengthen{w: w}) },
+}
+
 type strengthen struct {
 	w            *Workspace
 	strengthener *cutting.Strengthener
 	turns        int
 	done         bool
 }
-
-// NewStrengthen returns the heuristic that adds cuts to the relaxation of a linear program, for the dives and the neighbourhoods.
-func NewStrengthen(w *Workspace) Heuristic { return &strengthen{w: w} }
 
 func (s *strengthen) Ready() bool { return s.w.Relaxed != nil && !s.done }
 
@@ -41,7 +49,7 @@ func (s *strengthen) Run() {
 func (s *strengthen) passOn() {
 	w := s.w
 	strong, state := s.strengthener.Result()
-	solver := cutting.New(strong, w.Relaxation, w.Meter)
+	solver := cutting.New(strong, w.relaxing(), w.Meter)
 	solver.Load(state, w.Meter)
 	if solver.Solve(strong.Lo, strong.Hi, math.Inf(1), w.Meter) == activeset.Optimal {
 		w.Relaxed = w.newRelaxation(strong, solver, w.Relaxed.version+1)

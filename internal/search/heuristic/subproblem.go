@@ -12,29 +12,35 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// A Brancher is branch and bound on a part of the model, for the heuristics that choose one.
-type Brancher struct {
-	w     *Workspace
-	model *qp.Model        // the reduced one, with its cuts
-	box   *propagate.Box   // of that, if it has any
-	whole *tree.Tree       // on it, for parts that are nearly as large
-	costs tree.Pseudocosts // that all of its trees share
-	x     []float64
+// A subproblem is branch and bound on a part of the model, for the heuristics that choose one.
+type subproblem struct {
+	w        *Workspace
+	model    *qp.Model        // the reduced one, with its cuts
+	box      *propagate.Box   // of that, if it has any
+	whole    *tree.Tree       // on it, for parts that are nearly as large
+	costs    tree.Pseudocosts // that all of its trees share
+	identity *presolve.Reduction
+	x        []float64
 }
 
-// NewBrancher returns one for a worker's heuristics to share.
-func NewBrancher(w *Workspace) *Brancher {
-	return &Brancher{w: w, model: w.Model, costs: tree.NewPseudocosts(w.Model.Vars())}
-}
-
-// Search looks within the finisher's box for solutions that beat base, or with no base for any.
+// searchBox looks within the finisher's box for solutions that beat base, or with no base for any.
 // It reports whether it finished.
-func (b *Brancher) Search(base *check.Point) bool {
+func (w *Workspace) searchBox(base *check.Point) bool {
+	return w.subproblem.search(base)
+}
+
+func newSubproblem(w *Workspace) *subproblem {
+	return &subproblem{w: w, model: w.Model, costs: tree.NewPseudocosts(w.Model.Vars()), identity: presolve.Identity(w.Model)}
+}
+
+func (b *subproblem) search(base *check.Point) bool {
 	w := b.w
 	b.followCuts()
-	part := presolve.Reduce(b.model, b.confinedBox(), w.Meter)
-	if part == nil {
-		return true
+	var part *presolve.Reduction
+	if w.lasting == nil { // presolve allocates
+		if part = presolve.Reduce(b.model, b.confinedBox(), w.Meter); part == nil {
+			return true
+		}
 	}
 	began := w.Spent()
 	limit := w.Allow(4 * w.Slice())
@@ -75,14 +81,14 @@ func (w *Workspace) partBudget() work.Units {
 	return max(work.Units(byAge), work.Units(passes*size))
 }
 
-func (b *Brancher) followCuts() {
+func (b *subproblem) followCuts() {
 	if m := b.w.strongest(); m != b.model {
 		b.model, b.box, b.whole = m, propagate.NewBox(m), nil
 	}
 }
 
 // confinedBox returns one of the model that has the bounds of the finisher's.
-func (b *Brancher) confinedBox() *propagate.Box {
+func (b *subproblem) confinedBox() *propagate.Box {
 	box := b.w.Finisher.Box
 	if b.box == nil {
 		return box
@@ -93,16 +99,16 @@ func (b *Brancher) confinedBox() *propagate.Box {
 
 // treeFor returns a started tree for a part, or nil, and the reduction that it works on.
 // Where presolve removes little, it is cheaper to keep one tree, with its active set.
-func (b *Brancher) treeFor(part *presolve.Reduction, base *check.Point) (*tree.Tree, *presolve.Reduction) {
+func (b *subproblem) treeFor(part *presolve.Reduction, base *check.Point) (*tree.Tree, *presolve.Reduction) {
 	const keepShare = 0.4 // of the model's size
 	w := b.w
 	var options tree.Options
 	if base != nil {
 		options.Guide = base.Reduced
 	}
-	if float64(part.Model.Size()) > keepShare*float64(b.model.Size()) && !convexity.MayNeedShift(w.Model) {
+	if part == nil || float64(part.Model.Size()) > keepShare*float64(b.model.Size()) && !convexity.MayNeedShift(w.Model) {
 		if b.whole == nil {
-			b.whole = tree.New(b.model, w.Relaxation, w.Meter)
+			b.whole = tree.New(b.model, w.relaxing(), w.Meter)
 			b.whole.Share(b.costs)
 			if w.Relaxed != nil {
 				b.whole.Solver().Load(&w.Relaxed.state, w.Meter)
@@ -110,7 +116,7 @@ func (b *Brancher) treeFor(part *presolve.Reduction, base *check.Point) (*tree.T
 		}
 		options.Lo, options.Hi, options.Grain = w.Finisher.Box.Lo, w.Finisher.Box.Hi, w.Model.Grain()
 		b.whole.Start(options)
-		return b.whole, presolve.Identity(w.Model)
+		return b.whole, b.identity
 	}
 	convex := convexity.Convexified(part.Model, w.Meter)
 	if convex == nil {
@@ -120,7 +126,7 @@ func (b *Brancher) treeFor(part *presolve.Reduction, base *check.Point) (*tree.T
 	if base != nil {
 		options.Guide = part.Project(base.Reduced)
 	}
-	t := tree.New(convex, w.Relaxation, w.Meter)
+	t := tree.New(convex, w.relaxing(), w.Meter)
 	t.Share(b.costs.OfPart(part.Origins()))
 	if base != nil {
 		t.Solver().Touch(options.Guide, w.Meter)

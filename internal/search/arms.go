@@ -1,0 +1,81 @@
+package search
+
+import (
+	"slices"
+
+	"github.com/miadmm/admm/internal/search/heuristic"
+)
+
+// armsFor returns an arm for each of the given heuristics that is correct for a workspace, and that falls to its worker.
+func armsFor(w *heuristic.Workspace, declarations []*heuristic.Declaration, team int) (arms bandit) {
+	features, deal := w.Features(), dealer{team: team}
+	for _, d := range declarations {
+		if !features.Has(d.Needs) || !isOn(d, &w.Setup) {
+			continue
+		}
+		prior := d.Prior
+		if d.Scope != nil {
+			prior = prior.Times(d.Scope(w.Shared))
+		}
+		prior = prior.Times(deal.factor(d.Workers, prior, w.ID))
+		if !(prior.Find+prior.Improve > 0) {
+			continue
+		}
+		a := &arm{space: w, prior: prior}
+		for _, variant := range d.New(w) {
+			a.below = append(a.below, &arm{space: w, prior: evenPrior, variant: variant, stage: d.Stage, above: a})
+		}
+		arms = append(arms, a)
+	}
+	return arms
+}
+
+var evenPrior = heuristic.Prior{Find: 1, Improve: 1}
+
+// isOn reports whether a heuristic has not been switched off. Without its stage, ADMM still runs, and proposes random points.
+func isOn(d *heuristic.Declaration, setup *heuristic.Setup) bool {
+	return setup.Uses(d.Name) && (setup.Uses(d.Stage) || d.Stage == heuristic.StageADMM)
+}
+
+// A dealer gives each heuristic that only some workers run to the even workers or to the odd ones, whichever have less so far.
+type dealer struct {
+	team int
+	load [2]float64 // the sum of the priors that each side has been dealt
+}
+
+// factor deals a heuristic, and returns what its prior is multiplied by on a worker.
+func (d *dealer) factor(workers heuristic.Workers, prior heuristic.Prior, id int) float64 {
+	if workers == heuristic.Every || d.team == 1 {
+		return 1
+	}
+	side := 0
+	if d.load[1] < d.load[0] {
+		side = 1
+	}
+	if prior.Find < heuristic.AtOnce { // or it is soon over
+		d.load[side] += prior.Find + prior.Improve
+	}
+	switch {
+	case workers == heuristic.Half && id%2 == side:
+		return 2
+	case workers == heuristic.One && id == side:
+		return float64(d.team)
+	}
+	return 0
+}
+
+// Stages returns those that Options.Without can switch off on a model with some features.
+func Stages(features heuristic.Features) (stages []string) {
+	if features.Has(heuristic.WholeCost) {
+		stages = append(stages, heuristic.StageSweep, heuristic.StagePresolve, heuristic.StagePerspective)
+	}
+	if features.Has(heuristic.Prox) {
+		stages = append(stages, heuristic.StageDual)
+	}
+	for _, d := range heuristic.All {
+		if features.Has(d.Needs) && d.Stage != heuristic.StageStart && !slices.Contains(stages, d.Stage) {
+			stages = append(stages, d.Stage)
+		}
+	}
+	return stages
+}

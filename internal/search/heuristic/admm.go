@@ -1,0 +1,172 @@
+package heuristic
+
+import (
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/kernel"
+	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/propose/splitting"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// ADMM is round-off ADMM on the reduced program, by package splitting. It finishes the most promising iterates of each
+// run. There is a variant for each level of ρ, since the best level is often far the best.
+var ADMM = Declaration{
+	Name:    "round-off ADMM",
+	Source:  "Alavian and Rotkowitz, (3); Takapoui, Moehle, Boyd and Bemporad",
+	Stage:   StageADMM,
+	Needs:   VectorADMM,
+	Prior:   Prior{Find: 4, Improve: 1},
+	Scope:   windowed,
+	Workers: Half,
+	InPlace: true,
+	New: func(w *Workspace) (variants []Heuristic) {
+		a := &admm{w: w}
+		for _, level := range levelsOfRho(w) {
+			variants = append(variants, admmAt{a, level})
+		}
+		return variants
+	},
+}
+
+// windowed is the Scope of ADMM. The search of a window has only a few turns, and a run of ADMM is the surest gain that fits in one.
+func windowed(s *Shared) float64 {
+	const inWindow = 4
+	if s.Sweeps > 0 {
+		return inWindow
+	}
+	return 1
+}
+
+// likeliestLevels of ρ come first.
+var likeliestLevels = [splitting.Levels]int{2, 3, 1, 4, 0}
+
+// lastingLevels is how many of them a resolver keeps factors for. The outermost seldom do best.
+const lastingLevels = 3
+
+// levelsOfRho returns them in the order of their first turns. Each worker, and each sweep, begins with another.
+func levelsOfRho(w *Workspace) (levels []int) {
+	if w.lasting != nil {
+		return likeliestLevels[:min(lastingLevels, w.lasting.splitting.CachedLevels())]
+	}
+	for k := range likeliestLevels {
+		levels = append(levels, likeliestLevels[(w.ID+max(0, w.Sweeps-1)+k)%len(likeliestLevels)])
+	}
+	return levels
+}
+
+// newLastingSplitting returns a solver with the layout of a pattern and the data of m, and factors its first level.
+func newLastingSplitting(m, pattern *qp.Model, meter *work.Meter) (*splitting.Solver, error) {
+	solver, err := splitting.New(pattern, false, meter)
+	if err != nil {
+		return nil, err
+	}
+	if pattern != m {
+		solver.Follow(m, meter)
+	}
+	solver.Reserve(lastingLevels)
+	if !solver.Factor(likeliestLevels[0], meter) {
+		return nil, sparse.ErrExhausted
+	}
+	return solver, nil
+}
+
+// An admm is what the variants share.
+type admm struct {
+	w      *Workspace
+	solver *splitting.Solver
+	runs   int
+}
+
+type admmAt struct {
+	*admm
+	level int
+}
+
+func (a admmAt) Ready() bool { return a.w.Quota.Open() }
+
+func (a admmAt) Run() {
+	w, best := a.w, check.None
+	began := w.Spent()
+	iterates := a.iterates(a.level)
+	// The most promising come first, so the rest are finished only while that is cheap.
+	enough := w.Spent() + max((w.Spent()-began)/2, w.Slice())
+	w.Guide = append(w.Guide[:0], iterates[0]...)
+	for _, iterate := range iterates {
+		if w.Spent() > enough {
+			break
+		}
+		if score := w.Finisher.Finish(iterate); score.Beats(best) {
+			best = score
+			copy(w.Guide, iterate)
+		}
+	}
+}
+
+// iterates returns those of one run, or random points if the stage is switched off or there is no time for a factor.
+func (a *admm) iterates(level int) [][]float64 {
+	w := a.w
+	switch {
+	case w.lasting != nil:
+		a.catchUp(level)
+	case a.solver == nil && w.Uses(StageADMM):
+		a.solver, _ = splitting.New(w.Model, w.FillsIn, w.Meter) // its one error is that the meter ran out
+	}
+	if a.solver == nil {
+		w.countRun(0)
+		return a.randomPoints()
+	}
+	length, budget := a.nextRun()
+	defer w.Restore(w.Allow(w.Fit(budget)))
+	iterates := a.solver.Search(w.Meter, w.Rand, splitting.Plan{Level: level, Iterations: min(length, w.Quota.Iterations)})
+	w.countRun(a.solver.Iterations())
+	a.runs++
+	return iterates
+}
+
+// catchUp follows the changes in a resolver's data, and factors for a level. That
+// is outside the budget, since a factor that is cut short is lost.
+func (a *admm) catchUp(level int) {
+	w, l := a.w, a.w.lasting
+	defer w.Resume(w.Suspend())
+	a.solver = l.splitting
+	if l.pending&qp.OfCoefficients != 0 {
+		a.solver.Follow(w.Model, w.Meter)
+	} else if l.pending != 0 {
+		a.solver.Update()
+	}
+	l.pending = 0
+	a.solver.Factor(level, w.Meter)
+}
+
+// nextRun returns the iterations of a run, and the most work that it may take.
+func (a *admm) nextRun() (length int, budget work.Units) {
+	const (
+		shortest = 50  // it often rounds as well as a long run, and a caller may be waiting
+		long     = 600 // tight equalities round to feasible points only after so many
+		resolve  = 100 // longer runs seldom round differently on models of a controller's size
+		window   = 200 // one run is all that the search of a window can be sure of
+	)
+	w := a.w
+	length, budget = shortest<<w.Rand.IntN(5), 4*w.Slice()
+	switch {
+	case w.lasting != nil:
+		return resolve, work.Unlimited
+	case w.Sweeps > 0:
+		return window, budget
+	case a.runs == 0:
+		return shortest, budget
+	case !w.HasSolution() || a.runs == 1:
+		const slices, spare = 16, 4 // the most for a long run; and times its work must be left, to finish its iterates and improve on them
+		return max(long, 2*length), max(budget, min(long*a.solver.IterationWork(), slices*w.Slice(), w.Affordable()/spare))
+	}
+	return length, budget
+}
+
+func (a *admm) randomPoints() [][]float64 {
+	points := [][]float64{a.w.randomPoint()}
+	for len(points) < kernel.Width && !a.w.Stopped() {
+		points = append(points, a.w.randomPoint())
+	}
+	return points
+}

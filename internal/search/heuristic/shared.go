@@ -1,0 +1,136 @@
+package heuristic
+
+import (
+	"slices"
+
+	"github.com/miadmm/admm/internal/finish/alternation"
+	"github.com/miadmm/admm/internal/finish/local"
+	"github.com/miadmm/admm/internal/model"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/presolve"
+)
+
+// Setup is what a search gives all of its heuristics.
+type Setup struct {
+	Form   *model.Model
+	Method Method    // if the form has f and g
+	Start  []float64 // the caller's, or nil
+	// Without names the stages that are switched off, to measure what they earn.
+	Without []string
+	// FillsIn means that the program is large, and has no small factor that could be found in time.
+	FillsIn bool
+	// Lasts means that the search is a resolver's.
+	Lasts bool
+	// Sweeps, if not zero, means that the model is a window of a larger one, in the sweep of that number.
+	Sweeps int
+}
+
+// The stages that are more than a heuristic, or none.
+const (
+	StageStart       = "start"
+	StageSweep       = "sweep"
+	StagePresolve    = "presolve"
+	StagePerspective = "perspective"
+	StageCuts        = "cuts"
+	StageADMM        = "admm"
+	StageDual        = "dual" // μ: without it, the caller's method holds μ at zero
+	StageRepair      = "repair"
+	StageAnneal      = "anneal"
+	StageProof       = "proof"
+)
+
+// Uses reports whether a stage is switched on.
+func (s *Setup) Uses(stage string) bool { return !slices.Contains(s.Without, stage) }
+
+// UsesVectorADMM reports whether package splitting runs the method that the caller chose.
+func (s *Setup) UsesVectorADMM() bool { return !s.Form.HasProx() || s.Method.Splits }
+
+// Shared is what all workers read, and none changes.
+type Shared struct {
+	Setup
+	Reduction *presolve.Reduction
+	Model     *qp.Model // the reduced program, which most heuristics work on; nil if the form has none
+	Discrete  []int     // its discrete variables
+	Pointwise bool      // it has no others
+	Landscape *local.Landscape
+	Items     *alternation.Model // the structure of f and g, if alternation suits them
+	Prover    *Prover            // or nil; only the worker that has the Proof touches it
+}
+
+// NewShared prepares a reduction of the form's program, which is nil if the form has none.
+func NewShared(setup Setup, reduction *presolve.Reduction) *Shared {
+	s := &Shared{Setup: setup, Reduction: reduction}
+	if reduction != nil {
+		s.Model = reduction.Model
+		s.Discrete, s.Pointwise = s.Model.Discrete(), s.Model.Pointwise()
+	}
+	return s
+}
+
+// Features returns those of the model.
+func (s *Shared) Features() (features Features) {
+	add := func(f Features, has bool) {
+		if has {
+			features |= f
+		}
+	}
+	add(Prox, s.polishesByProx())
+	add(Items, s.Items != nil)
+	add(SeveralParts, s.Items != nil && s.Items.Parts() > 1)
+	add(Bounds, s.Prover != nil)
+	add(Rows, s.Model != nil)
+	if !s.Form.HasWholeProgram() {
+		return features
+	}
+	add(WholeCost, true)
+	add(Choices, len(s.Discrete) > 0)
+	add(OnlyChoices, s.Pointwise)
+	add(OnlyOneHots, s.Landscape != nil && s.Landscape.Independent())
+	add(Continuum, !s.Pointwise)
+	add(NoTerms, !s.Model.Terms.Any())
+	add(LinearCost, s.Model.Linear())
+	add(Indicators, len(s.Model.Indicators) > 0)
+	add(VectorADMM, s.UsesVectorADMM() || s.Lasts)
+	add(OtherADMM, !s.UsesVectorADMM() && !s.polishesByProx())
+	return features
+}
+
+// polishesByProx reports whether the model has the feature Prox. With no presolve, a resolver
+// finds the prox the cheaper on any f that is mostly losses.
+func (s *Shared) polishesByProx() bool {
+	g := s.Form.Composite
+	switch {
+	case g == nil:
+		return false
+	case !s.Form.HasWholeProgram() || g.HasCheapProx() || s.Items != nil:
+		return true
+	}
+	ofLosses, ofConstraints := g.Entries()
+	return s.Lasts && (s.Method.Rho > 0 || ofLosses > ofConstraints)
+}
+
+// relaxable is the Scope of the heuristics that follow a relaxation. A relaxation says little of a product of two
+// discrete variables, so this is the share of the cost's coefficients that are of another kind.
+func relaxable(s *Shared) float64 {
+	const least = 0.03 // since the relaxation still knows the rows
+	if !s.Form.HasWholeProgram() {
+		return least
+	}
+	m, products := s.Model, 0
+	for _, j := range s.Discrete {
+		products += m.P.Len(j)
+	}
+	continuous := m.P.Entries() - products + m.Vars() - len(s.Discrete) + m.Terms.Size()
+	return max(least, 1-float64(products)/float64(1+products+continuous+len(s.Discrete)))
+}
+
+// indicated is the Scope of the heuristics for ordered sets: their share of the choices.
+func indicated(s *Shared) float64 {
+	return float64(len(s.Model.Disjunctions())) / float64(max(1, len(s.Discrete)))
+}
+
+// IsLarge reports whether a run of ADMM on m, or a polish, is likely to take a second.
+func IsLarge(m *qp.Model) bool {
+	const size = 50_000 // variables and rows
+	return m.Vars()+m.Rows() >= size
+}
