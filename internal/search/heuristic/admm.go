@@ -31,9 +31,8 @@ var ADMM = Declaration{
 
 // windowed is the Scope of ADMM. The search of a window has only a few turns, and a run of ADMM is the surest gain that fits in one.
 func windowed(s *Shared) float64 {
-	const inWindow = 4
 	if s.Sweeps > 0 {
-		return inWindow
+		return 4
 	}
 	return 1
 }
