@@ -17,6 +17,7 @@ var All = []*Declaration{
 	&Repair,
 	&Cuts,
 	&RENS,
+	&OneOpt,
 	&Annealing,
 	&Breakout,
 	&BasisEntry,

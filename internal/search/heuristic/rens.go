@@ -7,7 +7,7 @@ var RENS = Declaration{
 	Source: "Berthold, the relaxation enforced neighbourhood search",
 	Stage:  stageNeighbourhood,
 	Needs:  Choices,
-	Prior:  Prior{Find: 0.5, Improve: 0.5},
+	Prior:  Prior{Find: 4, Improve: 1},
 	Scope:  relaxable,
 	New:    func(w *Workspace) []Heuristic { return one(&rens{w: w, free: freeShare{share: 0.2}}) },
 }
@@ -17,12 +17,12 @@ type rens struct {
 	free freeShare
 }
 
-func (r *rens) Ready() bool { return r.w.Guide != nil }
+func (r *rens) Ready() bool { return r.w.Guide != nil || r.w.Relaxed != nil }
 
 func (r *rens) Run() {
 	w, box := r.w, r.w.Finisher.Box
 	guide := w.Guide
-	if w.Relaxed != nil && w.Rand.IntN(2) == 0 {
+	if guide == nil || w.Relaxed != nil && w.Rand.IntN(2) == 0 {
 		guide = w.Relaxed.x
 	}
 	defer box.Undo(box.Mark())
