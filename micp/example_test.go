@@ -185,3 +185,32 @@ func ExampleModel_WithPlainLogic() {
 	//   _max1 in [0, 4]
 	//   _pick2 binary
 }
+
+// This is the model of docs/resolving.md.
+func ExampleResolver_SetLimits() {
+	var m micp.Model
+	power, on := m.Continuous("power", 0, 10), m.Binary("on")
+	bought := m.Continuous("bought", 0, 10)
+	m.LessEqual("link", power, on.Times(10))
+	demand := m.AtLeast("demand", power.Plus(bought), 5)
+	m.Minimize(power.Plus(on.Times(6)).Plus(bought.Times(3)))
+
+	resolver, err := micp.NewResolver(&m, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, need := range []float64{2, 5, 8} {
+		if err := resolver.SetLimits(demand, need, math.Inf(1)); err != nil {
+			log.Fatal(err)
+		}
+		r, err := resolver.Solve(context.Background())
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(r.Status, r.Objective)
+	}
+	// Output:
+	// optimal 6
+	// optimal 11
+	// optimal 14
+}

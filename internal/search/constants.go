@@ -11,12 +11,12 @@ const (
 	// exploration adds to that for each unit of the rewards that are remembered. At 1 the priors keep half of the work.
 	exploration = 1.0
 	// forgetting is the power p by which a turn at the age s counts as (s/t)^p at the age t.
-	forgetting = 1.0
+	forgetting = 0.75
 	// firstTurn is the work that an arm's first turn is expected to take, in slices.
 	firstTurn = 2.0
 	// A slice is at most the work that its heuristic has had, and the age of the search, divided by these.
 	slicesInOwnWork = 10.0
-	slicesInAge     = 40.0
+	slicesInAge     = 25.0
 	// leastTurn is charged for each turn, so that one which does nothing still passes the time.
 	leastTurn = 10 * work.Microsecond
 )
@@ -24,7 +24,7 @@ const (
 // The rewards. A first solution earns 1, and so does a fall in cost of the usual size.
 const (
 	// gainPower is that of the ratio of a gain to the usual one. Under 1, it keeps one lucky turn from deciding.
-	gainPower = 0.75
+	gainPower = 0.5
 	// gainLearning is the step by which the logarithm of the usual gain follows the latest.
 	gainLearning = 0.2
 	// leastGain is the fall in cost that earns anything, in the least differences that matter.

@@ -11,10 +11,28 @@ import (
 // constraint problems 20 to 200 serve alike, and 10 forgets too fast.
 const forgetEvery, keptWeight = 50, 0.7
 
-// Independent reports whether the model is a set of choices that interact only
-// through the cost, which is what Breakout needs.
-func (l *Landscape) Independent() bool {
-	return len(l.role) > 0 && !l.rivalsInteract && !slices.ContainsFunc(l.role, func(r role) bool { return r != chosen })
+// findOneHots lists one-hot rows that have no variable in common, the earliest first.
+func (l *Landscape) findOneHots() {
+	taken := make([]bool, l.model.Vars())
+	for i, isChoice := range l.isChoice {
+		index, _ := l.model.A.Row(i)
+		if !isChoice || len(index) == 0 || slices.ContainsFunc(index, func(j int32) bool { return taken[j] }) {
+			continue
+		}
+		l.oneHots = append(l.oneHots, i)
+		for _, j := range index {
+			taken[j] = true
+		}
+	}
+}
+
+// OneHotShare returns the share of all entries of the rows that Breakout keeps satisfied.
+func (l *Landscape) OneHotShare() float64 {
+	entries := 0
+	for _, i := range l.oneHots {
+		entries += l.model.A.Len(i)
+	}
+	return float64(entries) / float64(max(1, l.model.A.Entries()))
 }
 
 // A breakout is a descent on a cost whose products gain weight while they are paid.
@@ -25,8 +43,8 @@ type breakout struct {
 	raised   []int32   // the entries that have extra weight
 }
 
-// Breakout searches an Independent model from a feasible point until the meter runs
-// out, and ends at the best point that it met. At each local minimum it raises the
+// Breakout changes the choices of the one-hot rows from a feasible point until the meter runs out, and ends at
+// the best point that it met. It ignores all other rows, so that point may need repair. At each local minimum it raises the
 // weight of every product that the point pays for, as in Morris's breakout method.
 // That crosses barriers which many choices must cross together, where annealing freezes.
 func (w *Walker) Breakout(meter *work.Meter) {
@@ -36,7 +54,7 @@ func (w *Walker) Breakout(meter *work.Meter) {
 	for minima := 1; !meter.Exhausted(); minima++ {
 		for moved := true; moved && !meter.Exhausted(); {
 			moved = false
-			for i := range w.rows {
+			for _, i := range w.oneHots {
 				if !b.rechoose(i) {
 					continue
 				}
@@ -57,7 +75,6 @@ func (w *Walker) Breakout(meter *work.Meter) {
 		}
 	}
 	w.Place(w.best)
-	w.Descend(meter)
 }
 
 // rechoose switches row i to its cheapest variable, and reports whether that is a change.
@@ -97,7 +114,8 @@ func (b *breakout) flip(j int32, delta float64) {
 func (b *breakout) raise() (paid bool) {
 	p, x := b.model.P, b.x
 	step := float64(1+b.random.below(16)) / 8 // at random, or the walk would settle into a cycle
-	for _, j := range b.choice {
+	for _, i := range b.oneHots {
+		j := b.choice[i]
 		if b.slope[j] == b.model.Q[j] {
 			continue
 		}
@@ -131,7 +149,8 @@ func (b *breakout) forget() {
 		return extra == 0
 	})
 	copy(b.felt, b.model.Q)
-	for _, j := range b.choice {
+	for _, i := range b.oneHots {
+		j := b.choice[i]
 		for e := p.Start[j]; e < p.Start[j+1]; e++ {
 			b.felt[p.Index[e]] += b.weighted[e]
 		}

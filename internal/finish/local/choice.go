@@ -25,6 +25,7 @@ type choices struct {
 	role     []role
 	rowsOf   [][2]int32 // of a chosen or assigned variable
 	isChoice []bool
+	oneHots  []int   // some of those rows, with no variable in common
 	shared   []int32 // by pair of rows, 1 + the assigned variable in both, or 0
 
 	rivalsInteract bool

@@ -66,7 +66,7 @@ func TestChoicesAndAssignmentsAreSolved(t *testing.T) {
 		assignment := rapid.Bool().Draw(t, "assignment")
 		m, point := drawGrid(t, assignment)
 		w := NewLandscape(m, work.Unlimited).NewWalker(1)
-		if w.Independent() == assignment {
+		if (w.OneHotShare() == 1) == assignment {
 			t.Fatal("the structure was not recognized")
 		}
 		if w.Place(point); !assignment && rapid.Bool().Draw(t, "breakout") {

@@ -70,6 +70,7 @@ func NewLandscape(m *qp.Model, ahead work.Units) *Landscape {
 	}
 	l.findChoices()
 	l.findRivals()
+	l.findOneHots()
 	l.findPenalties()
 	return l
 }

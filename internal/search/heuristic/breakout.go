@@ -1,13 +1,27 @@
 package heuristic
 
+import (
+	"math"
+	"slices"
+)
+
 // Breakout descends on a cost whose products gain weight while they are paid.
 var Breakout = Declaration{
 	Name:   "breakout",
 	Source: "Morris",
 	Stage:  "breakout",
-	Needs:  OnlyChoices | OnlyOneHots,
+	Needs:  OnlyChoices,
 	Prior:  Prior{Improve: 8},
+	Scope:  oneHot,
 	New:    func(w *Workspace) []Heuristic { return one(breakout{w}) },
+}
+
+// oneHot is the Scope of breakout, which weighs products and knows only one-hot rows. Its points seldom meet many others.
+func oneHot(s *Shared) float64 {
+	if s.Model.Linear() {
+		return 0
+	}
+	return math.Pow(s.Landscape.OneHotShare(), 8)
 }
 
 type breakout struct{ w *Workspace }
@@ -15,11 +29,10 @@ type breakout struct{ w *Workspace }
 func (b breakout) Ready() bool { return b.w.HasSolution() }
 
 func (b breakout) Run() {
-	const slices = 4
 	w, walker := b.w, b.w.Finisher.Walker
-	limit := w.Allow(slices * w.Slice())
+	limit := w.Allow(4 * w.Slice())
 	walker.Place(w.pick().Reduced)
 	walker.Breakout(w.Meter)
 	w.Restore(limit)
-	w.Record.Submit(walker.X())
+	w.Finisher.Finish(slices.Clone(walker.X()))
 }

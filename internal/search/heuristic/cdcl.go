@@ -13,7 +13,7 @@ var ConflictSearch = Declaration{
 	Source:  "Ohrimenko, Stuckey and Codish, lazy clause generation",
 	Stage:   "learn",
 	Needs:   Choices,
-	Prior:   Prior{Find: 12, Improve: 4},
+	Prior:   Prior{Find: 24, Improve: 8},
 	Scope:   func(s *Shared) float64 { return cdcl.Scope(s.Model) },
 	Workers: Half,
 	New:     func(w *Workspace) []Heuristic { return one(&learn{w: w}) },

@@ -23,7 +23,7 @@ var Exchange = Declaration{
 	Source: "Lourenço, Martin and Stützle",
 	Stage:  "exchange",
 	Needs:  Choices | Continuum,
-	Prior:  Prior{Improve: 2},
+	Prior:  Prior{Improve: 1.5},
 	New:    func(w *Workspace) []Heuristic { return one(&exchange{w: w}) },
 }
 

@@ -106,8 +106,6 @@ const (
 	Choices
 	// OnlyChoices means that all of its variables take isolated values, and it has no terms.
 	OnlyChoices
-	// OnlyOneHots means that each of them is in one row, which sets exactly one of its binaries, and that only the cost links those rows.
-	OnlyOneHots
 	// Continuum is the opposite of OnlyChoices.
 	Continuum
 	// NoTerms means that it has no cone and no function.

@@ -9,7 +9,7 @@ var Neighbourhoods = Declaration{
 	Source:  "Hendel, with RINS of Danna, Rothberg and Le Pape and the crossover of Rothberg",
 	Stage:   stageNeighbourhood,
 	Needs:   Choices,
-	Prior:   Prior{Improve: 5},
+	Prior:   Prior{Improve: 4},
 	Scope:   relaxable,
 	InPlace: true,
 	New: func(w *Workspace) (variants []Heuristic) {

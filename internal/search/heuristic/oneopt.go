@@ -12,7 +12,7 @@ import (
 var OneOpt = Declaration{
 	Name:    "1-opt",
 	Source:  "Berthold, Primal Heuristics for Mixed Integer Programs",
-	Stage:   "exchange",
+	Stage:   "flip",
 	Needs:   Choices | Continuum | NoTerms,
 	Prior:   Prior{Improve: 4},
 	InPlace: true,

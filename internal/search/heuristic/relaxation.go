@@ -18,7 +18,7 @@ var RootRelaxation = Declaration{
 	Source:  "the active-set method, and for terms the cutting planes of Kelley",
 	Stage:   stageDive,
 	Needs:   Choices,
-	Prior:   Prior{Find: 4, Improve: 8},
+	Prior:   Prior{Find: 6, Improve: 8},
 	Scope:   relaxable,
 	Workers: One,
 	New:     func(w *Workspace) []Heuristic { return one(&root{w: w}) },

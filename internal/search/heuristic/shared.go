@@ -85,7 +85,6 @@ func (s *Shared) Features() (features Features) {
 	add(WholeCost, true)
 	add(Choices, len(s.Discrete) > 0)
 	add(OnlyChoices, s.Pointwise)
-	add(OnlyOneHots, s.Landscape != nil && s.Landscape.Independent())
 	add(Continuum, !s.Pointwise)
 	add(NoTerms, !s.Model.Terms.Any())
 	add(LinearCost, s.Model.Linear())
