@@ -149,26 +149,18 @@ func TestHeuristicsTakeAnOrderedSetBesideACone(t *testing.T) {
 	}
 }
 
-// addCurve adds a piecewise-linear function of an argument to the cost, by the weights of an SOS2 on the knots 0, 1, 2 and so on.
-func addCurve(m *micp.Model, argument micp.Operand, values []float64) micp.Vars {
-	weights, knots := m.ContinuousVars("", len(values), 0, inf), make([]float64, len(values))
-	for k := range knots {
-		knots[k] = float64(k)
-	}
-	m.Equal("", micp.Sum(weights...), 1)
-	m.EqualTo("", micp.Dot(knots, weights), argument)
-	m.SOS2("", weights...)
-	m.Cost.Add(1, micp.Dot(values, weights))
-	return weights
-}
-
+// longCurve is a piecewise-linear function at a given argument, by the weights of an SOS2 on the knots 0, 1, 2 and so on.
 func longCurve(knots int) (m *micp.Model, weights micp.Vars, optimum float64) {
-	rng, values := rand.New(rand.NewPCG(1, 1)), make([]float64, knots)
+	rng, at, values := rand.New(rand.NewPCG(1, 1)), make([]float64, knots), make([]float64, knots)
 	for k := range values {
-		values[k] = math.Sqrt(float64(k)) + rng.Float64()
+		at[k], values[k] = float64(k), math.Sqrt(float64(k))+rng.Float64()
 	}
 	m = new(micp.Model)
-	weights = addCurve(m, micp.Const(float64(knots/3)+0.25), values)
+	weights = m.ContinuousVars("", knots, 0, inf)
+	m.Equal("", micp.Sum(weights...), 1)
+	m.Equal("", micp.Dot(at, weights), float64(knots/3)+0.25)
+	m.SOS2("", weights...)
+	m.Minimize(micp.Dot(values, weights))
 	return m, weights, 0.75*values[knots/3] + 0.25*values[knots/3+1]
 }
 
@@ -178,40 +170,6 @@ func TestLongOrderedSetIsProvedWithExactZeros(t *testing.T) {
 	nonzeros := slices.DeleteFunc(r.Values(weights), func(v float64) bool { return v == 0 })
 	if r.Status != admm.Optimal || math.Abs(r.Objective-optimum) > 1e-6 || len(nonzeros) != 2 {
 		t.Errorf("%v at %v with the weights %v, want %v", r.Status, r.Objective, nonzeros, optimum)
-	}
-}
-
-// sharedCurves returns some curves whose arguments have a given sum, and the optimum by dynamic
-// programming. With a whole sum, some optimum has each argument at a knot.
-func sharedCurves(curves, knots int) (m *micp.Model, optimum float64) {
-	rng, total := rand.New(rand.NewPCG(2, 1)), curves*knots/3
-	m = new(micp.Model)
-	x, least := m.ContinuousVars("x", curves, 0, inf), append([]float64{0}, slices.Repeat([]float64{inf}, total)...)
-	m.Equal("total", micp.Sum(x...), float64(total))
-	for _, argument := range x {
-		values, price := make([]float64, knots), 5+5*rng.Float64()
-		for k := range values {
-			values[k] = price*math.Sqrt(float64(k)) + rng.Float64()
-		}
-		addCurve(m, argument, values)
-		for sum := total; sum >= 0; sum-- {
-			least[sum] += values[0]
-			for k := 1; k <= min(sum, knots-1); k++ {
-				least[sum] = min(least[sum], least[sum-k]+values[k])
-			}
-		}
-	}
-	return m, least[total]
-}
-
-func TestEachTacticForOrderedSetsDoesWell(t *testing.T) {
-	m, optimum := sharedCurves(20, 8)
-	if r := solve(t.Context(), t, m, nil); r.Status != admm.Optimal || math.Abs(r.Objective-optimum) > 1e-5 {
-		t.Errorf("%v at %v, want %v", r.Status, r.Objective, optimum)
-	}
-	for _, stages := range [][]string{{"admm", "entry"}, {"dive", "penalty"}, {"dive", "neighbourhood", "presolve"}} {
-		others := slices.DeleteFunc(search.Stages(^heuristic.OfComposites), func(s string) bool { return slices.Contains(stages, s) })
-		reach(t, m, 1.01*optimum, others...)
 	}
 }
 

@@ -1,0 +1,101 @@
+package heuristic_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/miadmm/admm"
+	"github.com/miadmm/admm/convex"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/search/heuristic"
+)
+
+// relaxedOptimum is that of the relaxation. A unit then bears an equal share of a set-up, and is made wherever that is cheapest.
+func (l lotSizing) relaxedOptimum() (cost float64) {
+	toCome, price := 0.0, inf
+	for _, demand := range l.demand {
+		toCome += demand
+	}
+	for k, demand := range l.demand {
+		price = min(price+1, l.setUp[k]/toCome)
+		cost += price * demand
+		toCome -= demand
+	}
+	return cost
+}
+
+func TestRootRelaxationFindsItsMinimum(t *testing.T) {
+	l := newLotSizing(24)
+	r := newTrial(t, &heuristic.RootRelaxation, l.sample(t), 0)
+	r.run()
+	if r.w.Relaxed == nil || r.w.Infeasible || r.isReady() {
+		t.Fatalf("after %d of work, it has the relaxation %v", r.spent, r.w.Relaxed)
+	}
+	if got, want := r.w.Model.Cost(r.w.Relaxed.X()), l.relaxedOptimum(); math.Abs(got-want) > r.tolerance() {
+		t.Errorf("the relaxation costs %v, want %v", got, want)
+	}
+}
+
+func TestCutsRaiseTheBoundAndKeepTheOptimum(t *testing.T) {
+	l := newLotSizing(24)
+	r := newTrial(t, &heuristic.Cuts, l.sample(t), 0)
+	withRelaxation(r)
+	r.run()
+	best, optimum := l.best()
+	if violation := r.w.Relaxed.Violation(best); violation > qp.Tolerance {
+		t.Errorf("a cut excludes the optimum by %v", violation)
+	}
+	plain, bound := l.relaxedOptimum(), r.w.Model.Cost(r.w.Relaxed.X())
+	if closed := (bound - plain) / (optimum - plain); !(closed > 0.5) || bound > optimum+r.tolerance() {
+		t.Errorf("the bound rose from %v to %v, and the optimum is %v", plain, bound, optimum)
+	}
+}
+
+func TestStartBringsAPointIntoThePool(t *testing.T) {
+	l := newLotSizing(24)
+	best, _ := l.best()
+	setUps := slices.Clone(best)
+	clear(setUps[len(l.demand):])
+	for name, give := range map[string]func(*heuristic.Workspace){
+		"a start with only the right choices": func(w *heuristic.Workspace) { w.Start = setUps },
+		"a solution from elsewhere":           func(w *heuristic.Workspace) { w.Record.SubmitUnreduced(best) },
+	} {
+		idle := newTrial(t, &heuristic.Start, l.sample(t), 0)
+		if idle.isReady() {
+			t.Fatal("it is ready with no point to bring in")
+		}
+		give(idle.w)
+		r := idle.beside(&heuristic.Start)
+		if !r.isReady() || r.w.HasSolution() {
+			t.Fatalf("%s: it is not ready, or the pool has the point already", name)
+		}
+		if r.step(); !r.isSolved() || !r.w.HasSolution() || r.isReady() {
+			t.Errorf("%s: the best costs %v for %v, the pool has %d, and ready is %v", name, r.cost(), r.optimum, len(r.w.Record.Pool), r.isReady())
+		}
+	}
+}
+
+// Two copies of a convex quadrilateral lie far apart. With plain distances the best centre
+// of each is where its diagonals cross, which alternation nears only slowly.
+func TestSharpeningGivesAllTheDigits(t *testing.T) {
+	corners := [][2]float64{{0, 0}, {9, 1}, {10, 3}, {-1, 1}}
+	g, lengths := admm.NewMap(4), []convex.Block{}
+	for j := range 2 * len(corners) {
+		for axis, v := range corners[j/2] {
+			g.AddFunc(j, func(z float64) admm.Row { return admm.Row{X: admm.At(2*int(z)+axis, 1), B: -v - 1000*float64(j%2)} })
+		}
+		lengths = append(lengths, convex.Norm2().On(2))
+	}
+	m := admm.Model{F: convex.Blocks(lengths...), G: g, Z: []admm.Set{admm.Binary().Times(len(lengths))}}
+	diagonals := math.Hypot(10, 3) + 10
+	r := newTrial(t, &heuristic.Sharpening, fromComposite(t, "two medians", m, 2*diagonals), 0)
+	r.beside(&heuristic.Seeding).step()
+	rough := r.cost() - r.optimum
+	for r.isReady() {
+		r.step()
+	}
+	if sharp := r.cost() - r.optimum; !(rough > 1e-6 && math.Abs(sharp) < 1e-8) || r.spent >= budget {
+		t.Errorf("the error went from %v to %v, in %d of work", rough, sharp, r.spent)
+	}
+}
