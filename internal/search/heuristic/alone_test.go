@@ -14,8 +14,9 @@ import (
 	"github.com/miadmm/admm/micp"
 )
 
-// testedDirectly are those that find no solution by themselves. Each has a test of what it does, in direct_test.go.
-var testedDirectly = []*heuristic.Declaration{&heuristic.Start, &heuristic.RootRelaxation, &heuristic.Cuts, &heuristic.Sharpening}
+// testedDirectly are those that make no search: they prepare for other heuristics, or
+// finish what those found. Each has a test of what it does, in direct_test.go.
+var testedDirectly = []*heuristic.Declaration{&heuristic.Start, &heuristic.RootRelaxation, &heuristic.Cuts, &heuristic.Sharpening, &heuristic.OneOpt}
 
 // attempts is the seeds that a heuristic may try. One in ten fails for some, and which one changes with any tuning.
 const attempts = 3

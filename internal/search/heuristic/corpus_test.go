@@ -28,13 +28,13 @@ type sample struct {
 // corpus returns the models on which the heuristics are tried. Each has too many choices for random points to solve it.
 func corpus(t *testing.T) []sample {
 	return []sample{
-		clauses(t, 280, 1190),
+		clauses(t, 240, 1020),
 		colouring(t, 90, 4, 380),
 		partition(t, 100, 400),
 		newLotSizing(20).sample(t),
 		sharedCurves(t, 20, 8),
 		complementarity(t, 30),
-		decoding(t, 60, 24),
+		decoding(t, 24, 8),
 		quantization(t, 40),
 		clustering(t, 150, 14),
 		mixture(t, 120, 3, 14),

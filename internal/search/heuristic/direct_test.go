@@ -76,6 +76,22 @@ func TestStartBringsAPointIntoThePool(t *testing.T) {
 	}
 }
 
+// The best lots are kept, and every set-up is paid for. Those that make nothing are all that parts this from the optimum.
+func TestOneOptClosesWhatIsNotInUse(t *testing.T) {
+	l := newLotSizing(24)
+	r := newTrial(t, &heuristic.OneOpt, l.sample(t), 0)
+	x, _ := l.best()
+	for k := range l.setUp {
+		x[k] = 1
+	}
+	if !r.w.Record.Submit(x).Feasible || r.isSolved() || !r.isReady() {
+		t.Fatalf("it begins at %v, and ready is %v", r.cost(), r.isReady())
+	}
+	if r.step(); !r.isSolved() {
+		t.Errorf("got %v, want %v", r.cost(), r.optimum)
+	}
+}
+
 // Two copies of a convex quadrilateral lie far apart. With plain distances the best centre
 // of each is where its diagonals cross, which alternation nears only slowly.
 func TestSharpeningGivesAllTheDigits(t *testing.T) {
