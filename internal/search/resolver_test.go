@@ -36,7 +36,9 @@ func addProduct(m *micp.Model, periods int, rng *rand.Rand) *product {
 	return p
 }
 
-func drawDemand(rng *rand.Rand) float64 { return float64(leastDemand + rng.IntN(mostDemand-leastDemand)) }
+func drawDemand(rng *rand.Rand) float64 {
+	return float64(leastDemand + rng.IntN(mostDemand-leastDemand))
+}
 
 // optimum is by the recursion of Wagner and Whitin.
 func (p *product) optimum() float64 {

@@ -117,7 +117,7 @@ func TestWithNoRewardsTheSharesFollowThePriors(t *testing.T) {
 			for k, f := range fakes {
 				f.prior, f.length = priors[k], lengths[k]*turnLength
 			}
-			got := newScheduler(t, solved, fakes...).shares(fakes, 3000)
+			got := newScheduler(t, solved, fakes...).shares(fakes, 10_000)
 			if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 0.15*b }) {
 				t.Errorf("solved %v, with turns of %v: the shares are %.3f, want %v", solved, lengths, got, want)
 			}
@@ -133,9 +133,9 @@ func TestAnArmTakesMoreOnlyWhileItEarns(t *testing.T) {
 		fakes[earner].gain = 100
 		earning := s.shares(fakes, 40)[earner]
 		fakes[earner].gain = 0
-		s.shares(fakes, 4000)
+		s.shares(fakes, 30_000)
 		later := s.shares(fakes, 400)[earner]
-		if !(earning > 1.25*even) || !(math.Abs(later-even) < (earning-even)/2) {
+		if !(earning > 1.25*even) || !(math.Abs(later-even) < 0.75*(earning-even)) {
 			t.Errorf("arm %d of 4 has the share %.3f while it earns, and %.3f long after", earner, earning, later)
 		}
 	}

@@ -28,7 +28,7 @@ type sample struct {
 // corpus returns the models on which the heuristics are tried. Each has too many choices for random points to solve it.
 func corpus(t *testing.T) []sample {
 	return []sample{
-		clauses(t, 240, 1020),
+		clauses(t, 260, 1100),
 		colouring(t, 90, 4, 380),
 		partition(t, 100, 400),
 		newLotSizing(20).sample(t),
