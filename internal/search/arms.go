@@ -8,7 +8,7 @@ import (
 
 // armsFor returns an arm for each of the given heuristics that is correct for a workspace, and that falls to its worker.
 func armsFor(w *heuristic.Workspace, declarations []*heuristic.Declaration, team int) (arms bandit) {
-	features, deal := w.Features(), dealer{team: team}
+	features, deal := w.Features(), dealer{team: team, hasQuota: w.HasQuota}
 	for _, d := range declarations {
 		if !features.Has(d.Needs) || !isOn(d, &w.Setup) {
 			continue
@@ -39,13 +39,14 @@ func isOn(d *heuristic.Declaration, setup *heuristic.Setup) bool {
 
 // A dealer gives each heuristic that only some workers run to the even workers or to the odd ones, whichever have less so far.
 type dealer struct {
-	team int
-	load [2]float64 // the sum of the priors that each side has been dealt
+	team     int
+	hasQuota bool       // each worker then has a share of it to run, so none goes without ADMM
+	load     [2]float64 // the sum of the priors that each side has been dealt
 }
 
 // factor deals a heuristic, and returns what its prior is multiplied by on a worker.
 func (d *dealer) factor(workers heuristic.Workers, prior heuristic.Prior, id int) float64 {
-	if workers == heuristic.Every || d.team == 1 {
+	if workers == heuristic.Every || d.team == 1 || workers == heuristic.Half && d.hasQuota {
 		return 1
 	}
 	side := 0

@@ -27,6 +27,9 @@ func (s *search) addInelastic(meter *work.Meter) {
 		box.Restrict(j, cheapest(m, j), cheapest(m, j))
 	}
 	odds := 1 - float64(len(elastic))/float64(m.Rows()) // the more rows are elastic, the less likely it is that all can hold
+	if odds == 0 {
+		return
+	}
 	if reduction := presolve.Reduce(m, box, meter); reduction != nil {
 		prior := heuristic.Prior{Find: inelasticOdds, Improve: inelasticOdds * inelasticOdds}.Times(odds)
 		s.programs = append(s.programs, &program{Shared: s.share(reduction, meter), prior: prior})

@@ -71,3 +71,13 @@ func TestTheMethodGivenIsWhatProposes(t *testing.T) {
 		}
 	}
 }
+
+// A worker that had a share of the quota and no ADMM would never use its share up, and the search would not end.
+func TestAQuotaForSeveralWorkersIsUsedUp(t *testing.T) {
+	form := lower.Lower(subsetSum(t, slices.Repeat([]float64{1, 0, 0, 1, 1}, 8)), work.NewMeter(t.Context()))
+	quota := heuristic.Quota{Iterations: 400, Runs: math.MaxInt}
+	outcome, err := Run(t.Context(), form, Options{Threads: 1, Method: heuristic.Method{Splits: true}, Quota: quota})
+	if err != nil || outcome.Iterations != quota.Iterations {
+		t.Errorf("%d iterations of %d; %v", outcome.Iterations, quota.Iterations, err)
+	}
+}

@@ -112,7 +112,7 @@ func (r *Resolver) Solve(ctx context.Context, deadline time.Time) Outcome {
 	w.Iterations = 0
 	record.Reset()
 	record.SetContext(ctx)
-	record.Stage, r.told = heuristic.StageStart, check.None
+	record.Stage, r.told, r.left = heuristic.StageStart, check.None, r.quota
 	start := r.offerFirstPoints()
 	r.tell()
 	if w.Form.HasWholeProgram() && w.Model.Crossed() {

@@ -10,7 +10,6 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/bigm"
 	"github.com/miadmm/admm/internal/prepare/propagate"
-	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -58,7 +57,7 @@ func (s *search) searchRestricted(ctx context.Context, run func()) {
 		restricted := *original
 		restricted.Program = r.consistentModel(work.NewMeter(ctx))
 		s.Form, s.restriction = &restricted, r
-		if widenings == mostWidenings || s.options.Quota != heuristic.Unlimited { // a quota is dealt out once
+		if widenings == mostWidenings || s.HasQuota { // a quota is dealt out once
 			s.restriction = nil
 		}
 		run()

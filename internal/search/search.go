@@ -72,6 +72,7 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	options.Quota = cmp.Or(options.Quota, heuristic.Unlimited)
 	s := &search{options: options, board: newBoard(options.Progress, stop)}
 	s.Setup = heuristic.Setup{Form: form, Method: options.Method, Start: options.Start, Without: options.Without, Sweeps: options.sweeps}
+	s.HasQuota = options.Quota != heuristic.Unlimited
 	if !s.Uses(heuristic.StageDual) {
 		s.Method = s.Method.WithoutDual()
 	}

@@ -82,7 +82,7 @@ func (s *search) maySweep() bool {
 	if s.Form.HasTerms() || len(s.Form.Program.Indicators) > 0 || !heuristic.IsLarge(s.Form.Program) {
 		return false
 	}
-	return s.Uses(heuristic.StageSweep) && s.UsesVectorADMM() && s.options.Quota == heuristic.Unlimited
+	return s.Uses(heuristic.StageSweep) && s.UsesVectorADMM() && !s.HasQuota
 }
 
 func (w *sweeper) wholeIsAffordable() bool {

@@ -12,7 +12,7 @@ import (
 // runWorkers chooses the team. A quota is dealt out beforehand, which only rounds keep fair.
 func (s *search) runWorkers(ctx context.Context) {
 	_, timed := ctx.Deadline()
-	free := timed && s.options.Quota == heuristic.Unlimited && s.options.budget == 0
+	free := timed && !s.HasQuota && s.options.budget == 0
 	switch {
 	case s.crew != nil || s.options.budget > 0:
 		s.team = 1
@@ -75,7 +75,7 @@ func (s *search) isOver(now, improved, proposed work.Units) bool {
 		return now >= s.options.budget
 	case s.awaitsProof() && now < maxPatience:
 		return false
-	case s.options.Quota != heuristic.Unlimited: // the other heuristics go on for as long again as ADMM took, within the least patience
+	case s.HasQuota: // the other heuristics go on for as long again as ADMM took, within the least patience
 		return now >= proposed+minPatience || now >= 2*proposed && s.board.best.Feasible
 	}
 	patience := min(max(work.Units(patiencePasses*s.Form.Size()), minPatience), maxPatience)
@@ -90,7 +90,7 @@ func (s *search) isOver(now, improved, proposed work.Units) bool {
 // ADMM can use up a small model's patience, and on a composite they can use up a quota before there is any bound.
 func (s *search) awaitsProof() bool {
 	waits := s.Form.HasTerms()
-	if s.options.Quota != heuristic.Unlimited {
+	if s.HasQuota {
 		waits = s.Form.HasProx() && math.IsInf(s.board.proof.Bound, -1)
 	}
 	return waits && s.Form.HasWholeProgram() && s.Uses(heuristic.StageProof) && !s.board.proof.Final && s.prover.Spent() < heuristic.FairTry

@@ -16,7 +16,7 @@ var ADMM = Declaration{
 	Source:  "Alavian and Rotkowitz, (3); Takapoui, Moehle, Boyd and Bemporad",
 	Stage:   StageADMM,
 	Needs:   VectorADMM,
-	Prior:   Prior{Find: 6, Improve: 1.5},
+	Prior:   Prior{Find: 6, Improve: 2},
 	Scope:   windowed,
 	Workers: Half,
 	InPlace: true,

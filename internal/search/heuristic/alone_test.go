@@ -16,7 +16,7 @@ import (
 
 // testedDirectly are those that make no search: they prepare for other heuristics, or
 // finish what those found. Each has a test of what it does, in direct_test.go.
-var testedDirectly = []*heuristic.Declaration{&heuristic.Start, &heuristic.RootRelaxation, &heuristic.Cuts, &heuristic.Sharpening, &heuristic.OneOpt}
+var testedDirectly = []*heuristic.Declaration{&heuristic.Start, &heuristic.RootRelaxation, &heuristic.Cuts, &heuristic.Sharpening, &heuristic.OneOpt, &heuristic.Trivial}
 
 // attempts is the seeds that a heuristic may try. One in ten fails for some, and which one changes with any tuning.
 const attempts = 3

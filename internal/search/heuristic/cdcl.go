@@ -14,9 +14,18 @@ var ConflictSearch = Declaration{
 	Stage:   "learn",
 	Needs:   Choices,
 	Prior:   Prior{Find: 24, Improve: 8},
-	Scope:   func(s *Shared) float64 { return cdcl.Scope(s.Model) },
+	Scope:   learnable,
 	Workers: Half,
 	New:     func(w *Workspace) []Heuristic { return one(&learn{w: w}) },
+}
+
+// learnable is the Scope of the search. It cannot follow a cost that is not linear, and then gives only a first solution.
+func learnable(s *Shared) float64 {
+	const firstOnly = 0.25
+	if !s.Model.Linear() {
+		return firstOnly * cdcl.Scope(s.Model)
+	}
+	return cdcl.Scope(s.Model)
 }
 
 type learn struct {

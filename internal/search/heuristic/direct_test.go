@@ -77,6 +77,16 @@ func TestStartBringsAPointIntoThePool(t *testing.T) {
 }
 
 // The best lots are kept, and every set-up is paid for. Those that make nothing are all that parts this from the optimum.
+func TestTrivialGivesASolutionInOneTurn(t *testing.T) {
+	r := newTrial(t, &heuristic.Trivial, newLotSizing(24).sample(t), 0)
+	if r.w.Record.Solved() {
+		t.Fatal("there is a solution already")
+	}
+	if r.step(); !r.w.HasSolution() || r.cost() < r.optimum || r.isReady() {
+		t.Errorf("got %v, of which the least is %v, and ready is %v", r.cost(), r.optimum, r.isReady())
+	}
+}
+
 func TestOneOptClosesWhatIsNotInUse(t *testing.T) {
 	l := newLotSizing(24)
 	r := newTrial(t, &heuristic.OneOpt, l.sample(t), 0)

@@ -10,6 +10,7 @@ var All = []*Declaration{
 	&Proposals,
 	&Wedelin,
 	&ConflictSearch,
+	&Trivial,
 	&RootRelaxation,
 	&ADMM,
 	&Diving,

@@ -116,7 +116,7 @@ func (w *Workspace) BeginSolve(start []float64) {
 	if l == nil {
 		return
 	}
-	if w.Prover.tree != l.proof { // an earlier solve met a ray, and went on to look for any solution
+	if w.Prover.tree != l.proof && !w.Record.Proof.Ray { // an earlier solve met a ray, and went on to look for any solution
 		w.restartProof()
 	}
 	w.Finisher.Box.Update()

@@ -1,5 +1,7 @@
 package heuristic
 
+import "github.com/miadmm/admm/internal/support/work"
+
 // Repair moves one variable at a time against the weighted violations of the rows. Its starts lead it
 // to other places than the rounded iterates do, which the finisher repairs briefly.
 var Repair = Declaration{
@@ -7,7 +9,7 @@ var Repair = Declaration{
 	Source: "Luteberget and Sartor, Feasibility Jump; Lin, Zou and Cai, Local-MIP",
 	Stage:  StageRepair,
 	Needs:  Rows,
-	Prior:  Prior{Find: 2},
+	Prior:  Prior{Find: 3},
 	New:    func(w *Workspace) []Heuristic { return one(&repair{w: w, turns: w.ID}) },
 }
 
@@ -18,31 +20,24 @@ type repair struct {
 
 func (r *repair) Ready() bool { return r.w.NeedsSolution() }
 
+// Run starts at the origin on the first worker, and from then on at random points.
 func (r *repair) Run() {
-	w, x := r.w, r.start()
-	w.Finisher.Repair(w.Model.Snap(x), 4*w.Slice())
+	w := r.w
+	x := make([]float64, w.Model.Vars())
+	if r.turns > 0 {
+		x = w.randomPoint()
+	}
+	r.turns++
+	w.repairFrom(x, 4*w.Slice())
+}
+
+// repairFrom overwrites x by what repair makes of it within a budget. The polish, which gets as much
+// again, may yet mend the rows that are left.
+func (w *Workspace) repairFrom(x []float64, budget work.Units) {
+	w.Finisher.Repair(w.Model.Snap(x), budget)
 	copy(x, w.Finisher.Walker.X())
 	w.Finisher.FitIndices(x)
 	w.Finisher.Submit(x)
-	defer w.Restore(w.Allow(4 * w.Slice()))
+	defer w.Restore(w.Allow(budget))
 	w.Finisher.Polish(x)
-}
-
-// start returns the origin, then the point with everything switched on, which costs most and is
-// the likeliest to serve, and from then on random points.
-func (r *repair) start() []float64 {
-	w := r.w
-	x := make([]float64, w.Model.Vars())
-	r.turns++
-	switch r.turns {
-	case 1:
-	case 2:
-		for _, j := range w.Discrete {
-			x[j] = 1
-		}
-		w.Finisher.Round(x, x)
-	default:
-		x = w.randomPoint()
-	}
-	return x
 }

@@ -38,7 +38,11 @@ var Proposals = Declaration{
 // beyondItems is the share of f that alternation may miss.
 func beyondItems(s *Shared) float64 {
 	switch items := s.Items; {
-	case items == nil, items.Guarded, !s.Form.Composite.Switched && !items.IsSquares():
+	case items == nil:
+		return 1
+	case !s.Uses(StageADMM):
+		return 0
+	case items.Guarded, !s.Form.Composite.Switched && !items.IsSquares():
 		return 1
 	case !items.HasKernel(), s.Method.Rho > 0:
 		return 0.5

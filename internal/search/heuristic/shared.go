@@ -19,6 +19,8 @@ type Setup struct {
 	Without []string
 	// FillsIn means that the program is large, and has no small factor that could be found in time.
 	FillsIn bool
+	// HasQuota means that the runs of ADMM are limited, and dealt out among the workers.
+	HasQuota bool
 	// Lasts means that the search is a resolver's.
 	Lasts bool
 	// Sweeps, if not zero, means that the model is a window of a larger one, in the sweep of that number.
@@ -89,9 +91,18 @@ func (s *Shared) Features() (features Features) {
 	add(NoTerms, !s.Model.Terms.Any())
 	add(LinearCost, s.Model.Linear())
 	add(Indicators, len(s.Model.Indicators) > 0)
-	add(VectorADMM, s.UsesVectorADMM() || s.Lasts)
+	add(VectorADMM, s.runsVectorADMM())
 	add(OtherADMM, !s.UsesVectorADMM() && !s.polishesByProx())
 	return features
+}
+
+// runsVectorADMM reports whether the model has the feature VectorADMM. A resolver has iterations for only one
+// kind of run, and no Proposals, which allocate.
+func (s *Shared) runsVectorADMM() bool {
+	if s.Lasts {
+		return !s.polishesByProx()
+	}
+	return s.UsesVectorADMM()
 }
 
 // polishesByProx reports whether the model has the feature Prox. With no presolve, a resolver

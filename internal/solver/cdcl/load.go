@@ -90,7 +90,7 @@ func Scope(m *qp.Model) float64 {
 	discrete := m.Discrete()
 	costless := len(discrete)
 	for _, j := range discrete {
-		if m.Q[j] != 0 {
+		if m.Q[j] != 0 || m.P.Len(j) > 0 {
 			costless--
 		}
 	}
