@@ -76,20 +76,12 @@ func ifAttainable(multiplier, lo, hi float64) float64 {
 
 // solveInNaturalUnits returns the optimum of m and the multipliers of its rows, or nils. It overwrites near.
 func solveInNaturalUnits(m *qp.Model, near []float64, meter *work.Meter) (x, y []float64) {
-	units := scale.NewNatural(m)
-	m.Unit = units.CostUnit()
-	scaled := units.Scaled()
-	if scaled != nil {
-		m = &scaled.Model
-		scaled.Scale(near)
-	}
+	scaled := scale.InNaturalUnits(m)
+	scaled.Scale(near)
 	y = make([]float64, m.Rows())
-	solution := solveConvex(m, near, y, meter)
+	solution := solveConvex(&scaled.Model, near, y, meter)
 	if solution.Status != activeset.Optimal {
 		return nil, nil
-	}
-	if scaled == nil {
-		return solution.X, y
 	}
 	for i, unit := range scaled.Units().Row {
 		y[i] /= unit

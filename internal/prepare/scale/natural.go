@@ -31,6 +31,14 @@ func NewNatural(m *qp.Model) *Natural {
 	return &Natural{sizes: s, changes: s.changes()}
 }
 
+// InNaturalUnits sets the unit of the cost of m, and returns m in the natural units of one solve. Where m
+// keeps its own units, the result has no Units, and scales nothing.
+func InNaturalUnits(m *qp.Model) *qp.Scaled {
+	units := NewNatural(m)
+	m.Unit = units.CostUnit()
+	return cmp.Or(units.Scaled(), &qp.Scaled{Model: *m, Original: m})
+}
+
 // unitOf returns the power of two that brings a size into range, which is 1 if it is there already.
 func (n *Natural) unitOf(log float64) float64 {
 	if !(log < smallest || log > largest || log > largestBesideTerms && n.sizes.m.Terms.Any()) {

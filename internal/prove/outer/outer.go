@@ -71,15 +71,11 @@ func (a *restatement) solve(target float64, proof *Proof) {
 	if m == nil {
 		return
 	}
-	units := scale.NewNatural(m)
-	m.Unit = units.CostUnit()
+	scaled := scale.InNaturalUnits(m)
+	m = &scaled.Model
 	guess := make([]float64, m.Vars())
 	copy(guess, a.guess)
-	scaled := units.Scaled()
-	if scaled != nil {
-		m = &scaled.Model
-		scaled.Scale(guess)
-	}
+	scaled.Scale(guess)
 	var err error
 	if m.Concavity, err = convexity.Concavity(m, a.meter); err != nil {
 		return
@@ -95,11 +91,7 @@ func (a *restatement) solve(target float64, proof *Proof) {
 		case activeset.Optimal:
 			proof.Bound = max(proof.Bound, solver.Bound(box.Lo, box.Hi))
 			solver.Refine()
-			x := solver.X()
-			if scaled != nil {
-				x = scaled.Unscale(nil, x)
-			}
-			proof.U = append(proof.U[:0], x[:a.M.Cols]...)
+			proof.U = scaled.Unscale(proof.U, solver.X())[:a.M.Cols]
 		case activeset.Infeasible:
 			if solver.ProvesInfeasible(box.Lo, box.Hi) {
 				proof.Bound = math.Inf(1)
