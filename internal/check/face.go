@@ -8,7 +8,6 @@ import (
 
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/exact"
-	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -178,14 +177,14 @@ func (f *faces) leavesRoom(m *qp.Model, x []float64, outer *work.Meter) bool {
 		b.Variable(lo, hi)
 	}
 	for i := range m.Rows() {
-		b.Confine(exprOf(m.A, i), m.RowLo[i], m.RowHi[i])
+		b.Confine(qp.ExprOf(m.A.Row(i)), m.RowLo[i], m.RowHi[i])
 	}
 	room := b.Variable(0, faint)
 	b.AddLinear(-1/faint, room)
 	for _, s := range f.suspects {
 		row := qp.Constant(s.intercept).Plus(1, room)
-		for k, slope := range s.slope {
-			row.Add(slope, exprOf(m.Terms.G, s.term.First+k).Minus(-m.Terms.H[s.term.First+k]))
+		for k, argument := range m.Terms.Affines(s.term) {
+			row.Add(s.slope[k], argument.Expr())
 		}
 		b.Confine(row, math.Inf(-1), 0)
 	}
@@ -199,12 +198,4 @@ func (f *faces) leavesRoom(m *qp.Model, x []float64, outer *work.Meter) bool {
 	}
 	solver.Refine()
 	return room.At(solver.X()) >= clearance+residualOf(lp, solver.X())
-}
-
-func exprOf(a *sparse.Matrix, i int) (e qp.Expr) {
-	index, value := a.Row(i)
-	for k, j := range index {
-		e = append(e, qp.Term{Var: j, Coef: value[k]})
-	}
-	return e
 }

@@ -67,9 +67,11 @@ func (b Builder) addTerm(phi Function, unit float64, of []Expr) {
 			terms.G.Append(t.Var, t.Coef)
 			largest = max(largest, math.Abs(t.Coef))
 		}
-		terms.AddArgument(nil, nil, constant.Value())
+		terms.G.EndRow()
+		terms.H = append(terms.H, constant.Value())
 	}
-	terms.Close(ConvexTerm{Function: phi, Weight: b.weight.Value(), Unit: unit * Scale(largest)})
+	end := len(terms.H)
+	terms.List = append(terms.List, ConvexTerm{Function: phi, First: end - len(of), End: end, Weight: b.weight.Value(), Unit: unit * Scale(largest)})
 	b.outline = b.outline[:0]
 	phi.Outline(len(of), &b.outline)
 	for _, t := range b.outline {

@@ -24,6 +24,15 @@ const One = -1
 // Constant returns the expression c.
 func Constant(c float64) Expr { return Expr{{One, c}} }
 
+// ExprOf returns a row of a matrix as an expression.
+func ExprOf(index []int32, value []float64) Expr {
+	e := make(Expr, len(index))
+	for k, j := range index {
+		e[k] = Term{j, value[k]}
+	}
+	return e
+}
+
 // Add adds coef·other to e in place. As with append, it may share the storage of a copy of e.
 func (e *Expr) Add(coef float64, other Expr) {
 	for _, t := range other {

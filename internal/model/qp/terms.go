@@ -122,18 +122,40 @@ func (ts *Terms) Work() (work int) {
 	return work
 }
 
-// AddArgument adds one to the term that is being written.
-func (ts *Terms) AddArgument(index []int32, value []float64, constant float64) {
-	ts.G.AppendRow(index, value)
-	ts.H = append(ts.H, constant)
+// An Affine is the function Value·x[Index] + Constant, such as one argument of a term.
+type Affine struct {
+	Index    []int32
+	Value    []float64
+	Constant float64
 }
 
-// Close adds a term like t, on the arguments that were added since the last.
-func (ts *Terms) Close(t ConvexTerm) {
-	t.First, t.End = 0, len(ts.H)
-	if ts.Any() {
-		t.First = ts.List[len(ts.List)-1].End
+// AffineOf returns variable j as a function.
+func AffineOf(j int32) Affine { return Affine{Index: []int32{j}, Value: []float64{1}} }
+
+// Varies reports whether a has a variable.
+func (a Affine) Varies() bool { return len(a.Index) > 0 }
+
+// Expr returns a as a tidy expression.
+func (a Affine) Expr() Expr { return append(Constant(a.Constant), ExprOf(a.Index, a.Value)...).Tidy() }
+
+// Affines returns the arguments of t, which share the storage of G.
+func (ts *Terms) Affines(t *ConvexTerm) []Affine {
+	arguments := make([]Affine, t.Size())
+	for k := range arguments {
+		index, value := ts.G.Row(t.First + k)
+		arguments[k] = Affine{index, value, ts.H[t.First+k]}
 	}
+	return arguments
+}
+
+// Add adds a term like t, on the given arguments.
+func (ts *Terms) Add(t ConvexTerm, arguments ...Affine) {
+	t.First = len(ts.H)
+	for _, a := range arguments {
+		ts.G.AppendRow(a.Index, a.Value)
+		ts.H = append(ts.H, a.Constant)
+	}
+	t.End = len(ts.H)
 	ts.List = append(ts.List, t)
 }
 

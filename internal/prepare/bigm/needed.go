@@ -10,13 +10,10 @@ import (
 // nothing by rising need not exceed the value at which it satisfies each of its rows, whatever the others
 // are. So a shipment that has a cost need not exceed its demand, which is a far better big M than an estimate.
 func neededBounds(m *qp.Model) []float64 {
-	least, most := make([]float64, m.Rows()), make([]float64, m.Rows())
-	for i := range m.Rows() {
+	spans := make([]qp.Span, m.Rows())
+	for i := range spans {
 		index, value := m.A.Row(i)
-		for k, j := range index {
-			from, to := value[k]*m.Lo[j], value[k]*m.Hi[j]
-			least[i], most[i] = least[i]+min(from, to), most[i]+max(from, to)
-		}
+		spans[i] = qp.SpanOf(index, value, m.Lo, m.Hi)
 	}
 	hi := slices.Clone(m.Hi)
 	for j, lo := range m.Lo {
@@ -29,9 +26,9 @@ func neededBounds(m *qp.Model) []float64 {
 			switch a := coefs[k]; {
 			case !m.Strains(i, -a):
 			case a > 0:
-				rise = max(rise, (m.RowLo[i]-least[i])/a)
+				rise = max(rise, (m.RowLo[i]-spans[i].Least)/a)
 			default:
-				rise = max(rise, (m.RowHi[i]-most[i])/a)
+				rise = max(rise, (m.RowHi[i]-spans[i].Most)/a)
 			}
 		}
 		if _, needed := m.Domain[j].Around(lo + rise); needed < hi[j] && !m.Binary(j) {

@@ -19,13 +19,13 @@ type summand struct {
 }
 
 // enlist notes a cone for mergeSummands, and reports whether it is a summand.
-func (s *simplifier) enlist(t qp.ConvexTerm, a, b argument, x []argument) bool {
-	if !s.isOwn(b) || s.m.Q[b.index[0]] != 0 || s.m.At.Len(int(b.index[0])) != 1 {
+func (s *simplifier) enlist(t qp.ConvexTerm, a, b qp.Affine, x []qp.Affine) bool {
+	if !s.isOwn(b) || s.m.Q[b.Index[0]] != 0 || s.m.At.Len(int(b.Index[0])) != 1 {
 		return false
 	}
-	rows, coefs := s.m.At.Row(int(b.index[0]))
+	rows, coefs := s.m.At.Row(int(b.Index[0]))
 	_, sign := s.excess(rows[0])
-	share := sign * coefs[0] / b.value[0]
+	share := sign * coefs[0] / b.Value[0]
 	if share > 0 {
 		s.summands = append(s.summands, summand{height{a: a, b: b, x: x}, t, rows[0], share})
 	}
@@ -34,7 +34,7 @@ func (s *simplifier) enlist(t qp.ConvexTerm, a, b argument, x []argument) bool {
 
 // excess returns row i less its one limit, and 1 if that is an upper limit or -1 if a
 // lower. The sign is zero if the row has two.
-func (s *simplifier) excess(i int32) (row argument, sign float64) {
+func (s *simplifier) excess(i int32) (row qp.Affine, sign float64) {
 	index, value := s.m.A.Row(int(i))
 	limit := s.m.RowHi[i]
 	switch {
@@ -43,7 +43,7 @@ func (s *simplifier) excess(i int32) (row argument, sign float64) {
 	case math.IsInf(limit, 1):
 		sign, limit = -1, s.m.RowLo[i]
 	}
-	return argument{index, value, -limit}, sign
+	return qp.Affine{Index: index, Value: value, Constant: -limit}, sign
 }
 
 func (s *simplifier) mergeSummands() {
@@ -55,7 +55,7 @@ func (s *simplifier) mergeSummands() {
 		}
 		if !s.merge(rest[:end]) {
 			for _, e := range rest[:end] {
-				s.keep(e.term, append([]argument{e.a, e.b}, e.x...)...)
+				s.Model.Terms.Add(e.term, append([]qp.Affine{e.a, e.b}, e.x...)...)
 			}
 		}
 		rest = rest[end:]
@@ -66,20 +66,20 @@ func (s *simplifier) mergeSummands() {
 func (s *simplifier) merge(summands []summand) bool {
 	first := summands[0]
 	differs := func(e summand) bool {
-		return e.a.constant != first.a.constant || !slices.Equal(e.a.index, first.a.index) || !slices.Equal(e.a.value, first.a.value)
+		return e.a.Constant != first.a.Constant || !slices.Equal(e.a.Index, first.a.Index) || !slices.Equal(e.a.Value, first.a.Value)
 	}
 	if len(summands) < 2 || slices.ContainsFunc(summands, differs) {
 		return false
 	}
 	room := s.roomWithout(summands)
 	_, most := s.span(room)
-	var x []argument
+	var x []qp.Affine
 	for _, e := range summands {
 		if _, highest := s.span(e.b); e.share*highest < most*(1-qp.Tolerance) {
 			return false // a bound says more than the row does
 		}
 		for _, entry := range e.x {
-			x = append(x, combine(math.Sqrt(e.share), entry, 0, argument{}))
+			x = append(x, combine(math.Sqrt(e.share), entry, 0, qp.Affine{}))
 		}
 		first.term.Unit = min(first.term.Unit, e.term.Unit*min(1, e.share))
 	}
@@ -88,22 +88,22 @@ func (s *simplifier) merge(summands []summand) bool {
 	}
 	s.Model.RowLo[first.row], s.Model.RowHi[first.row] = math.Inf(-1), math.Inf(1)
 	s.confine(first.term, room, 0, math.Inf(1))
-	s.keep(first.term, append([]argument{first.a, room}, x...)...)
+	s.Model.Terms.Add(first.term, append([]qp.Affine{first.a, room}, x...)...)
 	return true
 }
 
 // roomWithout returns what the row of some summands leaves for them.
-func (s *simplifier) roomWithout(summands []summand) (room argument) {
+func (s *simplifier) roomWithout(summands []summand) (room qp.Affine) {
 	row, sign := s.excess(summands[0].row)
 	own := make(map[int32]bool, len(summands))
-	room.constant = -sign * row.constant
+	room.Constant = -sign * row.Constant
 	for _, e := range summands {
-		own[e.b.index[0]] = true
-		room.constant += e.share * e.b.constant
+		own[e.b.Index[0]] = true
+		room.Constant += e.share * e.b.Constant
 	}
-	for k, j := range row.index {
+	for k, j := range row.Index {
 		if !own[j] {
-			room.index, room.value = append(room.index, j), append(room.value, -sign*row.value[k])
+			room.Index, room.Value = append(room.Index, j), append(room.Value, -sign*row.Value[k])
 		}
 	}
 	return room

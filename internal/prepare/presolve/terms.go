@@ -36,7 +36,7 @@ func simplifyTerms(m *qp.Model, meter *work.Meter) (_ *Reduction, reshaped bool)
 	plain.Terms = qp.NewTerms(m.Vars())
 	s := simplifier{Reduction: Identity(&plain), m: m, meter: meter, uses: usesInTerms(m), root: sparse.NewMatrix(m.Vars(), 0)}
 	for _, t := range m.Terms.List {
-		if !s.simplify(t, argumentsOf(m, t)) {
+		if !s.simplify(t, m.Terms.Affines(&t)) {
 			return nil, false
 		}
 	}
@@ -59,60 +59,26 @@ func usesInTerms(m *qp.Model) []int {
 	return uses
 }
 
-// An argument is an affine function of the variables.
-type argument struct {
-	index    []int32
-	value    []float64
-	constant float64
-}
-
-func argumentsOf(m *qp.Model, t qp.ConvexTerm) []argument {
-	arguments := make([]argument, t.Size())
-	for k := range arguments {
-		index, value := m.Terms.G.Row(t.First + k)
-		arguments[k] = argument{index, value, m.Terms.H[t.First+k]}
-	}
-	return arguments
-}
-
-func (a argument) varies() bool { return len(a.index) > 0 }
-
-func (a argument) at(x []float64) float64 {
-	sum := a.constant
-	for k, j := range a.index {
-		sum += a.value[k] * x[j]
-	}
-	return sum
-}
-
-func (a argument) expr() qp.Expr {
-	e := qp.Constant(a.constant)
-	for k, j := range a.index {
-		e = append(e, qp.Term{Var: j, Coef: a.value[k]})
-	}
-	return e.Tidy()
-}
-
 // rounded returns a tidy expression with one coefficient for each variable.
-func rounded(e qp.Expr) (a argument) {
+func rounded(e qp.Expr) (a qp.Affine) {
 	constant, e := e.Take(qp.One)
-	a.constant = constant.Value()
+	a.Constant = constant.Value()
 	for k, t := range e {
 		if k == 0 || t.Var != e[k-1].Var {
-			a.index, a.value = append(a.index, t.Var), append(a.value, t.Coef)
+			a.Index, a.Value = append(a.Index, t.Var), append(a.Value, t.Coef)
 		}
 	}
 	return a
 }
 
 // combine returns p·a + q·b.
-func combine(p float64, a argument, q float64, b argument) argument {
-	return rounded(qp.Expr{}.Plus(p, a.expr()).Plus(q, b.expr()).Tidy())
+func combine(p float64, a qp.Affine, q float64, b qp.Affine) qp.Affine {
+	return rounded(qp.Expr{}.Plus(p, a.Expr()).Plus(q, b.Expr()).Tidy())
 }
 
 // simplify reports whether the term may hold.
-func (s *simplifier) simplify(t qp.ConvexTerm, v []argument) bool {
-	if !slices.ContainsFunc(v, argument.varies) {
+func (s *simplifier) simplify(t qp.ConvexTerm, v []qp.Affine) bool {
+	if !slices.ContainsFunc(v, qp.Affine.Varies) {
 		value, violation := t.Relaxed(s.m.Terms.H[t.First:t.End])
 		if t.Costs() {
 			s.Model.Constant += t.Weight * value
@@ -127,16 +93,16 @@ func (s *simplifier) simplify(t qp.ConvexTerm, v []argument) bool {
 	case cone.Cone:
 		return s.otherCone(t, c, v)
 	}
-	s.keep(t, v...)
+	s.Model.Terms.Add(t, v...)
 	return true
 }
 
 // otherCone confines a cone to the face of any argument that is zero. What is left of a
 // matrix is still one; of the others, only signs.
-func (s *simplifier) otherCone(t qp.ConvexTerm, c cone.Cone, v []argument) bool {
+func (s *simplifier) otherCone(t qp.ConvexTerm, c cone.Cone, v []qp.Affine) bool {
 	closed := false
 	for k, side := range v {
-		if side.varies() || side.constant > 0 {
+		if side.Varies() || side.Constant > 0 {
 			continue
 		}
 		for l := range c.Face(k, len(v)).Limits {
@@ -147,7 +113,7 @@ func (s *simplifier) otherCone(t qp.ConvexTerm, c cone.Cone, v []argument) bool 
 		}
 	}
 	if _, isMatrix := c.(*cone.Semidefinite); isMatrix || !closed {
-		s.keep(t, v...)
+		s.Model.Terms.Add(t, v...)
 		return true
 	}
 	var outline qp.Tangents
@@ -160,34 +126,27 @@ func (s *simplifier) otherCone(t qp.ConvexTerm, c cone.Cone, v []argument) bool 
 	return true
 }
 
-func (s *simplifier) keep(t qp.ConvexTerm, v ...argument) {
-	for _, a := range v {
-		s.Model.Terms.AddArgument(a.index, a.value, a.constant)
-	}
-	s.Model.Terms.Close(t)
-}
-
 // confine adds lo ≤ a ≤ hi in place of a term, and reports whether that may hold.
-func (s *simplifier) confine(t qp.ConvexTerm, a argument, lo, hi float64) bool {
-	if !a.varies() {
-		return max(lo-a.constant, a.constant-hi) <= qp.Tolerance*t.Unit
+func (s *simplifier) confine(t qp.ConvexTerm, a qp.Affine, lo, hi float64) bool {
+	if !a.Varies() {
+		return max(lo-a.Constant, a.Constant-hi) <= qp.Tolerance*t.Unit
 	}
 	s.addRow(a, lo, hi)
 	return true
 }
 
-func (s *simplifier) addRow(a argument, lo, hi float64) {
+func (s *simplifier) addRow(a qp.Affine, lo, hi float64) {
 	m := s.Model
-	m.A.AppendRow(a.index, a.value)
-	m.RowLo, m.RowHi, s.reshaped = append(m.RowLo, lo-a.constant), append(m.RowHi, hi-a.constant), true
+	m.A.AppendRow(a.Index, a.Value)
+	m.RowLo, m.RowHi, s.reshaped = append(m.RowLo, lo-a.Constant), append(m.RowHi, hi-a.Constant), true
 }
 
-func (s *simplifier) secondOrder(t qp.ConvexTerm, top argument, x []argument) bool {
+func (s *simplifier) secondOrder(t qp.ConvexTerm, top qp.Affine, x []qp.Affine) bool {
 	for k, w := range x { // substitution may have brought to light what lowering could not turn
-		if !top.varies() || !slices.Equal(w.index, top.index) {
+		if !top.Varies() || !slices.Equal(w.Index, top.Index) {
 			continue
 		}
-		if a, b, plainer := cone.Turn(top.expr(), w.expr()); plainer {
+		if a, b, plainer := cone.Turn(top.Expr(), w.Expr()); plainer {
 			t.Function = cone.Rotated{}
 			return s.rotated(t, rounded(a), rounded(b), s.shortened(slices.Concat(x[:k], x[k+1:])))
 		}
@@ -198,51 +157,51 @@ func (s *simplifier) secondOrder(t qp.ConvexTerm, top argument, x []argument) bo
 		return true
 	case len(x) == 1:
 		return s.confine(t, combine(1, top, 1, x[0]), 0, math.Inf(1)) && s.confine(t, combine(1, top, -1, x[0]), 0, math.Inf(1))
-	case !top.varies() && top.constant <= 0:
+	case !top.Varies() && top.Constant <= 0:
 		return s.confineToZero(t, x)
 	}
-	s.keep(t, append([]argument{top}, x...)...)
+	s.Model.Terms.Add(t, append([]qp.Affine{top}, x...)...)
 	return true
 }
 
-func (s *simplifier) confineToZero(t qp.ConvexTerm, x []argument) bool {
-	return !slices.ContainsFunc(x, func(a argument) bool { return !s.confine(t, a, 0, 0) })
+func (s *simplifier) confineToZero(t qp.ConvexTerm, x []qp.Affine) bool {
+	return !slices.ContainsFunc(x, func(a qp.Affine) bool { return !s.confine(t, a, 0, 0) })
 }
 
-func (s *simplifier) rotated(t qp.ConvexTerm, a, b argument, x []argument) bool {
-	if !b.varies() || a.varies() && s.isOwn(a) && !s.isOwn(b) {
+func (s *simplifier) rotated(t qp.ConvexTerm, a, b qp.Affine, x []qp.Affine) bool {
+	if !b.Varies() || a.Varies() && s.isOwn(a) && !s.isOwn(b) {
 		a, b = b, a
 	}
 	switch {
 	case len(x) == 0:
 		return s.confine(t, a, 0, math.Inf(1)) && s.confine(t, b, 0, math.Inf(1))
-	case !a.varies() && a.constant <= 0:
+	case !a.Varies() && a.Constant <= 0:
 		return s.confineToZero(t, x) && s.confine(t, b, 0, math.Inf(1))
-	case !a.varies() && len(x) == 1 && !x[0].varies():
-		return s.confine(t, b, x[0].constant*x[0].constant/(2*a.constant), math.Inf(1))
-	case !b.varies() && len(x) == 1:
-		reach := math.Sqrt(2 * a.constant * max(0, b.constant))
+	case !a.Varies() && len(x) == 1 && !x[0].Varies():
+		return s.confine(t, b, x[0].Constant*x[0].Constant/(2*a.Constant), math.Inf(1))
+	case !b.Varies() && len(x) == 1:
+		reach := math.Sqrt(2 * a.Constant * max(0, b.Constant))
 		return s.confine(t, x[0], -reach, reach)
 	case !s.absorb(a, b, x) && !s.enlist(t, a, b, x):
-		s.keep(t, append([]argument{a, b}, x...)...)
+		s.Model.Terms.Add(t, append([]qp.Affine{a, b}, x...)...)
 	}
 	return true
 }
 
 // shortened returns arguments with the same norm as x, and no more of them than that takes.
-func (s *simplifier) shortened(x []argument) []argument {
-	var short []argument
+func (s *simplifier) shortened(x []qp.Affine) []qp.Affine {
+	var short []qp.Affine
 	var variables []int32
 	constant := 0.0
 	for _, a := range x {
-		if a.varies() {
-			short, variables = append(short, a), append(variables, a.index...)
+		if a.Varies() {
+			short, variables = append(short, a), append(variables, a.Index...)
 		} else {
-			constant = math.Hypot(constant, a.constant)
+			constant = math.Hypot(constant, a.Constant)
 		}
 	}
 	if constant > 0 {
-		short = append(short, argument{constant: constant})
+		short = append(short, qp.Affine{Constant: constant})
 	}
 	slices.Sort(variables)
 	entries := len(variables)
@@ -257,29 +216,29 @@ func (s *simplifier) shortened(x []argument) []argument {
 }
 
 // triangular returns the R of a QR factorization of x, whose variables are given.
-func (s *simplifier) triangular(x []argument, variables []int32) []argument {
+func (s *simplifier) triangular(x []qp.Affine, variables []int32) []qp.Affine {
 	n := len(variables)
 	dense := mat.NewDense(len(x), n+1, nil)
 	for i, a := range x {
-		for k, j := range a.index {
+		for k, j := range a.Index {
 			column, _ := slices.BinarySearch(variables, j)
-			dense.Set(i, column, a.value[k])
+			dense.Set(i, column, a.Value[k])
 		}
-		dense.Set(i, n, a.constant)
+		dense.Set(i, n, a.Constant)
 	}
 	scratch := make([]float64, 2*(n+1))
 	lapack64.Geqrf(dense.RawMatrix(), scratch[:n+1], scratch[n+1:], n+1)
 	s.meter.Spend(len(x) * n * n)
-	var r []argument
+	var r []qp.Affine
 	for i := range n + 1 {
 		row := dense.RawRowView(i)
-		a := argument{constant: row[n]}
+		a := qp.Affine{Constant: row[n]}
 		for k := i; k < n; k++ {
 			if row[k] != 0 {
-				a.index, a.value = append(a.index, variables[k]), append(a.value, row[k])
+				a.Index, a.Value = append(a.Index, variables[k]), append(a.Value, row[k])
 			}
 		}
-		if a.varies() || a.constant != 0 {
+		if a.Varies() || a.Constant != 0 {
 			r = append(r, a)
 		}
 	}

@@ -19,15 +19,16 @@ var vectorCones = map[string]struct {
 func randomTerms(f qp.Function, size, count int) (t terms, x, z []kernel.Lanes, weight []float64) {
 	rng, list := rand.New(rand.NewPCG(1, 1)), qp.NewTerms(0)
 	for range count {
-		for range size {
+		arguments := make([]qp.Affine, size)
+		for k := range arguments {
 			var row kernel.Lanes
 			for l := range row {
 				row[l] = rng.NormFloat64()
 			}
-			list.AddArgument(nil, nil, rng.NormFloat64())
+			arguments[k].Constant = rng.NormFloat64()
 			x, weight = append(x, row), append(weight, 1)
 		}
-		list.Close(qp.ConvexTerm{Function: f, Weight: 1, Unit: 1})
+		list.Add(qp.ConvexTerm{Function: f, Weight: 1, Unit: 1}, arguments...)
 	}
 	return newTerms(&list), x, make([]kernel.Lanes, len(x)), weight
 }

@@ -45,10 +45,7 @@ func (a *restatement) addRow(b term.Block, i int) {
 	var row qp.Expr
 	offset := a.Offset(i)
 	row.AddSum(&offset)
-	index, value := a.M.Row(i)
-	for p, k := range index {
-		row = append(row, qp.Term{Var: k, Coef: value[p]})
-	}
+	row = append(row, qp.ExprOf(a.M.Row(i))...)
 	a.meter.Spend(100 * len(row))
 
 	w := a.program.Define(row.Minus(origin))

@@ -136,58 +136,44 @@ func (f *formulation) addVariable(lo, hi, cost float64) int32 {
 }
 
 // addRow adds lo ≤ a − weight·Σ further ≤ hi, for variables that come after those of a.
-func (f *formulation) addRow(a argument, weight float64, further []int32, lo, hi float64) {
+func (f *formulation) addRow(a qp.Affine, weight float64, further []int32, lo, hi float64) {
 	p := f.program
-	p.A.Index, p.A.Value = append(p.A.Index, a.index...), append(p.A.Value, a.value...)
+	p.A.Index, p.A.Value = append(p.A.Index, a.Index...), append(p.A.Value, a.Value...)
 	for _, j := range further {
 		p.A.Append(j, -weight)
 	}
 	p.A.EndRow()
-	p.RowLo, p.RowHi = append(p.RowLo, lo-a.constant), append(p.RowHi, hi-a.constant)
+	p.RowLo, p.RowHi = append(p.RowLo, lo-a.Constant), append(p.RowHi, hi-a.Constant)
 	p.Remainder.Limits = append(p.Remainder.Limits, 0)
 }
 
-// An argument is an affine function of the program's variables.
-type argument struct {
-	index    []int32
-	value    []float64
-	constant float64
-}
-
-func variable(j int32) argument { return argument{index: []int32{j}, value: []float64{1}} }
-
 // short returns a, or a variable that equals it if it would make each cut long.
-func (f *formulation) short(a argument) argument {
+func (f *formulation) short(a qp.Affine) qp.Affine {
 	const longest = 3
-	if len(a.index) <= longest {
+	if len(a.Index) <= longest {
 		return a
 	}
 	j := f.addVariable(-infinity, infinity, 0)
 	f.definitions = append(f.definitions, definition{j, int32(f.program.Rows())})
 	f.addRow(a, 1, []int32{j}, 0, 0)
-	return variable(j)
+	return qp.AffineOf(j)
 }
 
-func (f *formulation) addPiece(t qp.ConvexTerm, p piece, arguments ...argument) {
-	for _, a := range arguments {
-		f.terms.AddArgument(a.index, a.value, a.constant)
-	}
+func (f *formulation) addPiece(t qp.ConvexTerm, p piece, arguments ...qp.Affine) {
 	p.height = none
 	if t.Costs() {
 		p.height = f.addVariable(-infinity, infinity, t.Weight)
 		f.costs++
 	}
-	f.terms.Close(t)
+	f.terms.Add(t, arguments...)
 	f.pieces = append(f.pieces, p)
 }
 
 func (f *formulation) addTerm(t qp.ConvexTerm) {
-	terms, arguments := &f.model.Terms, make([]argument, t.Size())
+	arguments := f.model.Terms.Affines(&t)
 	p := f.switchOf(&t)
 	sides := sidesOf(t)
 	for k := range arguments {
-		index, value := terms.G.Row(t.First + k)
-		arguments[k] = argument{index, value, terms.H[t.First+k]}
 		if p.on == none && (sides > 0 || t.Size() <= cone.Short) {
 			arguments[k] = f.short(arguments[k])
 		}
@@ -219,9 +205,9 @@ func sidesOf(t qp.ConvexTerm) int {
 // a is t and b is t/2. Tangents of those combine into exponentially many of the whole:
 // see Vielma, Dunning, Huchette and Lubin, "Extended formulations in mixed integer conic
 // quadratic programming".
-func (f *formulation) split(whole qp.ConvexTerm, sides, x []argument) {
+func (f *formulation) split(whole qp.ConvexTerm, sides, x []qp.Affine) {
 	a, b, weight := sides[0], sides[len(sides)-1], float64(3-len(sides))
-	if len(b.index) == 0 {
+	if len(b.Index) == 0 {
 		a, b = b, a
 	}
 	shares := make([]int32, len(x))
@@ -229,7 +215,7 @@ func (f *formulation) split(whole qp.ConvexTerm, sides, x []argument) {
 		shares[i] = f.addVariable(0, infinity, 0)
 		part := whole
 		part.Function, part.Unit = cone.Rotated{}, whole.Unit/float64(2*len(x))
-		f.addPiece(part, piece{on: none, isPart: true}, a, variable(shares[i]), x[i])
+		f.addPiece(part, piece{on: none, isPart: true}, a, qp.AffineOf(shares[i]), x[i])
 	}
 	f.addRow(b, weight, shares, 0, infinity)
 }
@@ -270,7 +256,7 @@ func switchedSquares(m *qp.Model) (squares []qp.Switch) {
 
 func (f *formulation) addSquare(s qp.Switch) {
 	square := qp.ConvexTerm{Function: term.HalfSquare, Weight: f.model.P.At(int(s.Of), int(s.Of)), Unit: 1}
-	f.addPiece(square, piece{on: s.Binary}, variable(s.Of))
+	f.addPiece(square, piece{on: s.Binary}, qp.AffineOf(s.Of))
 	f.program.Lo[f.program.Vars()-1] = 0
 	f.flattened = append(f.flattened, s.Of)
 }
