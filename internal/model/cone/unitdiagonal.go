@@ -2,8 +2,6 @@ package cone
 
 import (
 	"math"
-	"slices"
-	"sync"
 
 	"github.com/miadmm/admm/internal/model/qp"
 )
@@ -11,26 +9,12 @@ import (
 // A matrix V is semidefinite just if DVD is, for any positive diagonal D. The D that gives it a unit
 // diagonal makes its eigenvalues independent of the units of its rows.
 
-var scratches sync.Pool // of *[]float64
-
-// borrowScratch returns room for a diagonal, and then a matrix.
-func (c *Semidefinite) borrowScratch() *[]float64 {
-	scratch, ok := scratches.Get().(*[]float64)
-	if !ok {
-		scratch = new([]float64)
-	}
-	*scratch = slices.Grow((*scratch)[:0], c.N*(c.N+1))[:c.N*(c.N+1)]
-	return scratch
-}
-
 // Excess implements qp.Boxed. The diagonal is raised by its radii. On a unit diagonal, each eigenvalue may
 // then be as negative as the radii of the other entries could make it, and none of those counts for over Tolerance.
 func (c *Semidefinite) Excess(v, radius []float64, share float64) float64 {
 	d, n := c.borrow(), c.N
 	defer c.spare.Put(d)
-	scratch := c.borrowScratch()
-	defer scratches.Put(scratch)
-	roots, unit := (*scratch)[:n], (*scratch)[n:]
+	roots, unit := d.Scratch()
 	excess := 0.0
 	for i := range n {
 		diagonal := v[i*n+i] + share*radius[i*n+i]

@@ -48,9 +48,8 @@ func (s *Separable) lowers() bool {
 	switch phi := s.phi.(type) {
 	case nil, LowerableScalar:
 		return true
-	case summed:
-		a, b := phi.summands()
-		return a.lowers() && b.lowers()
+	case pair:
+		return phi.a.lowers() && phi.b.lowers()
 	}
 	return false
 }
@@ -77,10 +76,9 @@ func (s *Separable) LowerPhi(to qp.Builder, i int, v qp.Expr) {
 	switch phi := s.phi.(type) {
 	case LowerableScalar:
 		phi.Lower(to, i, v)
-	case summed:
-		a, b := phi.summands()
-		a.LowerPhi(to, i, v)
-		b.LowerPhi(to, i, v)
+	case pair:
+		phi.a.LowerPhi(to, i, v)
+		phi.b.LowerPhi(to, i, v)
 	default:
 		if conic, ok := phi.(ConicScalar); !ok || !to.WantsCones || !conic.LowerConic(to, i, v) {
 			to.AddTerm(ScalarFunction{phi, i}, v)

@@ -3,11 +3,6 @@ package term
 // pair is the sum of two Scalars, each with its weight and shift.
 type pair struct{ a, b *Separable }
 
-// kinkedPair is a pair of which one at least is Kinked.
-type kinkedPair struct{ pair }
-
-func (kinkedPair) Kinked() {}
-
 // newPair returns the sum of the φ parts of a and b.
 func newPair(a, b *Separable) Scalar {
 	bare := func(s *Separable) *Separable {
@@ -15,17 +10,8 @@ func newPair(a, b *Separable) Scalar {
 		part.weight, part.shift = s.weight, s.shift
 		return part
 	}
-	p := pair{bare(a), bare(b)}
-	if a.IsSmooth() && b.IsSmooth() {
-		return p
-	}
-	return kinkedPair{p}
+	return pair{bare(a), bare(b)}
 }
-
-// A summed is a pair, kinked or not.
-type summed interface{ summands() (a, b *Separable) }
-
-func (p pair) summands() (a, b *Separable) { return p.a, p.b }
 
 func (p pair) Domain(i int) (lower, upper float64) {
 	la, ua := p.a.Domain(i)

@@ -56,9 +56,6 @@ func (s *Sum) IsSquares() bool {
 // Phi returns φ, or nil if that is zero.
 func (s *Separable) Phi() Scalar { return s.phi }
 
-// Phi returns φ.
-func (c *Coupled) Phi() Vector { return c.phi }
-
 // An Indicator is a Vector that may be zero on a set, and +Inf elsewhere.
 type Indicator interface {
 	// IsIndicator reports whether it is.

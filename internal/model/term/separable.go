@@ -74,6 +74,9 @@ func (s *Separable) IsBounded() bool {
 
 // IsSmooth reports whether each row is differentiable inside its domain.
 func (s *Separable) IsSmooth() bool {
+	if sum, ok := s.phi.(pair); ok {
+		return sum.a.IsSmooth() && sum.b.IsSmooth()
+	}
 	_, kinked := s.phi.(Kinked)
 	return !kinked
 }
@@ -208,7 +211,7 @@ func (s *Separable) vectorized() (Vectorized, bool) {
 	return fast, ok && s.weight.IsUniform() && s.weight.all > 0 && s.shift.is(0) && !s.hasPolynomial() && !s.IsBounded()
 }
 
-// clamp returns the point from lower to upper that is nearest v, or NaN for NaN.
+// distance returns how far v is outside the interval from lower to upper.
 func distance(v, lower, upper float64) float64 {
 	if v < lower {
 		return lower - v

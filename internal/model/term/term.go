@@ -115,7 +115,11 @@ func (s *Sum) Find(i int) int {
 
 // Value returns f(v), which is +Inf outside the domain by however little.
 func (s *Sum) Value(v []float64) float64 {
-	return strict(s.Relaxed(v))
+	value, violation := s.Relaxed(v)
+	if violation > 0 {
+		return math.Inf(1)
+	}
+	return value + violation // which may be NaN
 }
 
 // Relaxed returns f(v) without its indicators, and the largest distance of a
@@ -199,12 +203,4 @@ func (s *Sum) blockOf(i int) (Block, error) {
 		return Block{}, fmt.Errorf("there is no row %d", i)
 	}
 	return s.Blocks[k], nil
-}
-
-// strict turns a relaxed value into the true one.
-func strict(value, violation float64) float64 {
-	if violation > 0 {
-		return math.Inf(1)
-	}
-	return value + violation // which may be NaN
 }

@@ -33,6 +33,9 @@ func New(n int) *Decomposition {
 	}
 }
 
+// Scratch returns a vector and a matrix that only Derive overwrites.
+func (d *Decomposition) Scratch() (vector, matrix []float64) { return d.a.Data[:d.n], d.b.Data }
+
 // Work returns about that of decomposing an n×n matrix.
 func Work(n int) int { return 500 + 200*n*n + 5*n*n*n }
 

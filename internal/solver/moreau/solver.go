@@ -128,12 +128,7 @@ func (s *Solver) weight(i int) float64 {
 }
 
 // unit returns the scale of row i, which its weight makes up for.
-func (s *Solver) unit(i int) float64 {
-	if s.RowRho == nil {
-		return 1
-	}
-	return 1 / math.Sqrt(s.RowRho[i])
-}
+func (s *Solver) unit(i int) float64 { return 1 / math.Sqrt(s.weight(i)) }
 
 func (s *Solver) accuracy(i int) float64 {
 	if s.Accuracy == nil {
