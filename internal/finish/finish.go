@@ -19,8 +19,8 @@ import (
 type Tools struct {
 	Box      *propagate.Box // the propagated bounds
 	Rounder  *propagate.Rounder
-	Walker   *local.Walker   // needed to repair or descend
-	Polisher polish.Polisher // nil if nothing is continuous
+	Walker   *local.Walker  // needed to repair or descend
+	Polisher *polish.Solver // nil if nothing is continuous
 
 	Repairs  bool
 	Descends bool // to a local minimum, in place of a polish

@@ -34,12 +34,6 @@ const (
 	WithMultipliers
 )
 
-// A Polisher is a Solver, as the heuristics use it.
-type Polisher interface {
-	// Polish returns the X of a solve for the point only.
-	Polish(x []float64, cutoff float64) []float64
-}
-
 // A Solver belongs to one model and one goroutine.
 type Solver struct {
 	model *qp.Model
@@ -68,7 +62,7 @@ func (s *Solver) Solve(x []float64, cutoff float64, request Request) (solution S
 	return solution
 }
 
-// Polish implements Polisher.
+// Polish returns the X of a solve for the point only.
 func (s *Solver) Polish(x []float64, cutoff float64) []float64 {
 	return s.Solve(x, cutoff, PointOnly).X
 }

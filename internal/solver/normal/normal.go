@@ -87,14 +87,7 @@ func New(blocks *partition.Partition, meter *work.Meter) *System {
 	return s
 }
 
-// Clear removes all rows.
-func (s *System) Clear() {
-	for k := range s.blocks {
-		s.ClearBlock(k)
-	}
-}
-
-// ClearBlock removes those of one block.
+// ClearBlock removes the rows of one block.
 func (s *System) ClearBlock(k int) {
 	b := &s.blocks[k]
 	clear(b.gram)
@@ -185,7 +178,9 @@ func (s *System) Mend(a *sparse.Matrix, weights []float64) (mended bool) {
 
 // Build makes the system that of all the rows of a, and reports whether it had the time.
 func (s *System) Build(a *sparse.Matrix, weights []float64) bool {
-	s.Clear()
+	for k := range s.blocks {
+		s.ClearBlock(k)
+	}
 	for i, weight := range weights {
 		index, value := a.Row(i)
 		s.Add(weight, index, value)
