@@ -9,6 +9,7 @@ import (
 )
 
 // A Function is a closed convex function φ of some numbers. Any number of goroutines may use it.
+// It offers a value for the checks, a prox for ADMM and tangents for the cuts, so every heuristic takes any function.
 type Function interface {
 	Relaxable
 	// Prox sets dst, which is not v, to argmin φ(u) + rho/2·‖u − v‖².

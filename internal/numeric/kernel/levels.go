@@ -41,7 +41,8 @@ var levels = newFamily(levelsAssembly, levelKernels{
 	},
 })
 
-// PickByRamps sums the losses of each listed item at each of its levels, and sets its pick. A tie
+// PickByRamps serves the z-update (8) and the best z for the true f alike, with Width levels to a vector.
+// It sums the losses of each listed item at each of its levels, and sets its pick. A tie
 // goes to the lower level, and NaN counts as +Inf. Unless costs is empty it gets all the sums.
 // It and values must have room for each item's levels to be rounded up to a multiple of Width.
 func (m *Menu) PickByRamps(picks []Pick, costs []float64, list []int32, rows []Ramp, values []float64) {

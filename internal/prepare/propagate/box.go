@@ -16,7 +16,7 @@ const (
 	// minShrink is the share of its range that a bound must gain to be worth passing on.
 	minShrink = 0.05
 	// coarseShrink takes its place in a coarse box, for a continuous variable in a long row. So a
-	// budget that n choices use up moves its bounds once or twice, and not n times.
+	// budget that n choices use up moves its bounds once or twice, and not n times, which would make rounding quadratic.
 	coarseShrink = 0.9
 	// longRow is the length past which a row's bounds cost more to move than the choice that moved them.
 	longRow = 30

@@ -7,7 +7,8 @@ import (
 	"github.com/miadmm/admm/internal/numeric/kernel"
 )
 
-// terms takes the prox of a model's terms in every lane.
+// terms takes the prox of a model's terms in every lane. Their arguments are further rows of the
+// split, so the one factor of the convex step serves whatever the functions are.
 type terms struct {
 	*qp.Terms
 	rays []kernel.Lanes // by term, if some are exponential cones: where their last projections were

@@ -63,7 +63,7 @@ type Tree struct {
 	next     int32     // the node to visit, or -1 to pick one
 	last     int32     // the node closed last
 	costs    Pseudocosts
-	failures []float64 // by variable
+	failures []float64 // by variable: its branches that ended in conflict before any solution, over all searches
 	logic
 
 	lo, hi        []float64

@@ -12,7 +12,7 @@ import (
 const maxFactorEntries = 1 << 24
 
 // An lu factors a principal submatrix of a symmetric matrix. It pivots off the diagonal,
-// since a KKT matrix has zeros there.
+// since a KKT matrix has zeros there. gonum has no sparse LU.
 type lu struct {
 	k             *sparse.Matrix
 	singularPivot float64       // the size under which a pivot counts as zero

@@ -9,7 +9,7 @@ import (
 type nogood struct {
 	literals []literal
 	resume   int32 // where the last search for another to watch ended
-	glue     int32 // the levels that it spanned when it was learnt; zero if it is the model's
+	glue     int32 // its literal block distance: the levels that it spanned when it was learnt; zero if it is the model's
 	used     int32 // the last conflict in which it took part
 }
 

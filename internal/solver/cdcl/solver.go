@@ -2,6 +2,8 @@
 // It fixes a variable, propagates the bounds, and from each conflict learns a nogood that keeps
 // it from the same mistake, as in the lazy clause generation of Ohrimenko, Stuckey and Codish.
 //
+// Its literals are bounds, so a general integer needs no encoding in binaries.
+//
 // It solves no relaxation, and knows other variables only by their bounds. It trusts tolerances,
 // so its points have yet to be finished and checked, and its failure proves nothing.
 package cdcl

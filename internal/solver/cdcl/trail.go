@@ -24,7 +24,7 @@ type literal struct {
 
 func (l literal) negation() literal { return literal{l.side.opposite(), 1 - l.least} }
 
-// A push is a rise in the bound of a side.
+// A push is a bound change: a rise in the bound of a side.
 type push struct {
 	side     side
 	previous int32 // the place on the trail of the side's push before, or none

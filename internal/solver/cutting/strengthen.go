@@ -13,7 +13,8 @@ import (
 )
 
 // A Strengthener adds rounds of mixed-integer rounding cuts to the relaxation of a model with no
-// term. The result has the same solutions. It can be paused and resumed.
+// term. The result has the same solutions. The cuts go in the pool that tangents use, so a round
+// keeps the active set of the last. A Strengthener can be paused and resumed.
 type Strengthener struct {
 	model, program *qp.Model
 	lp             *activeset.Solver
