@@ -32,7 +32,7 @@ type record struct {
 // is made feasible: its Lagrangian, with penalties on the rows and on fractions. It overwrites s.x.
 func (s *Solver) merit() {
 	n, merit := s.vars(), &s.best.now
-	multiply(s.x[:n], s.p, s.z)
+	multiply(s.x[:n], s.system.p, s.z)
 	kernel.DotLanes(merit, s.x[:n], s.z)
 	for l := range merit {
 		merit[l] /= -2
@@ -63,7 +63,7 @@ func (s *Solver) merit() {
 	for l := range merit {
 		merit[l] = s.rho*penalty[l] - merit[l] + costs[l]
 	}
-	s.run.meter.Spend(s.p.Entries() + s.system.a.Entries() + 12*s.size())
+	s.run.meter.Spend(s.system.p.Entries() + s.system.a.Entries() + 12*s.size())
 }
 
 // judge records the lanes whose iterate is their best.

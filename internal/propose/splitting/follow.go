@@ -18,7 +18,7 @@ func (s *Solver) Reserve(levels int) {
 func (s *Solver) Follow(m *qp.Model, meter *work.Meter) {
 	s.model = m
 	for c, j := range s.variable {
-		index, value := s.p.Row(c)
+		index, value := s.system.p.Row(c)
 		for k, other := range index {
 			value[k] = m.P.At(int(j), int(s.variable[other]))
 		}
@@ -29,7 +29,7 @@ func (s *Solver) Follow(m *qp.Model, meter *work.Meter) {
 			value[k] = m.A.At(int(i), int(s.variable[c]))
 		}
 	}
-	s.shiftFollowers(s.p)
+	s.shiftFollowers(s.system.p)
 	s.system.follow()
 	meter.Spend(10 * m.Size())
 	s.Update()

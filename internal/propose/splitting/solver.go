@@ -36,9 +36,6 @@ type Solver struct {
 	shift []float64 // added to the diagonal of P; negative where the z-update takes over curvature
 	cost  []float64 // the linear cost, with the shift's share
 
-	p        *sparse.Matrix
-	gradient []kernel.Lanes // not nil if the convex step takes P by its gradient at z
-
 	switches      kernel.Switches
 	groups        kernel.Groups
 	center, slope []kernel.Lanes
@@ -85,11 +82,7 @@ func New(m *qp.Model, iterative bool, meter *work.Meter) (*Solver, error) {
 	if spent() {
 		return nil, sparse.ErrExhausted
 	}
-	s.p, s.system = p, &system{p: p, at: s.transposed(m.A, s.row, m.Terms.G), weight: s.weight, shift: s.shift}
-	if s.slight() {
-		s.gradient = make([]kernel.Lanes, s.vars())
-		s.system.p, s.system.shift = sparse.FromEntries(s.vars(), s.vars(), nil), make([]float64, s.vars())
-	}
+	s.system = &system{p: p, at: s.transposed(m.A, s.row, m.Terms.G), weight: s.weight, shift: s.shift}
 	if err := s.system.analyze(iterative, meter); err != nil {
 		return nil, err
 	}
@@ -118,25 +111,6 @@ func (s *Solver) chooseRho(typical, shift float64) {
 	if rhoPerShift*shift > typical {
 		s.baseRho, s.spread = rhoPerShift*shift, narrowSpread
 	}
-}
-
-// slight reports whether P would add fill to a large factor, and yet is so small
-// beside ρ that its gradient serves as well. One factor then serves every level.
-func (s *Solver) slight() bool {
-	const large = 1000 // variables; below it, set-up takes about a millisecond in any case
-	coupled := false
-	for c, shift := range s.shift {
-		index, value := s.p.Row(c)
-		size := math.Abs(shift) / s.weight[c]
-		for k, other := range index {
-			size += math.Abs(value[k]) / math.Sqrt(s.weight[c]*s.weight[other])
-		}
-		coupled = coupled || len(index) > 1
-		if size > s.baseRho {
-			return false
-		}
-	}
-	return coupled && s.vars() >= large
 }
 
 // chooseShift sets the shift, and returns its size on the binaries in units of their weight.
@@ -189,9 +163,6 @@ func (s *Solver) allocate() {
 	}
 	s.stepWork = 100 + 4*size + 3*len(s.switches.Followers) + 3*binaries + 6*len(s.groups.Index) + 80*len(s.groups.Price) +
 		100*(s.start[integers]-s.start[gapped])
-	if s.gradient != nil {
-		s.stepWork += s.p.Entries() + 4*n
-	}
 	s.terms = newTerms(&s.model.Terms)
 	s.disjunctions = newDisjunctions(s.model, &s.layout)
 	s.stepWork += s.terms.work + s.disjunctions.work

@@ -44,9 +44,6 @@ func TestRelaxationMatchesTheActiveSetMethod(t *testing.T) {
 		copy(iterative.weight, weights(m, &iterative.layout, scale.Steps(m), inequalityWeight))
 		iterative.allocate()
 		iterative.Update()
-		if slight := factored.gradient != nil; slight != (name == "chain") {
-			t.Errorf("%s: whether P is taken by its gradient is %v", name, slight)
-		}
 		for k, s := range []*Solver{factored, iterative} {
 			s.setRho(s.baseRho, unlimited())
 			s.relax(4000, unlimited())

@@ -20,9 +20,6 @@ func (s *steps) Len() int { return int(blocks) }
 func (s *steps) Prox() error {
 	n := s.vars()
 	kernel.Target(s.x[:n], s.z, s.mu, s.weight, s.q)
-	if s.gradient != nil {
-		s.subtractGradient()
-	}
 	kernel.Difference(s.x[n:], s.z[n:], s.mu[n:])
 	s.system.solve(s.x, s.run.meter)
 	kernel.Mix(s.x[:n], s.z, s.mu, s.mixing, 1-relaxation, 1)
@@ -30,16 +27,6 @@ func (s *steps) Prox() error {
 	kernel.Mix(s.x[n:], s.z[n:], s.mu[n:], s.mixing[n:], 1, 1-relaxation)
 	s.noise.add(s.x[s.start[integers]:s.start[followers]])
 	return nil
-}
-
-// subtractGradient takes (P + shift)·z/ρ from the right-hand side.
-func (s *steps) subtractGradient() {
-	s.run.spare = kernel.Broadcast(-1 / s.rho)
-	multiply(s.gradient, s.p, s.z)
-	kernel.Accumulate(s.x, s.gradient, &s.run.spare)
-	copy(s.gradient, s.z)
-	kernel.ScaleRows(s.gradient, s.shift)
-	kernel.Accumulate(s.x, s.gradient, &s.run.spare)
 }
 
 // UpdateZ projects the blocks lo to hi-1.
