@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/miadmm/admm"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 )
 
 func BenchmarkIteration(b *testing.B) {
@@ -56,9 +56,9 @@ func BenchmarkUpdate(b *testing.B) {
 		}
 		b.SetBytes(bytes)
 		for b.Loop() {
-			for lo := 0; lo < m; lo += crew.Chunk {
-				p.UpdateZ(lo, min(lo+crew.Chunk, m))
-				p.UpdateDual(lo, min(lo+crew.Chunk, m))
+			for lo := 0; lo < m; lo += parallel.Chunk {
+				p.UpdateZ(lo, min(lo+parallel.Chunk, m))
+				p.UpdateDual(lo, min(lo+parallel.Chunk, m))
 			}
 		}
 	})

@@ -152,7 +152,7 @@ func (p *direct) Prox() error {
 			p.follow(j)
 		}
 	}
-	p.env.Crew.Run(&p.shifter, p.Rows())
+	p.env.ThreadPool.Run(&p.shifter, p.Rows())
 	if err := p.step.Envelope(p.rho); err != nil {
 		return err
 	}
@@ -165,7 +165,7 @@ func (p *direct) ax(i int) float64 { return p.column[i] * p.scale }
 // A shifter sets the constant of the convex step to b(z) − μ.
 type shifter struct{ *direct }
 
-// Do implements crew.Job.
+// Do implements parallel.Job.
 func (p *shifter) Do(lo, hi int) {
 	if p.diagonal {
 		kernel.OffsetLess(p.step.C[lo:hi], p.B[lo:], p.D.Value[lo:], p.z[lo:], p.mu[lo:])

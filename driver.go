@@ -17,7 +17,7 @@ import (
 	"github.com/miadmm/admm/internal/propose/loop"
 	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/internal/solver/moreau"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/fault"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -158,7 +158,7 @@ func (d *driver) runRestarts(ctx context.Context, s *Settings, n int, until pers
 	}
 	_, timed := ctx.Deadline()
 	limited := until == untilLimit && (timed || s.Iterations > 0 || s.Restarts > 0)
-	forks := d.forks(min(crew.Threads(s.Threads), batchSize))
+	forks := d.forks(min(parallel.Threads(s.Threads), batchSize))
 
 	d.beginRestarts(s)
 	for done, improved := 0, 0; done < restarts && ctx.Err() == nil; done += batchSize {
@@ -166,7 +166,7 @@ func (d *driver) runRestarts(ctx context.Context, s *Settings, n int, until pers
 			break
 		}
 		runs, errs := make([]*driver, min(batchSize, restarts-done)), make([]error, batchSize)
-		crew.Each(cap(forks), len(runs), func(k int) {
+		parallel.Each(cap(forks), len(runs), func(k int) {
 			runs[k] = newDriver(<-forks)
 			runs[k].unforked = d.unforked
 			errs[k] = runs[k].restart(ctx, s, split(d.record.Best.Stated, n), done+k)
@@ -234,7 +234,7 @@ func newPlainDriver(p method, env *moreau.Env) *driver {
 	d, judge := newDriver(run), newJudge(g)
 	d.record = check.NewRecord(judge, nil, env.Meter, nil)
 	d.point = run.At // with its copies, as the reporter expects
-	d.evaluate, d.loop.Crew, judge.Evaluator.Crew = judge.Evaluator.Evaluate, env.Crew, env.Crew
+	d.evaluate, d.loop.ThreadPool, judge.Evaluator.ThreadPool = judge.Evaluator.Evaluate, env.ThreadPool, env.ThreadPool
 	return d
 }
 
@@ -242,8 +242,8 @@ func newPlainDriver(p method, env *moreau.Env) *driver {
 func solvePlain(ctx context.Context, p method, s *Settings, began time.Time) (*Result, error) {
 	env := &moreau.Env{Meter: work.NewMeter(ctx)}
 	if g := p.model(); g.IsLong() || g.Switched && !g.Sets.Grouped() {
-		env.Crew = crew.New(crew.Threads(s.Threads))
-		defer env.Crew.Stop()
+		env.ThreadPool = parallel.NewPool(parallel.Threads(s.Threads))
+		defer env.ThreadPool.Stop()
 	}
 	d := newPlainDriver(p, env)
 	d.announce = s.announcer(&began)

@@ -12,7 +12,7 @@ import (
 	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/solver/moreau"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/fault"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -64,7 +64,7 @@ func runSearch(ctx context.Context, p method, options search.Options) (outcome s
 		return search.Run(ctx, form, options)
 	}
 	// Workers that run against the clock announce their own solutions.
-	crew.Relay(func(call func(func())) {
+	parallel.Relay(func(call func(func())) {
 		announce := options.Progress
 		options.Progress = func(p *check.Point) { call(func() { announce(p) }) }
 		outcome, err = search.Run(ctx, form, options)
@@ -81,7 +81,7 @@ func (p *direct) ForAblation(meter *work.Meter) (*model.Model, search.Options) {
 // forSearch returns the options that the settings stand for, in a solve that begins at *began.
 func (s *Settings) forSearch(p method, began *time.Time) search.Options {
 	g := p.model()
-	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Quota: heuristic.Unlimited, Progress: s.announcer(began)}
+	options := search.Options{Seed: s.Seed, Threads: parallel.Threads(s.Threads), Quota: heuristic.Unlimited, Progress: s.announcer(began)}
 	options.Method = heuristic.Method{
 		New: func(env *moreau.Env, units *composite.Units) heuristic.Iterate {
 			return p.on(g, setting{env: env, units: units})

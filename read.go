@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm/internal/numeric/sparse"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 )
 
 // A need is what the user of a layout asks of its rows.
@@ -53,7 +53,7 @@ func (r *mapReader) readRows(ctx context.Context, source *Map) error {
 	var row Row
 	for i := range source.Len() {
 		isTable := len(tables) > 0 && tables[0].row == i // which may call the user's function
-		if (isTable || i%crew.Chunk == 0) && ctx.Err() != nil {
+		if (isTable || i%parallel.Chunk == 0) && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		row = Row{termsOf(row.X, source.a, i), termsOf(row.Z, source.d, i), source.b[i]}

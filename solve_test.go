@@ -233,7 +233,7 @@ func TestConcurrentSolvesLeaveNoGoroutine(t *testing.T) {
 		}()
 	}
 	group.Wait()
-	// A model this large is shared by a crew, which is set up even if time is out.
+	// A model this large is shared by a thread pool, which is set up even if time is out.
 	solve(t, method(admm.Direct).must(t, newExample8(200_000, 6).model()), &admm.Settings{Threads: 3, TimeLimit: 1})
 }
 

@@ -12,7 +12,7 @@ import (
 	"github.com/miadmm/admm/internal/prepare/lower"
 	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/prepare/scale"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -168,7 +168,7 @@ func (c *compiled) writeAll(threads int, meter *work.Meter) error {
 	}
 	parts := [...]func(){c.writeRows, func() { c.writeProducts(meter) }, c.writeLinearCost}
 	var failures [len(parts)]error
-	crew.Each(threads, len(parts), func(k int) { failures[k] = crew.Attempt(parts[k]) })
+	parallel.Each(threads, len(parts), func(k int) { failures[k] = parallel.Attempt(parts[k]) })
 	if err := errors.Join(failures[:]...); err != nil {
 		return err
 	}

@@ -32,7 +32,7 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/search"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/fault"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -65,7 +65,7 @@ func solve(ctx context.Context, m *Model, settings *Settings, without ...string)
 		defer cancel()
 	}
 
-	options := search.Options{Seed: s.Seed, Threads: crew.Threads(s.Threads), Start: s.Start, Without: without}
+	options := search.Options{Seed: s.Seed, Threads: parallel.Threads(s.Threads), Start: s.Start, Without: without}
 	form, err := m.form(forSearch, options.Threads, work.NewMeter(ctx))
 	if err != nil {
 		return nil, err

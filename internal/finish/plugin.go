@@ -6,7 +6,7 @@ import (
 	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/solver/moreau"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 )
 
 // PlugIn gives each coordinate in turn the value that is best for the true f at
@@ -21,7 +21,7 @@ func (m *Improver) PlugIn(c *Candidate) (changed bool) {
 	for k := range g.Sets {
 		s := &g.Sets[k]
 		for j := s.First; j < s.End && s.Group == nil && s.Domain.Pointwise(); j++ {
-			if (j%crew.Chunk == 0 || !separable) && m.env.Err() != nil {
+			if (j%parallel.Chunk == 0 || !separable) && m.env.Err() != nil {
 				return changed
 			}
 			changed = plugBest(g, c.Point, j, &s.Set) || changed

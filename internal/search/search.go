@@ -16,7 +16,7 @@ import (
 	"github.com/miadmm/admm/internal/prove/enumerate"
 	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/solver/moreau"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -50,12 +50,12 @@ type Outcome struct {
 // A search holds what its workers share. Only the board changes once they start.
 type search struct {
 	heuristic.Setup
-	options  Options
-	programs []*program
-	prover   *heuristic.Prover
-	board    *board
-	crew     *crew.Crew // if the threads share each run
-	team     int        // the number of workers
+	options    Options
+	programs   []*program
+	prover     *heuristic.Prover
+	board      *board
+	threadPool *parallel.Pool // if the threads share each run
+	team       int            // the number of workers
 
 	restriction *restriction // if the form is one that may yet be widened
 }
@@ -79,9 +79,9 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	meter, judge := work.NewMeter(ctx), check.NewJudge(form)
 	record := check.NewRecord(judge, nil, meter, s.board.post)
 	if !form.HasWholeProgram() && form.Composite.IsLong() {
-		s.crew = crew.New(s.options.Threads)
-		defer s.crew.Stop()
-		judge.Evaluator.Crew = s.crew
+		s.threadPool = parallel.NewPool(s.options.Threads)
+		defer s.threadPool.Stop()
+		judge.Evaluator.ThreadPool = s.threadPool
 	}
 	judge.SetContext(ctx)
 
@@ -119,7 +119,7 @@ func (s *search) tryEveryChoice(record *check.Record, meter *work.Meter) bool {
 	}
 	record.Stage = heuristic.StageProof
 	defer s.board.postTime(heuristic.StageProof, time.Now())
-	proof := enumerate.Run(record, &moreau.Env{Meter: meter, Crew: s.crew}, fewChoicesBudget)
+	proof := enumerate.Run(record, &moreau.Env{Meter: meter, ThreadPool: s.threadPool}, fewChoicesBudget)
 	proof.Final = !s.Form.HasWholeProgram() || record.Solved() && s.Form.Scaled == nil
 	s.board.postProof(proof)
 	return proof.Final

@@ -15,7 +15,7 @@ import (
 	"github.com/miadmm/admm/internal/prepare/window"
 	"github.com/miadmm/admm/internal/propose/splitting"
 	"github.com/miadmm/admm/internal/search/heuristic"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -101,9 +101,9 @@ func (w *sweeper) sweepOnce(count int, record *check.Record) float64 {
 		Seed: w.rng.Uint64(), Threads: 1, Without: append(slices.Clip(w.Without), heuristic.StageProof, heuristic.StageSweep),
 		sweeps: count + 1,
 	}
-	crew.Each(w.options.Threads, w.partition.Len(), func(k int) {
+	parallel.Each(w.options.Threads, w.partition.Len(), func(k int) {
 		if w.meter.Context().Err() == nil {
-			w.board.fail(crew.Attempt(func() { w.searchWindow(k, options, passes) }))
+			w.board.fail(parallel.Attempt(func() { w.searchWindow(k, options, passes) }))
 		}
 	})
 	w.meter.Spend(int(passes) * m.Size())

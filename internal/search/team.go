@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/miadmm/admm/internal/search/heuristic"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -14,7 +14,7 @@ func (s *search) runWorkers(ctx context.Context) {
 	_, timed := ctx.Deadline()
 	free := timed && !s.HasQuota && s.options.budget == 0
 	switch {
-	case s.crew != nil || s.options.budget > 0:
+	case s.threadPool != nil || s.options.budget > 0:
 		s.team = 1
 	case free:
 		s.team = s.options.Threads
@@ -98,5 +98,5 @@ func (s *search) awaitsProof() bool {
 
 // parallel calls job for each worker, and waits for them. A panic in any ends the search with an error.
 func (s *search) parallel(job func(id int)) {
-	crew.Each(s.options.Threads, s.team, func(id int) { s.board.fail(crew.Attempt(func() { job(id) })) })
+	parallel.Each(s.options.Threads, s.team, func(id int) { s.board.fail(parallel.Attempt(func() { job(id) })) })
 }

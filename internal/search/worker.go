@@ -37,7 +37,7 @@ func (s *search) newWorker(ctx context.Context, id int, timed bool) *worker {
 			space.First = s.options.budget / windowSlices
 		}
 		if space.Env != nil {
-			space.Env.Crew, space.Record.Evaluator.Crew = s.crew, s.crew
+			space.Env.ThreadPool, space.Record.Evaluator.ThreadPool = s.threadPool, s.threadPool
 		}
 		w.spaces = append(w.spaces, space)
 		w.bandit = append(w.bandit, &arm{space: space.Workspace, prior: p.prior, below: armsFor(space.Workspace, heuristic.All, s.team)})

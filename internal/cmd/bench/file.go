@@ -7,7 +7,7 @@ import (
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/search"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/work"
 	"github.com/miadmm/admm/micp"
 )
@@ -46,7 +46,7 @@ func (f file) solveWithout(ctx context.Context, stage string, seed uint64, found
 		return err
 	}
 	_, err = search.Run(ctx, form, search.Options{
-		Seed: seed, Threads: crew.Threads(0), Without: []string{stage},
+		Seed: seed, Threads: parallel.Threads(0), Without: []string{stage},
 		Progress: func(p *check.Point) { found(sign * p.Cost) },
 	})
 	return err

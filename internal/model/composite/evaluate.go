@@ -5,15 +5,15 @@ import (
 
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/model/term"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 )
 
 // An Evaluator computes f(g(x, z)), for one goroutine.
 type Evaluator struct {
 	*Model
-	F    *term.Sum  // the model's, with work space of its own
-	Crew *crew.Crew // or nil
-	G    []float64  // the rows at the last point
+	F          *term.Sum      // the model's, with work space of its own
+	ThreadPool *parallel.Pool // or nil
+	G          []float64      // the rows at the last point
 
 	Scratch Scratch // for the sets
 
@@ -30,10 +30,10 @@ func (g *Model) NewEvaluator() *Evaluator { return &Evaluator{Model: g, F: g.F.F
 // Both are those of the caller's own rows.
 func (e *Evaluator) Evaluate(p Point, standard qp.Standard) (objective, violation float64) {
 	if e.G == nil {
-		e.G, e.sums = make([]float64, e.Rows()), make([][2]float64, crew.Chunks(e.CallerRows()))
+		e.G, e.sums = make([]float64, e.Rows()), make([][2]float64, parallel.Chunks(e.CallerRows()))
 	}
 	e.judge, e.blurred = judge{e.Model, p, standard}, e.blurs(p.X[:e.CallerN()])
-	e.Crew.Run(e, e.CallerRows())
+	e.ThreadPool.Run(e, e.CallerRows())
 	for i := e.CallerRows(); i < e.Rows(); i++ {
 		e.G[i] = e.Row(i, p.X, p.Z) // not judged, but plugging in lets z follow its copies by these
 	}
@@ -60,7 +60,7 @@ func (e *Evaluator) coupled(b term.Block) (value, violation float64) {
 	return value, violation
 }
 
-// Do computes one chunk of g, and of the separable blocks of f. It implements crew.Job.
+// Do computes one chunk of g, and of the separable blocks of f. It implements parallel.Job.
 func (e *Evaluator) Do(lo, hi int) {
 	at, sum := e.judge.at, [2]float64{}
 	for i := lo; i < hi; i++ {
@@ -81,7 +81,7 @@ func (e *Evaluator) Do(lo, hi int) {
 		}
 		sum = [2]float64{sum[0] + value, max(sum[1], violation)}
 	}
-	e.sums[lo/crew.Chunk] = sum
+	e.sums[lo/parallel.Chunk] = sum
 }
 
 // EachViolation visits that of each of the caller's rows at the last point. A coupled block counts as its first row.

@@ -5,7 +5,7 @@ package loop
 import (
 	"context"
 
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 )
 
 // Steps are the three steps of an iteration, as package admm documents them.
@@ -19,8 +19,8 @@ type Steps interface {
 // A Loop repeats some steps.
 type Loop struct {
 	Steps
-	// Crew, if not nil, takes the last two steps by chunks, which stay in cache.
-	Crew *crew.Crew
+	// ThreadPool, if not nil, takes the last two steps by chunks, which stay in cache.
+	ThreadPool *parallel.Pool
 }
 
 // Run iterates for as long as next, which is given the number of iterations completed
@@ -33,16 +33,16 @@ func (l *Loop) Run(ctx context.Context, next func(k int) bool) error {
 		if err := l.Prox(); err != nil {
 			return err
 		}
-		if l.Crew == nil {
+		if l.ThreadPool == nil {
 			l.Do(0, l.Len())
 		} else {
-			l.Crew.Run(l, l.Len())
+			l.ThreadPool.Run(l, l.Len())
 		}
 	}
 	return nil
 }
 
-// Do takes the last two steps on coordinates lo to hi-1. It implements crew.Job.
+// Do takes the last two steps on coordinates lo to hi-1. It implements parallel.Job.
 func (l *Loop) Do(lo, hi int) {
 	l.UpdateZ(lo, hi)
 	l.UpdateDual(lo, hi)

@@ -135,7 +135,7 @@ func (r *restart) setUp() {
 		r.units = r.g.Rescaled()
 	}
 	r.iterate = r.w.Method.New(r.w.Env, r.units)
-	r.loop, r.next = loop.Loop{Steps: r.iterate, Crew: r.w.Env.Crew}, r.afterIteration
+	r.loop, r.next = loop.Loop{Steps: r.iterate, ThreadPool: r.w.Env.ThreadPool}, r.afterIteration
 	r.trial, r.best = finish.NewCandidate(r.g), finish.NewCandidate(r.g)
 }
 

@@ -4,14 +4,14 @@ import (
 	"cmp"
 	"errors"
 
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
 // An Env is what a solver may use during a call.
 type Env struct {
-	Meter *work.Meter
-	Crew  *crew.Crew // or nil
+	Meter      *work.Meter
+	ThreadPool *parallel.Pool // or nil
 	// Passes counts evaluations of f or its prox.
 	Passes int
 	// Frozen forbids new factorizations once there is one.

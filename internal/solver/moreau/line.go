@@ -5,14 +5,14 @@ import (
 
 	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/numeric/kernel"
-	"github.com/miadmm/admm/internal/support/crew"
+	"github.com/miadmm/admm/internal/support/parallel"
 )
 
 // reach bounds one move of the variable, so that an unbounded f stays finite.
 const reach = 1e12
 
 // A line is the case of one variable and a separable f, as in the paper's examples.
-// It is a scalar root search, each step one vectorized pass that a crew can share.
+// It is a scalar root search, each step one vectorized pass that a thread pool can share.
 type line struct {
 	*Solver
 	column, squares []float64
@@ -29,7 +29,7 @@ func (l *line) load(s *Solver) {
 	}
 	if l.Solver == nil {
 		p := len(s.C)
-		*l = line{Solver: s, column: make([]float64, p), squares: make([]float64, p), sums: make([][2]float64, crew.Chunks(p))}
+		*l = line{Solver: s, column: make([]float64, p), squares: make([]float64, p), sums: make([][2]float64, parallel.Chunks(p))}
 	}
 	l.largest, l.loaded = 0, true
 	for i := range l.column {
@@ -52,7 +52,7 @@ func (l *line) solve() error {
 	}
 	l.U[0], l.correction = root, correction{l, root - l.at}
 	l.newton.unfinished = math.Abs(root-start) > reach/2
-	l.env.Crew.Run(&l.correction, len(l.C))
+	l.env.ThreadPool.Run(&l.correction, len(l.C))
 	return checkNaN(root)
 }
 
@@ -62,7 +62,7 @@ func (l *line) derivatives(u float64) (first, second float64) {
 	}
 	l.at = u
 	l.pass()
-	l.env.Crew.Run(l, len(l.C))
+	l.env.ThreadPool.Run(l, len(l.C))
 	for _, sum := range l.sums {
 		first, second = first+l.rho*sum[0], second+l.rho*sum[1]
 	}
@@ -91,7 +91,7 @@ func (l *line) Do(lo, hi int) {
 			weights[1] += rho * a[k] * a[k] * (1 - slope[k])
 		}
 	}
-	l.sums[lo/crew.Chunk] = weights
+	l.sums[lo/parallel.Chunk] = weights
 }
 
 // A correction carries V over the last, tiny Newton step without another prox.

@@ -1,4 +1,4 @@
-package crew
+package parallel
 
 import (
 	"errors"
@@ -17,10 +17,10 @@ type jobFunc func(lo, hi int)
 func (f jobFunc) Do(lo, hi int) { f(lo, hi) }
 
 func TestEachIndexIsDoneOnceInWholeChunks(t *testing.T) {
-	for _, c := range []*Crew{nil, New(1), New(3)} {
+	for _, p := range []*Pool{nil, NewPool(1), NewPool(3)} {
 		for _, n := range []int{0, 1, Chunk, 2*minChunks*Chunk + 1, 100_003} {
 			done := make([]int, n)
-			c.Run(jobFunc(func(lo, hi int) {
+			p.Run(jobFunc(func(lo, hi int) {
 				if lo%Chunk != 0 || hi != min(n, lo+Chunk) {
 					t.Errorf("%d to %d is not a chunk of %d", lo, hi, n)
 				}
@@ -32,17 +32,17 @@ func TestEachIndexIsDoneOnceInWholeChunks(t *testing.T) {
 				t.Errorf("some of %d indices were not done once", n)
 			}
 		}
-		c.Stop()
+		p.Stop()
 	}
 }
 
 func TestPanicOfAMemberReachesTheCaller(t *testing.T) {
 	const n = 4 * minChunks * Chunk
-	c := New(2)
-	defer c.Stop()
+	p := NewPool(2)
+	defer p.Stop()
 	run := func() (err error) {
 		defer fault.Catch(&err)
-		c.Run(jobFunc(func(_, hi int) {
+		p.Run(jobFunc(func(_, hi int) {
 			if hi == n {
 				panic("last chunk")
 			}

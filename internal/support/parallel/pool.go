@@ -1,5 +1,5 @@
-// Package crew splits loops over goroutines, with no allocation per loop.
-package crew
+// Package parallel runs work on several goroutines. Its thread pool splits loops, with no allocation per loop.
+package parallel
 
 import (
 	"runtime"
@@ -35,15 +35,15 @@ type Job interface {
 	Do(lo, hi int)
 }
 
-// A Crew is a set of waiting goroutines. A nil Crew works alone.
-type Crew struct {
+// A Pool is a set of waiting goroutines. A nil Pool works alone.
+type Pool struct {
 	shares  chan share
 	size    int
 	pending sync.WaitGroup
 	alive   sync.WaitGroup
 
 	mutex   sync.Mutex
-	failure error // from a panic of a member
+	failure error // from a panic in one of its goroutines
 }
 
 type share struct {
@@ -51,54 +51,54 @@ type share struct {
 	lo, hi int
 }
 
-// New starts a crew of the given size, the caller included. Stop it when done.
-func New(size int) *Crew {
-	c := &Crew{shares: make(chan share, size), size: size}
+// NewPool starts a pool of the given size, the caller included. Stop it when done.
+func NewPool(size int) *Pool {
+	p := &Pool{shares: make(chan share, size), size: size}
 	for range size - 1 {
-		c.alive.Add(1)
+		p.alive.Add(1)
 		go func() {
-			defer c.alive.Done()
-			for s := range c.shares {
-				c.take(s)
+			defer p.alive.Done()
+			for s := range p.shares {
+				p.take(s)
 			}
 		}()
 	}
-	return c
+	return p
 }
 
-// Stop ends the crew's goroutines and waits for them.
-func (c *Crew) Stop() {
-	if c != nil {
-		close(c.shares)
-		c.alive.Wait()
+// Stop ends the pool's goroutines and waits for them.
+func (p *Pool) Stop() {
+	if p != nil {
+		close(p.shares)
+		p.alive.Wait()
 	}
 }
 
 // Run does job for 0 to n-1. A panic in any part is raised again in the caller.
-func (c *Crew) Run(job Job, n int) {
-	if c == nil || min(c.size, Chunks(n)/minChunks) < 2 {
+func (p *Pool) Run(job Job, n int) {
+	if p == nil || min(p.size, Chunks(n)/minChunks) < 2 {
 		share{job, 0, n}.do()
 		return
 	}
-	parts := min(c.size, Chunks(n)/minChunks)
+	parts := min(p.size, Chunks(n)/minChunks)
 	edge := func(k int) int { return min(n, Chunks(n)*k/parts*Chunk) }
-	c.pending.Add(parts)
+	p.pending.Add(parts)
 	for k := 1; k < parts; k++ {
-		c.shares <- share{job, edge(k), edge(k + 1)}
+		p.shares <- share{job, edge(k), edge(k + 1)}
 	}
-	c.take(share{job, 0, edge(1)})
-	c.pending.Wait()
-	if c.failure != nil {
-		fault.Raise(c.failure)
+	p.take(share{job, 0, edge(1)})
+	p.pending.Wait()
+	if p.failure != nil {
+		fault.Raise(p.failure)
 	}
 }
 
-func (c *Crew) take(s share) {
-	defer c.pending.Done()
+func (p *Pool) take(s share) {
+	defer p.pending.Done()
 	if err := Attempt(s.do); err != nil {
-		c.mutex.Lock()
-		defer c.mutex.Unlock()
-		c.failure = err
+		p.mutex.Lock()
+		defer p.mutex.Unlock()
+		p.failure = err
 	}
 }
 
