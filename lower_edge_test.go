@@ -39,7 +39,7 @@ func TestBinariesOfTwoGroupsMayBothBeOne(t *testing.T) {
 }
 
 // The start uses its tolerance to cost a little more than a whole number of steps.
-func TestStartOffTheGrainOfTheCostIsNotProvedOptimal(t *testing.T) {
+func TestStartOffTheGranularityOfTheCostIsNotProvedOptimal(t *testing.T) {
 	p := method(admm.Direct).must(t, admm.Model{
 		F: convex.Blocks(convex.Equal(0).On(1), convex.Zero().AddLinear(1e6).On(1)),
 		G: rowsOf(1, admm.Row{X: admm.Dense(1), Z: admm.Dense(-1)}, admm.Row{X: admm.Dense(1), B: -5}),

@@ -69,7 +69,7 @@ func (p *direct) aim(lo, hi int) {
 // needs no enumeration.
 func (p *direct) parabola(j int, s *composite.Set) (target, weight float64) {
 	if p.HasTable(j) {
-		return composite.Leaning(p.pricer.Picks[j])
+		return composite.AsSquare(p.pricer.Picks[j])
 	}
 	rows, d := p.Dt.Row(j)
 	for k, i := range rows {

@@ -2,7 +2,7 @@
 // the problem that motivated the paper: the least n-th singular value of
 // [A − λI, B_I; C_(not I), 0] over complex λ and subsets I of the stations.
 //
-// That value is not convex. Its stand-in is the nuclear norm less the tangent of the
+// That value is not convex. Its surrogate is the nuclear norm less the tangent of the
 // n−1 largest singular values, which bounds the sum of the others from above. Each
 // round takes a new tangent. Any point gives an upper bound on the measure.
 package main
@@ -21,7 +21,7 @@ import (
 	"github.com/miadmm/admm/convex"
 )
 
-// model returns the convex stand-in that is tight at p.
+// model returns the convex surrogate that is tight at p.
 func (s system) model(p admm.Point) admm.Model {
 	zero := make([]float64, 2+s.stations)
 	constant, parts := s.matrix(zero[:2], zero[2:]), make([]mat.Matrix, len(zero))
@@ -48,7 +48,7 @@ func (s system) model(p admm.Point) admm.Model {
 	}
 }
 
-// descend runs direct search on the stand-in at p, and returns the iterate with the least true value.
+// descend runs direct search on the surrogate at p, and returns the iterate with the least true value.
 func (s system) descend(ctx context.Context, p admm.Point) (admm.Point, error) {
 	const rho, iterations = 1, 5
 	problem, err := admm.Direct(s.model(p))

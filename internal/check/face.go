@@ -75,7 +75,7 @@ func (f *faces) runsAway(m *qp.Model, x []float64, meter *work.Meter) bool {
 			if math.IsNaN(residual) {
 				residual = residualOf(m, x)
 			}
-			if doubt := max(excess, 0) + rounding + residual; doubt > faintest/100 {
+			if errorBound := max(excess, 0) + rounding + residual; errorBound > faintest/100 {
 				f.suspects = append(f.suspects, suspect{t, slices.Clone(tangent.Slope), tangent.Intercept + rounding})
 			}
 		}

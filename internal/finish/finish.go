@@ -22,9 +22,9 @@ type Tools struct {
 	Walker   *local.Walker  // needed to repair or descend
 	Polisher *polish.Solver // nil if nothing is continuous
 
-	Repairs  bool
-	Descends bool // to a local minimum, in place of a polish
-	Hurries  bool // a polish may not end in time, so a repaired point goes first
+	Repairs      bool
+	Descends     bool // to a local minimum, in place of a polish
+	RepairsFirst bool // a polish may not end in time, so a repaired point goes first
 }
 
 // A Finisher belongs to one goroutine.
@@ -78,7 +78,7 @@ func (f *Finisher) Finish(guide []float64) check.Score {
 		if f.model.Terms.Any() && !f.record.Solved() { // a polish of terms can be long
 			f.Submit(x)
 		}
-		if f.Hurries && f.Repairs {
+		if f.RepairsFirst && f.Repairs {
 			repaired, mended = true, f.Repair(x, f.pace.Slice()/4)
 		}
 		if mended {

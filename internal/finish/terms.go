@@ -64,7 +64,7 @@ func (r *termRepair) findSlacks() {
 	}
 }
 
-// isOpen reports whether d strains no row that counts, and the cost does not already push the variable there.
+// isOpen reports whether no row that counts locks d, and the cost does not already push the variable there.
 func (r *termRepair) isOpen(d direction, counts func(row int32) bool) bool {
 	m := r.model
 	if m.Domain[d.variable].Discrete() || d.sign*m.Q[d.variable] < 0 {
@@ -72,7 +72,7 @@ func (r *termRepair) isOpen(d direction, counts func(row int32) bool) bool {
 	}
 	rows, coefs := m.At.Row(int(d.variable))
 	for k, i := range rows {
-		if m.Strains(i, d.sign*coefs[k]) && counts(i) {
+		if m.Locks(i, d.sign*coefs[k]) && counts(i) {
 			return false
 		}
 	}

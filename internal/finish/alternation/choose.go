@@ -51,7 +51,7 @@ func (d *Descent) wantCheapest() {
 			continue
 		}
 		for j := s.First; j < s.End; j++ {
-			d.targets[j], d.weights[j] = composite.Leaning(picks[j])
+			d.targets[j], d.weights[j] = composite.AsSquare(picks[j])
 		}
 		sets.Project(d.targets, d.targets, d.weights, s.First, s.End, &d.scratch)
 		for j := s.First; j < s.End; j++ {

@@ -6,7 +6,7 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 )
 
-// A chain is a compound move under trial: one change, and then whatever changes
+// A chain is an ejection chain under trial, after Glover: one change, and then whatever changes
 // mend the rows that it broke, oldest first. In a one-hot row that is a change of
 // choice, in an assignment a swap, in an ordering an insertion and in a flow a
 // detour, with no code for any of them. The point and the activities follow the
@@ -115,13 +115,13 @@ func (w *Walker) mend(i int32, greedy bool) bool {
 	if len(candidates) > 1 {
 		least, cheapest, scanned := math.Inf(1), 0.0, 0
 		for _, l := range candidates {
-			if strain := w.strain(l); strain <= least {
+			if added := w.addedViolation(l); added <= least {
 				price := float64(w.random.next() >> 11)
 				if greedy {
 					price = w.linkGain(l)
 				}
-				if strain < least || price < cheapest {
-					best, least, cheapest = l, strain, price
+				if added < least || price < cheapest {
+					best, least, cheapest = l, added, price
 				}
 			}
 			scanned += 2 + w.model.At.Len(int(l.J))
@@ -176,8 +176,8 @@ func (w *Walker) reach(j int32, delta float64) float64 {
 	return down
 }
 
-// strain returns the change that l makes to the total violation.
-func (w *Walker) strain(l Change) float64 {
+// addedViolation returns the change that l makes to the total violation.
+func (w *Walker) addedViolation(l Change) float64 {
 	index, value := w.model.At.Row(int(l.J))
 	sum := 0.0
 	for p, i := range index {

@@ -4,8 +4,8 @@ import (
 	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
-// A penalty is a variable that pays for breaking a few rows: it has a linear cost, and paying more strains
-// no row. A chain raises those that it needs. Unless it also lowers those that it frees, it seems dearer than it is.
+// A penalty is a variable that pays for breaking a few rows: it has a linear cost, and no row
+// locks paying more. An ejection chain raises those that it needs. Unless it also lowers those that it frees, it seems dearer than it is.
 
 // penalties are those of a landscape.
 type penalties struct {
@@ -21,7 +21,7 @@ func (l *Landscape) findPenalties() {
 		rows, coefs := m.At.Row(j)
 		l.isPenalty[j] = q != 0 && m.P.Len(j) == 0 && len(rows) > 0 && len(rows) <= mostRows && m.Domain[j].Pointwise()
 		for k := 0; l.isPenalty[j] && k < len(rows); k++ {
-			l.isPenalty[j] = !m.Strains(rows[k], q*coefs[k])
+			l.isPenalty[j] = !m.Locks(rows[k], q*coefs[k])
 		}
 	}
 	of := sparse.NewMatrix(m.Vars(), 0)
@@ -58,8 +58,8 @@ func (w *Walker) refund() {
 			index, value := w.penaltiesOf.Row(int(i))
 			w.spent += 3 + 2*len(index)
 			for p, j := range index {
-				eased := coefs[k]*(link.To-link.From)*value[p]*w.model.Q[j] > 0
-				if eased && w.isPaid(j) && !w.chain.moved[j] {
+				freed := coefs[k]*(link.To-link.From)*value[p]*w.model.Q[j] > 0
+				if freed && w.isPaid(j) && !w.chain.moved[j] {
 					w.lower(j)
 				}
 			}

@@ -1,5 +1,8 @@
 // Package local improves and repairs points by changing a few variables at a
 // time, on the model's true cost, with everything updated incrementally.
+//
+// A [Landscape] is a model as local search sees it: its costs, and the structure that moves use. A [Walker]
+// is the current point of one search on a Landscape, and has the methods: repair, descent, annealing and breakout.
 package local
 
 import (

@@ -135,7 +135,7 @@ func solveByCuts(m *qp.Model, near, y []float64, meter *work.Meter) Solution {
 	const passes = 20_000 // some dozens of rounds
 	defer meter.Restore(meter.Allow(work.Units(passes*m.Size()) + 10*work.Millisecond))
 	solver := cutting.New(m, cutting.Options{Exact: y != nil}, meter) // multipliers are worth slow progress
-	solver.Touch(near, meter)
+	solver.AddTangents(near, meter)
 	status := solver.Solve(m.Lo, m.Hi, math.Inf(1), meter)
 	if status == activeset.Infeasible {
 		return Solution{Status: status}

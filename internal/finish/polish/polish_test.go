@@ -30,7 +30,7 @@ func newCold(m *qp.Model) *Solver { return NewCold(m, m.Discrete(), propagate.Ne
 
 func newWarm(m *qp.Model) *Solver {
 	meter := unlimited()
-	return NewWarm(m, cutting.New(convexity.Convexified(m, meter), cutting.Options{Lasting: true}, meter), meter)
+	return NewWarm(m, cutting.New(convexity.Convexified(m, meter), cutting.Options{ReusesCuts: true}, meter), meter)
 }
 
 var solvers = map[string]func(*qp.Model) *Solver{"cold": newCold, "warm": newWarm}

@@ -174,8 +174,8 @@ func (p *Pricer) AddLevels(dst []float64, e int) {
 	}
 }
 
-// Leaning writes the cost of a binary z with this pick as weight·(z − target)², but for a constant.
-func Leaning(pick kernel.Pick) (target, weight float64) {
+// AsSquare writes the cost of a binary z with this pick as weight·(z − target)², but for a constant.
+func AsSquare(pick kernel.Pick) (target, weight float64) {
 	const most = 1e300             // leaves room to add weights up
 	if pick.Second == pick.Least { // as when neither is finite
 		return pick.Level, 0

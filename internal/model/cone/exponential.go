@@ -119,7 +119,7 @@ func (Exponential) Work(int) int { return 250 }
 func (c Exponential) Outline(size int, to *qp.Tangents) {
 	to.AddLimit(size, 0, -1, 0)
 	to.AddLimit(size, 1, -1, 0)
-	c.touch(0, to)
+	c.addTangentAt(0, to)
 }
 
 // Separate implements qp.Function. It offers the rays with the same s and r, with the
@@ -129,17 +129,17 @@ func (c Exponential) Separate(v []float64, _ float64, to *qp.Tangents) {
 	level := 0.0 // the ρ around which planes are not too steep for these units
 	if s > 0 && t > 0 {
 		level = qp.Clamp(math.Log(t)-math.Log(s), -farthest, farthest)
-		c.touch(level, to)
+		c.addTangentAt(level, to)
 	}
 	near := func(rho float64) float64 { return qp.Clamp(rho, min(level, 0)-steepest, max(level, 0)+steepest) }
 	if s > 0 {
-		c.touch(near(r/s), to)
+		c.addTangentAt(near(r/s), to)
 	}
 	if r > 0 || s > 0 {
-		c.touch(near(nearestRay(t, s, r)), to)
+		c.addTangentAt(near(nearestRay(t, s, r)), to)
 	}
 	if r > 0 && s <= 0 {
-		c.touch(steepest, to) // for an s that is held at zero
+		c.addTangentAt(steepest, to) // for an s that is held at zero
 	}
 }
 
@@ -150,8 +150,8 @@ const (
 	farthest = 675
 )
 
-// touch adds the plane through a ray: r ≤ e^−ρ·t + (ρ − 1)·s.
-func (Exponential) touch(rho float64, to *qp.Tangents) {
+// addTangentAt adds the plane through a ray: r ≤ e^−ρ·t + (ρ − 1)·s.
+func (Exponential) addTangentAt(rho float64, to *qp.Tangents) {
 	t := to.Add(3, true)
 	t.Slope[0], t.Slope[1], t.Slope[2] = -math.Exp(-rho)*safely(2*int(max(steepest, math.Abs(rho)))), 1-rho, 1
 }

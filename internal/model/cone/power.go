@@ -144,18 +144,18 @@ func (c *Power) Separate(v []float64, _ float64, to *qp.Tangents) {
 	}
 	at := make([]float64, len(v))
 	c.Prox(at, v, 0)
-	c.touch(at[:len(x)], z, to)
-	c.touch(x, z, to)
+	c.addTangentAt(at[:len(x)], z, to)
+	c.addTangentAt(x, z, to)
 	for i := 0; i < len(x) && len(v) <= Short; i++ {
 		copy(at, x)
 		at[i] = 1
 		at[i] = math.Pow(norm/c.mean(at[:len(x)]), 1/c.Alpha[i])
-		c.touch(at[:len(x)], z, to)
+		c.addTangentAt(at[:len(x)], z, to)
 	}
 }
 
-// touch adds the tangent of the mean at x, in the direction of z, unless x is on a wall.
-func (c *Power) touch(x, z []float64, to *qp.Tangents) {
+// addTangentAt adds the tangent of the mean at x, in the direction of z, unless x is on a wall.
+func (c *Power) addTangentAt(x, z []float64, to *qp.Tangents) {
 	const onWall, widest = 1e-12, 1e-100 // ratios within x: that taken for a zero, and the least
 	top := floats.Max(x)
 	if !(top > 0 && top <= math.MaxFloat64) {

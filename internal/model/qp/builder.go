@@ -25,15 +25,15 @@ type draft struct {
 	// Meter, if not nil, may cut a large quadratic short. It has to be the one that Model is given.
 	Meter *work.Meter
 
-	model    Model
-	linear   []exact.Sum // by variable
-	constant exact.Sum
-	doubt    float64
-	squares  squares
-	rivalry  []*rivalry // by variable, or nil
-	switches []Switch
-	pinned   map[int32]bool
-	outline  Tangents // scratch
+	model     Model
+	linear    []exact.Sum // by variable
+	constant  exact.Sum
+	costError float64 // the most by which the cost may be lower than what was added
+	squares   squares
+	cliqueOf  []*clique // by variable, or nil
+	switches  []Switch
+	pinned    map[int32]bool
+	outline   Tangents // scratch
 }
 
 // NewBuilder returns the builder of an empty model.
@@ -66,7 +66,7 @@ func (b Builder) Binary() Expr { return b.Choice(Domain{Kind: Integer}, 0, 1) }
 func (b Builder) Choice(d Domain, lo, hi float64) Expr {
 	m := &b.model
 	m.Lo, m.Hi, m.Domain = append(m.Lo, lo), append(m.Hi, hi), append(m.Domain, d)
-	b.linear, b.rivalry = append(b.linear, exact.Sum{}), append(b.rivalry, nil)
+	b.linear, b.cliqueOf = append(b.linear, exact.Sum{}), append(b.cliqueOf, nil)
 	return Expr{{int32(len(m.Lo) - 1), 1}}
 }
 
@@ -104,8 +104,8 @@ func (b Builder) Switch(variable Expr) Expr {
 // Switches returns those added so far.
 func (b Builder) Switches() []Switch { return b.switches }
 
-// A rivalry is some binaries of which at most one is 1.
-type rivalry struct {
+// A clique is some binaries of which at most one is 1.
+type clique struct {
 	members  Expr
 	complete bool // one of them is
 }
@@ -114,10 +114,10 @@ type rivalry struct {
 func (b Builder) Count(least, most int, binaries []Expr) {
 	sum := slices.Concat(binaries...)
 	b.Confine(sum, float64(least), float64(most))
-	rivals := &rivalry{sum, least == 1}
+	set := &clique{sum, least == 1}
 	for _, t := range sum {
-		if most == 1 && b.rivalry[t.Var] == nil {
-			b.rivalry[t.Var] = rivals
+		if most == 1 && b.cliqueOf[t.Var] == nil {
+			b.cliqueOf[t.Var] = set
 		}
 	}
 }
@@ -125,16 +125,16 @@ func (b Builder) Count(least, most int, binaries []Expr) {
 // NoneOf returns what is 1 if all the variables of a tidy e are 0, and otherwise 0. It
 // reports false unless they are binaries of which at most one can be 1.
 func (b Builder) NoneOf(e Expr) (none Expr, ok bool) {
-	const longest = 4 // times the length of e, for a rivalry to be worth listing
+	const longest = 4 // times the length of e, for a clique to be worth listing
 	none = Constant(1)
 	for k, t := range e {
 		first := e[0].Var
-		rivals := b.rivalry[first]
-		if !b.model.Binary(int(t.Var)) || t.Var != first && (rivals == nil || b.rivalry[t.Var] != rivals) {
+		set := b.cliqueOf[first]
+		if !b.model.Binary(int(t.Var)) || t.Var != first && (set == nil || b.cliqueOf[t.Var] != set) {
 			return nil, false
 		}
-		if k == 0 && rivals != nil && rivals.complete && len(rivals.members) <= longest*len(e) {
-			none = slices.Clip(rivals.members) // so that the others are left, and no constant that has to cancel
+		if k == 0 && set != nil && set.complete && len(set.members) <= longest*len(e) {
+			none = slices.Clip(set.members) // so that the others are left, and no constant that has to cancel
 		}
 		if k == 0 || t.Var != e[k-1].Var {
 			none = append(none, Term{t.Var, -1})
@@ -149,10 +149,10 @@ func (b Builder) Confine(e Expr, lo, hi float64) {
 		return
 	}
 	constant, terms := e.Tidy().Take(One)
-	lo, loDoubt := less(lo, &constant)
-	hi, hiDoubt := less(hi, &constant)
-	doubt := max(loDoubt, hiDoubt)
-	if len(terms) == 0 && lo <= 0 && 0 <= hi || len(terms) == 1 && doubt == 0 && b.bound(terms[0], lo, hi) {
+	lo, loError := less(lo, &constant)
+	hi, hiError := less(hi, &constant)
+	errorBound := max(loError, hiError)
+	if len(terms) == 0 && lo <= 0 && 0 <= hi || len(terms) == 1 && errorBound == 0 && b.bound(terms[0], lo, hi) {
 		return
 	}
 	m := &b.model
@@ -165,11 +165,11 @@ func (b Builder) Confine(e Expr, lo, hi float64) {
 	}
 	m.A.EndRow()
 	m.RowLo, m.RowHi = append(m.RowLo, lo), append(m.RowHi, hi)
-	m.Remainder.Limits = append(m.Remainder.Limits, doubt)
+	m.Remainder.Limits = append(m.Remainder.Limits, errorBound)
 }
 
 // less returns limit − c, and the most that this is off.
-func less(limit float64, c *exact.Sum) (value, doubt float64) {
+func less(limit float64, c *exact.Sum) (value, errorBound float64) {
 	if math.IsInf(limit, 0) {
 		return limit, 0
 	}
@@ -220,8 +220,8 @@ func (b Builder) linearOf(j int32) *exact.Sum {
 	return &b.linear[j]
 }
 
-// Doubt notes that the cost may be lower than what was added, by at most so much.
-func (b Builder) Doubt(amount float64) { b.doubt += amount }
+// AddCostError notes that the cost may be lower than what was added, by at most so much.
+func (b Builder) AddCostError(amount float64) { b.costError += amount }
 
 // DistrustRays sets [Model.DistrustsRays].
 func (b Builder) DistrustRays() { b.model.DistrustsRays = true }
@@ -237,7 +237,7 @@ func (b Builder) Model(meter *work.Meter) *Model {
 		m.Q[j], m.Remainder.Q = sparse.Round(&b.linear[j], m.Remainder.Q, 0, int32(j))
 	}
 	m.setConstant(b.constant)
-	m.Remainder.Constant = exact.AddDown(m.Remainder.Constant, -b.doubt)
+	m.Remainder.Constant = exact.AddDown(m.Remainder.Constant, -b.costError)
 	m.A.Cols, m.Terms.G.Cols = n, n
 	m.At = m.A.Transpose()
 	m.SetIndicators(m.Indicators)

@@ -93,14 +93,14 @@ func (b Builder) plain(e Expr) Expr {
 }
 
 // Approximate returns an auxiliary variable for e, which has a variable. A search holds it equal to e,
-// and a proof allows it to be off by the doubt. A model for a file has no proofs, and gets e itself.
-func (b Builder) Approximate(e Expr, doubt float64) Expr {
-	if doubt == 0 || b.WantsCones {
+// and a proof allows it to be off by the error bound. A model for a file has no proofs, and gets e itself.
+func (b Builder) Approximate(e Expr, errorBound float64) Expr {
+	if errorBound == 0 || b.WantsCones {
 		return e
 	}
 	v := b.Define(e)
 	limit := &b.model.Remainder.Limits[b.model.Rows()-1]
-	*limit = exact.AddUp(*limit, doubt)
+	*limit = exact.AddUp(*limit, errorBound)
 	return v
 }
 

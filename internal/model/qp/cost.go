@@ -86,20 +86,20 @@ func (m *Model) WithoutCost() *Model {
 	return free
 }
 
-// Grain returns a whole number that divides the difference in cost of any two
+// Granularity returns a whole number that divides the difference in cost of any two
 // solutions, or zero if it sees none.
-func (m *Model) Grain() float64 {
+func (m *Model) Granularity() float64 {
 	costs := func(t ConvexTerm) bool { return t.Costs() }
 	if len(m.Remainder.P)+len(m.Remainder.Q) > 0 || slices.ContainsFunc(m.Terms.List, costs) {
 		return 0
 	}
-	grain := 0.0
+	granularity := 0.0
 	divides := func(coef float64) bool {
 		if coef != math.Round(coef) || math.Abs(coef) > 1e15 {
 			return false
 		}
-		for coef != 0 && grain != 1 {
-			grain, coef = math.Abs(coef), math.Mod(grain, coef)
+		for coef != 0 && granularity != 1 {
+			granularity, coef = math.Abs(coef), math.Mod(granularity, coef)
 		}
 		return true
 	}
@@ -114,13 +114,13 @@ func (m *Model) Grain() float64 {
 			return 0
 		}
 	}
-	return grain
+	return granularity
 }
 
-// UpToGrain returns the least value that a solution can cost and that is not clearly under cost.
-func (m *Model) UpToGrain(cost, grain float64) float64 {
+// UpToGranularity returns the least value that a solution can cost and that is not clearly under cost.
+func (m *Model) UpToGranularity(cost, granularity float64) float64 {
 	if math.IsInf(cost, 0) {
 		return cost
 	}
-	return m.Constant + grain*math.Ceil((cost-m.Margin(cost)-m.Constant)/grain)
+	return m.Constant + granularity*math.Ceil((cost-m.Margin(cost)-m.Constant)/granularity)
 }

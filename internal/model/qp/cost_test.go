@@ -10,8 +10,8 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-func TestGrainDividesAndShiftPreservesCosts(t *testing.T) {
-	grains := 0
+func TestGranularityDividesAndShiftPreservesCosts(t *testing.T) {
+	coarse := 0
 	qptest.Check(t, func(t *rapid.T, _ *work.Meter) {
 		m, point := qptest.Draw(t, qptest.Shape{Vars: 5, Rows: 1, Discrete: true, Indefinite: true})
 		shift := make([]float64, m.Vars())
@@ -20,17 +20,17 @@ func TestGrainDividesAndShiftPreservesCosts(t *testing.T) {
 				shift[j] = float64(j + 1)
 			}
 		}
-		shifted, grain := m.Shifted(shift), m.Grain()
+		shifted, granularity := m.Shifted(shift), m.Granularity()
 		for _, x := range qptest.Solutions(m) {
-			if shifted.Cost(x) != m.Cost(x) || grain > 0 && math.Mod(m.Cost(x)-m.Cost(point), grain) != 0 {
-				t.Fatalf("at %v: cost %v, shifted %v, grain %v", x, m.Cost(x), shifted.Cost(x), grain)
+			if shifted.Cost(x) != m.Cost(x) || granularity > 0 && math.Mod(m.Cost(x)-m.Cost(point), granularity) != 0 {
+				t.Fatalf("at %v: cost %v, shifted %v, granularity %v", x, m.Cost(x), shifted.Cost(x), granularity)
 			}
 		}
-		if grain > 1 {
-			grains++
+		if granularity > 1 {
+			coarse++
 		}
 	})
-	if grains == 0 {
-		t.Error("no model had a grain above 1")
+	if coarse == 0 {
+		t.Error("no model had a granularity above 1")
 	}
 }

@@ -122,11 +122,11 @@ func (e *Editor) SetLimits(k int, constant *exact.Sum, lo, hi float64) {
 	m, i := e.Model, e.rows+k
 	m.Remainder.Limits[i] = 0
 	moved := func(limit float64) float64 {
-		value, doubt := less(limit, constant)
-		if !exact.Finite(doubt) { // it has overflowed
+		value, errorBound := less(limit, constant)
+		if !exact.Finite(errorBound) { // it has overflowed
 			return limit - constant.Value()
 		}
-		m.Remainder.Limits[i] = max(m.Remainder.Limits[i], doubt)
+		m.Remainder.Limits[i] = max(m.Remainder.Limits[i], errorBound)
 		return value
 	}
 	m.RowLo[i], m.RowHi[i] = moved(lo), moved(hi)

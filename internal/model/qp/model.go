@@ -86,8 +86,8 @@ func (m *Model) IsChoice(i int) bool {
 		!slices.ContainsFunc(index, func(j int32) bool { return !m.Binary(int(j)) })
 }
 
-// Strains reports whether row i has a limit in the direction of a change.
-func (m *Model) Strains(i int32, change float64) bool {
+// Locks reports whether row i locks a change in its value: it has a limit in that direction.
+func (m *Model) Locks(i int32, change float64) bool {
 	if change > 0 {
 		return !math.IsInf(m.RowHi[i], 0)
 	}

@@ -129,16 +129,16 @@ func (t *Tightened) Update() (changed bool) {
 	return changed
 }
 
-// tighten returns the limits of row i. Any doubt in them widens them first, so that the excess covers it.
+// tighten returns the limits of row i. Any error in them widens them first, so that the excess covers it.
 func (t *Tightened) tighten(i int, index []int32, value []float64) (lo, hi float64) {
-	m, doubt := t.original, 0.0
+	m, errorBound := t.original, 0.0
 	if m.Remainder.Limits != nil {
-		doubt = m.Remainder.Limits[i]
+		errorBound = m.Remainder.Limits[i]
 	}
 	lo, hi = m.RowLo[i], m.RowHi[i]
-	if doubt > 0 && lo < hi {
-		lo, hi = exact.AddDown(lo, -doubt), exact.AddUp(hi, doubt)
-	} else if doubt > 0 {
+	if errorBound > 0 && lo < hi {
+		lo, hi = exact.AddDown(lo, -errorBound), exact.AddUp(hi, errorBound)
+	} else if errorBound > 0 {
 		return lo, hi
 	}
 	rowScale := m.RowTolerance(i) / Tolerance

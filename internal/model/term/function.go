@@ -65,8 +65,8 @@ func (f ScalarFunction) Outline(_ int, to *qp.Tangents) {
 		to.AddLimit(1, 0, 1, upper)
 	}
 	centre := interior(0, lower, upper)
-	f.touch(centre-min(spread, (centre-lower)/2), to)
-	f.touch(centre+min(spread, (upper-centre)/2), to)
+	f.addTangentAt(centre-min(spread, (centre-lower)/2), to)
+	f.addTangentAt(centre+min(spread, (upper-centre)/2), to)
 }
 
 // Separate implements qp.Function. The tangent at v itself is exact there. Where that is far
@@ -78,10 +78,10 @@ func (f ScalarFunction) Separate(v []float64, height float64, to *qp.Tangents) {
 	if u == lower || u == upper || !(f.Phi.Value(f.I, u)-height <= farAbove*(1+math.Abs(height))) {
 		u = interior(f.nearest(v[0], height), lower, upper)
 	}
-	f.touch(u, to)
+	f.addTangentAt(u, to)
 }
 
-func (f ScalarFunction) touch(u float64, to *qp.Tangents) {
+func (f ScalarFunction) addTangentAt(u float64, to *qp.Tangents) {
 	left, right, _ := f.Phi.Derivatives(f.I, u)
 	value := f.Phi.Value(f.I, u)
 	if math.IsNaN(value) && exact.Finite(u) { // a solve that has overflowed is no fault of the function
@@ -172,11 +172,11 @@ func (*VectorFunction) Work(size int) int { return 2 * spectral.Work(int(math.Sq
 func (f *VectorFunction) Outline(size int, to *qp.Tangents) {
 	origin, inside := make([]float64, size), make([]float64, size)
 	if _, violation := f.Relaxed(origin); violation > 0 {
-		f.touchDomain(origin, to)
+		f.addSupportingPlane(origin, to)
 		f.Prox(inside, origin, 1)
 	}
 	if !f.IsIndicator() {
-		f.touch(inside, 1, to)
+		f.addTangentAt(inside, 1, to)
 	}
 }
 
@@ -192,7 +192,7 @@ func (f *VectorFunction) Separate(v []float64, height float64, to *qp.Tangents) 
 		fault.Raise(fault.ErrNaN)
 	}
 	if violation > 0 {
-		f.touchDomain(v, to)
+		f.addSupportingPlane(v, to)
 	}
 	if f.IsIndicator() || violation > 0 && value <= height { // only the domain is broken
 		return
@@ -209,11 +209,11 @@ func (f *VectorFunction) Separate(v []float64, height float64, to *qp.Tangents) 
 		}
 		rho *= growth
 	}
-	f.touch(v, rho, to)
+	f.addTangentAt(v, rho, to)
 }
 
-// touch adds the tangent at the prox of v.
-func (f *VectorFunction) touch(v []float64, rho float64, to *qp.Tangents) {
+// addTangentAt adds the tangent at the prox of v.
+func (f *VectorFunction) addTangentAt(v []float64, rho float64, to *qp.Tangents) {
 	t, p := slices.Clone(v), make([]float64, len(v))
 	f.Prox(p, t, rho)
 	if stretch := stretchFrom(p, t); stretch > 1 {
@@ -229,8 +229,8 @@ func (f *VectorFunction) touch(v []float64, rho float64, to *qp.Tangents) {
 	addTangent(to, false, value, p, t)
 }
 
-// touchDomain adds the plane at the projection of v, unless v is too near for a normal.
-func (f *VectorFunction) touchDomain(v []float64, to *qp.Tangents) {
+// addSupportingPlane adds the plane at the projection of v, unless v is too near for a normal.
+func (f *VectorFunction) addSupportingPlane(v []float64, to *qp.Tangents) {
 	const projection = 1e30
 	t, p := slices.Clone(v), make([]float64, len(v))
 	f.Prox(p, t, projection)

@@ -15,7 +15,9 @@ type halfSquareFunction struct{ ScalarFunction }
 func (halfSquareFunction) Outline(int, *qp.Tangents) {}
 
 // Separate adds the tangent at v, since a square has no wall.
-func (f halfSquareFunction) Separate(v []float64, _ float64, to *qp.Tangents) { f.touch(v[0], to) }
+func (f halfSquareFunction) Separate(v []float64, _ float64, to *qp.Tangents) {
+	f.addTangentAt(v[0], to)
+}
 
 type halfSquare struct{}
 

@@ -24,7 +24,7 @@ func neededBounds(m *qp.Model) []float64 {
 		rows, coefs := m.At.Row(j)
 		for k, i := range rows {
 			switch a := coefs[k]; {
-			case !m.Strains(i, -a):
+			case !m.Locks(i, -a):
 			case a > 0:
 				rise = max(rise, (m.RowLo[i]-spans[i].Least)/a)
 			default:

@@ -286,8 +286,8 @@ func (c *completion) write(y, z side) {
 }
 
 // sideOf returns a side times a unit. If the row is a cone only but for rounding, it has
-// points outside the cone. Adding the doubt to each side takes all those in, since
-// (y + d)·(z + d) ≥ (√(y·z) + d)². So the search keeps to the cone, and a proof allows for the doubt.
+// points outside the cone. Adding the error bound to each side takes all those in, since
+// (y + d)·(z + d) ≥ (√(y·z) + d)². So the search keeps to the cone, and a proof allows for the error bound.
 func (c *completion) sideOf(s side, unit float64, of []qp.Expr) qp.Expr {
 	missed := 0.0
 	for i := range c.R.Rows() {
@@ -295,8 +295,8 @@ func (c *completion) sideOf(s side, unit float64, of []qp.Expr) qp.Expr {
 			missed = math.Hypot(missed, c.R.Dot(i, c.miss))
 		}
 	}
-	doubt := math.Sqrt(max(0, -c.leftover) / c.k())
-	doubt += missed * math.Sqrt(c.q.Weight/2/c.k())
-	doubt += math.Abs(c.R.Dot(s.row, c.miss)) + 2*s.shortfall
-	return c.Approximate(qp.Expr{}.Plus(s.sign*unit, combine(c.R, s.row, of)), safely*doubt*unit)
+	errorBound := math.Sqrt(max(0, -c.leftover) / c.k())
+	errorBound += missed * math.Sqrt(c.q.Weight/2/c.k())
+	errorBound += math.Abs(c.R.Dot(s.row, c.miss)) + 2*s.shortfall
+	return c.Approximate(qp.Expr{}.Plus(s.sign*unit, combine(c.R, s.row, of)), safely*errorBound*unit)
 }

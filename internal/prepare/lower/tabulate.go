@@ -18,18 +18,18 @@ type level struct {
 // are finite. Any function is then linear, and has the strongest relaxation that it can.
 func (l *lowering) tabulate(b term.Block, i int, v qp.Expr) bool {
 	levels := l.levelsOf(i, v)
-	costs, doubt := make([]float64, len(levels)), 0.0
+	costs, errorBound := make([]float64, len(levels)), 0.0
 	for k, level := range levels {
 		costs[k], _ = b.Separable.RelaxedAt(i, level.value)
-		doubt = max(doubt, roundingOf(b, i, level.value, costs[k]))
+		errorBound = max(errorBound, roundingOf(b, i, level.value, costs[k]))
 	}
-	if levels == nil || !exact.AllFinite(costs) || !exact.Finite(doubt) {
+	if levels == nil || !exact.AllFinite(costs) || !exact.Finite(errorBound) {
 		return false
 	}
 	for k, level := range levels {
 		l.AddLinear(costs[k], level.on)
 	}
-	l.Doubt(doubt)
+	l.AddCostError(errorBound)
 	return true
 }
 

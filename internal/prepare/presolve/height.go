@@ -9,7 +9,7 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 )
 
-// A height is a variable that only stands for a square: b is a multiple of it, plus a rest,
+// A height is the epigraph variable of a square, and no more: b is a multiple of it, plus a rest,
 // and it is least where 2ab = ‖x‖². Conic formats have no other way to state a quadratic.
 type height struct {
 	a, b qp.Affine

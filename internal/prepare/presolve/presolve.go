@@ -185,7 +185,7 @@ func (p *presolver) fixDominated() {
 	}
 }
 
-// freedom reports in which directions variable j can move without straining a row.
+// freedom reports in which directions variable j has no lock from a row.
 func (p *presolver) freedom(j int) (down, up bool) {
 	down, up = true, true
 	index, value := p.model.At.Row(j)

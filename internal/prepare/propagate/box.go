@@ -301,8 +301,8 @@ func (b *Box) propagateSide(i int, sign, limit float64, least extreme, noise flo
 	}
 	tolerance := b.facts[i].tolerance
 	slack := limit - least.sum + noise + 4*exact.Epsilon*math.Abs(limit)
-	if doubts := b.model.Remainder.Limits; doubts != nil {
-		slack += doubts[i]
+	if errorBounds := b.model.Remainder.Limits; errorBounds != nil {
+		slack += errorBounds[i]
 	}
 	if least.infinite == 0 {
 		if slack < -tolerance {

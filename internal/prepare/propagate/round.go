@@ -17,8 +17,8 @@ type Rounder struct {
 }
 
 type ranked struct {
-	j     int
-	doubt float64
+	j             int
+	fractionality float64
 }
 
 // NewRounder returns a rounder that works in the given box.
@@ -61,7 +61,7 @@ func (r *Rounder) Round(dst, guide []float64, rng *rand.Rand, meter *work.Meter)
 func (r *Rounder) RoundSurest(guide []float64, share float64, rng *rand.Rand, meter *work.Meter) {
 	r.rank(guide, rng)
 	meter.Spend(80 * len(r.order))
-	slices.SortStableFunc(r.order, func(a, b ranked) int { return cmp.Compare(math.Mod(a.doubt, 1), math.Mod(b.doubt, 1)) })
+	slices.SortStableFunc(r.order, func(a, b ranked) int { return cmp.Compare(math.Mod(a.fractionality, 1), math.Mod(b.fractionality, 1)) })
 	for _, next := range r.order[:int(share*float64(len(r.order)))] {
 		if !r.box.Settled(next.j) && !meter.Exhausted() {
 			r.try(next.j, guide[next.j], meter)
@@ -80,19 +80,19 @@ func (r *Rounder) rank(guide []float64, rng *rand.Rand) {
 		}
 		v = qp.Clamp(v, b.Lo[j], b.Hi[j])
 		down, up := b.model.Domain[j].Around(v)
-		doubt := 0.0
+		fractionality := 0.0
 		if down < up {
-			doubt = min(v-down, up-v) / (up - down)
+			fractionality = min(v-down, up-v) / (up - down)
 		}
 		if b.model.Domain[j].Nearest(v) == b.Lo[j] {
-			doubt++
+			fractionality++
 		}
 		if rng != nil {
-			doubt += 1e-3 * rng.Float64()
+			fractionality += 1e-3 * rng.Float64()
 		}
-		r.order = append(r.order, ranked{j, doubt})
+		r.order = append(r.order, ranked{j, fractionality})
 	}
-	slices.SortFunc(r.order, func(a, b ranked) int { return cmp.Or(cmp.Compare(a.doubt, b.doubt), a.j-b.j) })
+	slices.SortFunc(r.order, func(a, b ranked) int { return cmp.Or(cmp.Compare(a.fractionality, b.fractionality), a.j-b.j) })
 }
 
 // try settles variable j near v, unless propagation finds a conflict.

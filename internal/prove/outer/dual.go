@@ -22,11 +22,11 @@ import (
 // to know that the move exists, and what it can cost.
 type dual struct {
 	*Problem
-	value, doubt float64   // the Lagrangian at the guess, and its rounding error
-	price        float64   // the most that moving every y_i by d_i could lower it
-	gradient     []float64 // Mᵀy
-	sizes        []float64 // of the terms of each entry of that
-	gram         blas64.Symmetric
+	value, errorBound float64   // the Lagrangian at the guess, and its rounding error
+	price             float64   // the most that moving every y_i by d_i could lower it
+	gradient          []float64 // Mᵀy
+	sizes             []float64 // of the terms of each entry of that
+	gram              blas64.Symmetric
 }
 
 // maxDense columns make a Gram matrix that takes some milliseconds to factor.
@@ -47,7 +47,7 @@ func (p *Problem) DualBound(unit float64) float64 {
 		}
 	}
 	share := min(1, qp.Tolerance/10*max(unit, math.Abs(d.value))/d.price)
-	bound := d.value - d.doubt - share*d.price
+	bound := d.value - d.errorBound - share*d.price
 	if !exact.Finite(bound) || !d.suffices(share) {
 		return math.Inf(-1)
 	}
@@ -86,7 +86,7 @@ func (d *dual) addRow(b term.Block, i int) {
 	blur := exact.Epsilon * (math.Abs(v) + math.Abs(parts.Shift)) // of the point at which f was evaluated
 	valueSize := math.Abs(value) + math.Abs(parts.Constant) + math.Abs(parts.Linear*v) + parts.Quad*(v-parts.Centre)*(v-parts.Centre)
 	d.value += value + y*residual.Value()
-	d.doubt += term.EvaluationError*(valueSize+slopeSize*residual.Size()) + slopeSize*blur + exact.Epsilon*math.Abs(d.value)
+	d.errorBound += term.EvaluationError*(valueSize+slopeSize*residual.Size()) + slopeSize*blur + exact.Epsilon*math.Abs(d.value)
 	d.price += room * (max(v-below, above-v) + residual.Size() + blur)
 }
 

@@ -81,7 +81,7 @@ func (a *restatement) solve(target float64, proof *Proof) {
 		return
 	}
 	solver, box := cutting.New(m, cutting.Options{Exact: true}, a.meter), propagate.NewBox(m)
-	touchAround(solver, guess[:len(a.guess)], a.meter)
+	addTangentsAround(solver, guess[:len(a.guess)], a.meter)
 	if !box.Propagate(false, a.meter) {
 		box.Reset(m.Lo, m.Hi) // the solver will find the conflict, and certify it
 	}

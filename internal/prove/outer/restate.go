@@ -52,14 +52,14 @@ func (a *restatement) addRow(b term.Block, i int) {
 	a.v, a.guess = append(a.v, w.Minus(-origin)), append(a.guess, a.V[i]-origin)
 }
 
-// touchAround gives a solver the tangents at a guess, and to either side of it. If the minimum lies
+// addTangentsAround gives a solver the tangents at a guess, and to either side of it. If the minimum lies
 // between those, they bound it at once.
-func touchAround(solver *cutting.Solver, guess []float64, meter *work.Meter) {
+func addTangentsAround(solver *cutting.Solver, guess []float64, meter *work.Meter) {
 	x := make([]float64, len(guess))
 	for _, side := range [...]float64{0, -spread, spread} {
 		for j, v := range guess {
 			x[j] = v + side*(1+math.Abs(v))
 		}
-		solver.Touch(x, meter)
+		solver.AddTangents(x, meter)
 	}
 }

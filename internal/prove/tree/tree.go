@@ -25,17 +25,17 @@ type Options struct {
 	Certify bool
 	// Widened means that the model has cuts from widened rows, so that a vertex can be just off its integers.
 	Widened bool
-	// Foresee tries to close each node by the multipliers of the last, before it is solved. That
+	// PrunesByLastDuals tries to close each node by the multipliers of the last, before it is solved. That
 	// spares a third of the solves where choices move the states of a plant.
-	Foresee bool
+	PrunesByLastDuals bool
 	// Dive, if not NoDive, searches depth first by that rule.
 	Dive Dive
 	// DeadEnds, if not zero, is how many the search may meet before it gives up.
 	DeadEnds int
 	// Guide is a point whose side of each branch is tried first, or nil.
 	Guide []float64
-	// Grain is a step by which the costs of any two solutions differ, or zero.
-	Grain float64
+	// Granularity is a step by which the costs of any two solutions differ, or zero.
+	Granularity float64
 	// Rand breaks ties. It is needed for dives only.
 	Rand *rand.Rand
 }
@@ -159,7 +159,7 @@ func (t *Tree) Bound() float64 {
 	if k := t.lowest(); k >= 0 {
 		bound = min(bound, t.nodes[k].bound)
 	}
-	if t.skipsGrain() && bound == t.cutoff() {
+	if t.usesGranularity() && bound == t.cutoff() {
 		return t.incumbent // there is no cost between the two
 	}
 	return bound
@@ -174,16 +174,16 @@ func (t *Tree) cutoff() float64 {
 	if math.IsInf(t.incumbent, 1) {
 		return t.incumbent
 	}
-	if t.skipsGrain() {
-		return t.incumbent - t.options.Grain + grainMargins*t.model.Margin(t.incumbent)
+	if t.usesGranularity() {
+		return t.incumbent - t.options.Granularity + granularityMargins*t.model.Margin(t.incumbent)
 	}
 	return t.incumbent - t.model.Margin(t.incumbent)
 }
 
-// grainMargins keep the cutoff clear of the next cost down, whatever the rounding.
-const grainMargins = 10
+// granularityMargins keep the cutoff clear of the next cost down, whatever the rounding.
+const granularityMargins = 10
 
-// skipsGrain reports whether the grain is coarse enough to lower the cutoff.
-func (t *Tree) skipsGrain() bool {
-	return t.options.Grain > (grainMargins+1)*t.model.Margin(t.incumbent)
+// usesGranularity reports whether the granularity is coarse enough to lower the cutoff.
+func (t *Tree) usesGranularity() bool {
+	return t.options.Granularity > (granularityMargins+1)*t.model.Margin(t.incumbent)
 }

@@ -20,7 +20,7 @@ func TestEveryRuleEndsAtTheOptimum(t *testing.T) {
 		m, point := qptest.Draw(t, qptest.Shape{Vars: 7, Rows: 5, Discrete: true})
 		optimum, tree := qptest.Optimum(m), New(m, cutting.Options{}, meter)
 		for dive := NoDive; dive <= DiveCheapest; dive++ {
-			tree.Start(Options{Certify: true, Dive: dive, Guide: point, Grain: m.Grain(), Rand: rand.New(rand.NewPCG(1, 2))})
+			tree.Start(Options{Certify: true, Dive: dive, Guide: point, Granularity: m.Granularity(), Rand: rand.New(rand.NewPCG(1, 2))})
 			best := math.Inf(1)
 			for !tree.Done() {
 				limit := meter.Allow(20 * work.Microsecond)

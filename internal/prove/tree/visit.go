@@ -31,7 +31,7 @@ func (t *Tree) visit(k int32, meter *work.Meter) (found bool) {
 	if meter.Stopped() {
 		return false
 	}
-	if t.options.Foresee && k > 0 && t.solver.Foresee(t.box.Lo, t.box.Hi) >= t.cutoff() {
+	if t.options.PrunesByLastDuals && k > 0 && t.solver.BoundByLastDuals(t.box.Lo, t.box.Hi) >= t.cutoff() {
 		t.costs.learn(&t.nodes[k], t.cutoff())
 		t.close(k)
 		return false

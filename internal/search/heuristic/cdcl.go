@@ -43,7 +43,7 @@ func (l *learn) Run() {
 	w := l.w
 	if l.solver == nil {
 		l.solver = cdcl.New(w.Model, w.Meter)
-		l.solver.Follow(cdcl.Lead{Point: w.Model.Snap(make([]float64, w.Model.Vars()))}, w.Rand)
+		l.solver.Follow(cdcl.Hint{Point: w.Model.Snap(make([]float64, w.Model.Vars()))}, w.Rand)
 	}
 	defer w.Restore(w.Allow(2 * w.Slice()))
 	for l.Ready() {
@@ -64,14 +64,14 @@ func (l *learn) followBest() {
 	if w.HasSolution() && w.Record.Pool[0] != l.anchor {
 		l.anchor = w.Record.Pool[0]
 		l.solver.Below(nextCost(w.Model, l.anchor.Cost))
-		l.solver.Follow(cdcl.Lead{Point: l.anchor.Reduced, Anchored: true}, w.Rand)
+		l.solver.Follow(cdcl.Hint{Point: l.anchor.Reduced, SolutionGuided: true}, w.Rand)
 	}
 }
 
 // nextCost returns the most that a solution may cost to be a clear step down from the given one.
 func nextCost(m *qp.Model, cost float64) float64 {
-	const ofGrain, ofCost = 0.99, 1e-4
-	return cost - max(ofGrain*m.Grain(), ofCost*m.Magnitude(cost), m.Margin(cost))
+	const ofGranularity, ofCost = 0.99, 1e-4
+	return cost - max(ofGranularity*m.Granularity(), ofCost*m.Magnitude(cost), m.Margin(cost))
 }
 
 // finish makes what it can of a point at which propagation found no conflict.

@@ -85,7 +85,7 @@ func (e *exchange) walkFrom(p *check.Point, kicks int) {
 	e.skeleton.Place(p.Reduced)
 	e.x = append(e.x[:0], p.Reduced...)
 	if e.solver != nil {
-		e.solver.Touch(p.Reduced, e.w.Meter)
+		e.solver.AddTangents(p.Reduced, e.w.Meter)
 	}
 	e.from, e.cost, e.bound, e.failures = nil, p.Cost, math.Inf(-1), 0
 	if !e.price(math.Inf(1)) && e.w.Exhausted() {

@@ -51,8 +51,8 @@ func NewLastingWorkspace(s *Shared, pattern *qp.Model, meter *work.Meter, rng *r
 	if l.splitting, err = newLastingSplitting(m, pattern, meter); err != nil {
 		return nil, err
 	}
-	l.proof = tree.New(l.shifted.Model, cutting.Options{Exact: true, Lasting: true}, meter)
-	l.part = tree.New(l.shifted.Model, cutting.Options{Lasting: true}, meter)
+	l.proof = tree.New(l.shifted.Model, cutting.Options{Exact: true, ReusesCuts: true}, meter)
+	l.part = tree.New(l.shifted.Model, cutting.Options{ReusesCuts: true}, meter)
 	l.polisher = polish.NewWarm(m, l.proof.Solver(), meter)
 	w.lasting, s.Prover = l, &Prover{model: m, relaxed: l.shifted.Model}
 	w.restartProof()
@@ -104,7 +104,7 @@ func (w *Workspace) Follow(change qp.Change) bool {
 func (w *Workspace) restartProof() {
 	l := w.lasting
 	w.Prover.tree = l.proof
-	l.proof.Start(tree.Options{Certify: true, Foresee: true})
+	l.proof.Start(tree.Options{Certify: true, PrunesByLastDuals: true})
 	l.proof.Reserve(usualNodes)
 	l.part.Reserve(usualNodes)
 }

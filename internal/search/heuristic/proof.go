@@ -40,10 +40,10 @@ type Prover struct {
 	// Cuts lets a linear program have rounding cuts, once it has had a fair try without.
 	Cuts bool
 
-	model   *qp.Model
-	relaxed *qp.Model // the same solutions at the same costs, in a form whose relaxation gives bounds
-	grain   float64
-	tree    *tree.Tree
+	model       *qp.Model
+	relaxed     *qp.Model // the same solutions at the same costs, in a form whose relaxation gives bounds
+	granularity float64
+	tree        *tree.Tree
 
 	strengthener       *cutting.Strengthener // while it is at work
 	triedCuts, hasCuts bool
@@ -94,8 +94,8 @@ func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 		if !p.prepare(meter) {
 			return
 		}
-		p.grain = p.model.Grain()
-		p.plant(p.relaxed, p.grain, meter)
+		p.granularity = p.model.Granularity()
+		p.plant(p.relaxed, p.granularity, meter)
 	}
 	proof, incumbent := &record.Proof, record.Best.Cutoff()
 	proof.Unit = p.model.CostUnit()
@@ -105,8 +105,8 @@ func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 	}
 	if costless {
 		incumbent = math.Inf(1) // the tree is looking for any solution, at no cost
-	} else if p.grain > 0 {
-		incumbent = p.model.UpToGrain(incumbent, p.grain) // such a point may use its tolerance to cost anything
+	} else if p.granularity > 0 {
+		incumbent = p.model.UpToGranularity(incumbent, p.granularity) // such a point may use its tolerance to cost anything
 	}
 	if record.Form.HasWholeProgram() { // whose program has only some of the constraints
 		p.tree.Judge = record
@@ -162,7 +162,7 @@ func (p *Prover) strengthen(incumbent float64, meter *work.Meter) bool {
 	if p.strengthener.Pays(p.strengthener.Plain(), incumbent) {
 		strong, state := p.strengthener.Result()
 		p.hasCuts = true
-		p.plant(strong, p.grain, meter)
+		p.plant(strong, p.granularity, meter)
 		p.tree.Solver().Load(state, meter)
 	}
 	p.triedCuts, p.strengthener = true, nil
@@ -172,10 +172,10 @@ func (p *Prover) strengthen(incumbent float64, meter *work.Meter) bool {
 // plainTrial is the work that a small model gets without perspective cuts, which often proves it sooner.
 const plainTrial = 5 * work.Millisecond
 
-func (p *Prover) plant(m *qp.Model, grain float64, meter *work.Meter) {
+func (p *Prover) plant(m *qp.Model, granularity float64, meter *work.Meter) {
 	const fewestPasses = 10_000 // over the model, for a proof
 	isSmall := work.Units(fewestPasses*m.Size()) < plainTrial
 	p.onTrial = p.Perspective && isSmall && p.spent < plainTrial && cutting.HasSwitchedSquares(m)
 	p.tree = tree.New(m, cutting.Options{Exact: true, Perspective: p.Perspective && !p.onTrial}, meter)
-	p.tree.Start(tree.Options{Certify: true, Widened: p.hasCuts, Grain: grain})
+	p.tree.Start(tree.Options{Certify: true, Widened: p.hasCuts, Granularity: granularity})
 }

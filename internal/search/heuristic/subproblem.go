@@ -114,7 +114,7 @@ func (b *subproblem) treeFor(part *presolve.Reduction, base *check.Point) (*tree
 				b.whole.Solver().Load(&w.Relaxed.state, w.Meter)
 			}
 		}
-		options.Lo, options.Hi, options.Grain = w.Finisher.Box.Lo, w.Finisher.Box.Hi, w.Model.Grain()
+		options.Lo, options.Hi, options.Granularity = w.Finisher.Box.Lo, w.Finisher.Box.Hi, w.Model.Granularity()
 		b.whole.Start(options)
 		return b.whole, b.identity
 	}
@@ -122,14 +122,14 @@ func (b *subproblem) treeFor(part *presolve.Reduction, base *check.Point) (*tree
 	if convex == nil {
 		return nil, nil
 	}
-	options.Grain = part.Model.Grain()
+	options.Granularity = part.Model.Granularity()
 	if base != nil {
 		options.Guide = part.Project(base.Reduced)
 	}
 	t := tree.New(convex, w.relaxing(), w.Meter)
 	t.Share(b.costs.OfPart(part.Origins()))
 	if base != nil {
-		t.Solver().Touch(options.Guide, w.Meter)
+		t.Solver().AddTangents(options.Guide, w.Meter)
 	}
 	t.Start(options)
 	return t, part

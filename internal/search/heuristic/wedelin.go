@@ -65,10 +65,10 @@ func (a *ascent) Run() {
 // restart pushes hard while any solution would do. A gentler run ends nearer the optimum.
 func (a *ascent) restart() {
 	const (
-		plain             = 5        // sweeps with no push, which find the scale
-		rise              = 10       // of δ over a run
-		hurried, haste    = 120, 2.5 // the sweeps until there is a solution, and the factor on δ
-		shortest, longest = 200, 500 // the sweeps from then on
+		plain                  = 5        // sweeps with no push, which find the scale
+		rise                   = 10       // of δ over a run
+		firstSweeps, firstPush = 120, 2.5 // the sweeps until there is a solution, and the factor on δ
+		shortest, longest      = 200, 500 // the sweeps from then on
 	)
 	w := a.w
 	if a.solver == nil {
@@ -81,7 +81,7 @@ func (a *ascent) restart() {
 	a.push, a.left = a.first, int(w.between(shortest, longest))
 	a.push.Delta *= a.solver.Scale()
 	if w.NeedsSolution() {
-		a.push.Delta, a.left = haste*a.push.Delta, hurried
+		a.push.Delta, a.left = firstPush*a.push.Delta, firstSweeps
 	}
 	a.growth = math.Pow(rise, 1/float64(a.left))
 }

@@ -75,12 +75,12 @@ func (w *Workspace) tools() finish.Tools {
 	box := propagate.NewBox(w.Model)
 	box.Propagate(true, w.Meter)
 	tools := finish.Tools{
-		Box:      box,
-		Rounder:  propagate.NewRounder(box),
-		Walker:   w.Landscape.NewWalker(w.Rand.Uint64()),
-		Repairs:  w.Uses(StageRepair),
-		Descends: w.Uses(StageAnneal) && w.Form.HasWholeProgram(),
-		Hurries:  IsLarge(w.Model),
+		Box:          box,
+		Rounder:      propagate.NewRounder(box),
+		Walker:       w.Landscape.NewWalker(w.Rand.Uint64()),
+		Repairs:      w.Uses(StageRepair),
+		Descends:     w.Uses(StageAnneal) && w.Form.HasWholeProgram(),
+		RepairsFirst: IsLarge(w.Model),
 	}
 	switch {
 	case w.Pointwise:

@@ -36,10 +36,10 @@ func (s *Solver) Bound(lo, hi []float64) float64 {
 	return bound
 }
 
-// Foresee returns a value that no point from lo to hi beats, or -Inf, with no solve: from the
+// BoundByLastDuals returns a value that no point from lo to hi beats, or -Inf, with no solve: from the
 // multipliers of the last Bound, and a tangent that suits these bounds. Where they hold curved variables
 // away from the last point, that counts the curvature too. It overwrites X.
-func (s *Solver) Foresee(lo, hi []float64) float64 {
+func (s *Solver) BoundByLastDuals(lo, hi []float64) float64 {
 	m := s.model
 	if m.Concavity != nil || s.linear() {
 		return math.Inf(-1)

@@ -7,36 +7,36 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 )
 
-// A Lead says how a search begins.
-type Lead struct {
+// A Hint says how a search begins.
+type Hint struct {
 	// Point has the values to try first. Those furthest above their lower bounds are tried soonest.
 	Point []float64
-	// Anchored is for improving on a solution. It puts the variables that have a cost before those,
+	// SolutionGuided is for improving on a solution. It puts the variables that have a cost before those,
 	// each at its cheapest, and goes back to these values at each restart. Otherwise the search
 	// keeps to the values with which it has got furthest.
-	Anchored bool
+	SolutionGuided bool
 }
 
 // decisions are the order of the variables, and by variable the values to try.
 type decisions struct {
-	order    order
-	anchored bool
-	phase    []float64 // the value that it had last
-	target   []float64 // that of the lead if anchored, and otherwise that of the furthest trail
-	furthest int32     // the pushes of that
+	order          order
+	solutionGuided bool
+	phase          []float64 // the value that it had last
+	target         []float64 // that of the hint if solutionGuided, and otherwise that of the furthest trail
+	furthest       int32     // the pushes of that
 }
 
 func newDecisions(vars int) decisions {
 	return decisions{order: newOrder(vars), phase: make([]float64, vars), target: make([]float64, vars)}
 }
 
-// Follow starts the search again from a lead. It keeps what it has learnt.
-func (s *Solver) Follow(lead Lead, rng *rand.Rand) {
+// Follow starts the search again from a hint. It keeps what it has learnt.
+func (s *Solver) Follow(hint Hint, rng *rand.Rand) {
 	const noise, general = 0.1, 1e-3 // of a rank, which is under 1; the latter lets the binaries decide the other integers
 	s.backtrack(0)
 	s.order.clear()
 	m := s.model
-	for j, v := range lead.Point {
+	for j, v := range hint.Point {
 		if !s.whole[j] {
 			continue
 		}
@@ -45,21 +45,21 @@ func (s *Solver) Follow(lead Lead, rng *rand.Rand) {
 		if !m.Binary(j) {
 			rank *= general
 		}
-		if lead.Anchored && m.Q[j] != 0 {
+		if hint.SolutionGuided && m.Q[j] != 0 {
 			value, rank = math.Copysign(math.Inf(1), -m.Q[j]), rank+1
 		}
 		s.target[j], s.order.activity[j] = value, rank
 		s.order.insert(int32(j))
 	}
 	copy(s.phase, s.target)
-	s.anchored, s.furthest = lead.Anchored, 0
-	s.spent += 40 * len(lead.Point)
+	s.solutionGuided, s.furthest = hint.SolutionGuided, 0
+	s.spent += 40 * len(hint.Point)
 }
 
 // decide narrows the most active open integer towards its value, and reports whether there was one.
 func (s *Solver) decide() bool {
 	values := s.target
-	if s.anchored {
+	if s.solutionGuided {
 		values = s.phase
 	}
 	for ; len(s.order.heap) > 0; s.order.pop() {
@@ -90,7 +90,7 @@ func (s *Solver) reopen(of side) {
 
 // keepIfFurthest makes the values before the level of a conflict the target, if no trail was longer.
 func (s *Solver) keepIfFurthest() {
-	if s.anchored || s.level() == 0 || s.levels[s.level()-1] <= s.furthest {
+	if s.solutionGuided || s.level() == 0 || s.levels[s.level()-1] <= s.furthest {
 		return
 	}
 	s.furthest = s.levels[s.level()-1]
@@ -105,7 +105,7 @@ func (s *Solver) keepIfFurthest() {
 func (s *Solver) rephase() {
 	const targetLife = 16 // restarts
 	switch {
-	case s.anchored:
+	case s.solutionGuided:
 		copy(s.phase, s.target)
 	case s.restarts%targetLife == 0:
 		s.furthest = 0

@@ -58,7 +58,7 @@ func drawLogic(rng *rand.Rand) *qp.Model {
 
 func start(m *qp.Model, rng *rand.Rand, meter *work.Meter) *Solver {
 	s := New(m, meter)
-	s.Follow(Lead{Point: m.Snap(make([]float64, m.Vars())), Anchored: rng.IntN(2) == 0}, rng)
+	s.Follow(Hint{Point: m.Snap(make([]float64, m.Vars())), SolutionGuided: rng.IntN(2) == 0}, rng)
 	return s
 }
 
@@ -107,7 +107,7 @@ func TestFallingLimitsEndAtTheOptimum(t *testing.T) {
 				t.Fatalf("the cost went from %v to %v", best, m.Cost(x))
 			}
 			best = m.Cost(x)
-			s.Follow(Lead{Point: x, Anchored: true}, rng)
+			s.Follow(Hint{Point: x, SolutionGuided: true}, rng)
 			s.Below(best - 0.5)
 		}
 		if want := qptest.Optimum(m); best != want {

@@ -29,7 +29,7 @@ type formulation struct {
 
 // A piece is what is known of a term, beyond its function.
 type piece struct {
-	height int32 // the variable that stands for its value, or none
+	height int32 // its epigraph variable, which stands for its value; or none
 	// on is a binary that holds all its variables at zero while it is off, or none.
 	on      int32
 	whenOff float64 // its value then, rounded down

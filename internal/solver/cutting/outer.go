@@ -20,7 +20,7 @@ type outer struct {
 	pool            pool
 	lp              *activeset.Solver
 	bounds, implied limits
-	pace            pace
+	tailingOff      tailingOff
 	converged       bool
 	meter           *work.Meter // of the last solve
 	// Scratch.
@@ -41,7 +41,7 @@ func newOuter(m *qp.Model, options Options, meter *work.Meter) *outer {
 	}
 	o.lp = activeset.NewForRows(f.program, f.typicalRows())
 	o.separator, o.pool = newSeparator(f, o.bounds, o.lp.Unit, options.Exact), newPool(f.program, o.lp, len(f.pieces))
-	if options.Lasting {
+	if options.ReusesCuts {
 		o.pool.dropped = &o.spare
 	}
 	o.pool.add(o.outline(meter), meter)
@@ -54,12 +54,12 @@ const mostRounds = 300
 
 func (o *outer) solve(lo, hi []float64, cutoff float64, meter *work.Meter) activeset.Status {
 	o.bounds.set(lo, hi)
-	o.pace.begin()
+	o.tailingOff.begin()
 	o.meter = meter
 	for round := 0; ; round++ {
 		status := o.solveTangents(cutoff, meter)
 		if round > 0 && (status == activeset.Infeasible || status == activeset.Cutoff) {
-			o.pace.pruned()
+			o.tailingOff.pruned()
 		}
 		if status != activeset.Optimal {
 			return status
@@ -67,16 +67,16 @@ func (o *outer) solve(lo, hi []float64, cutoff float64, meter *work.Meter) activ
 		x := o.lp.X()
 		cost, decided := o.program.Cost(x), o.isDecided(x)
 		stuck := round > 0 && floats.Equal(x, o.last)
-		worthwhile := o.pace.record(cost, o.model.Magnitude(cost), cutoff)
+		worthwhile := o.tailingOff.record(cost, o.model.Magnitude(cost), cutoff)
 		o.pool.patience = 0
 		if decided {
 			o.pool.patience = round
-			worthwhile = o.exact || o.pace.closesIn(o.worst)
+			worthwhile = o.exact || o.tailingOff.closesIn(o.worst)
 		}
 		givesUp := cost >= cutoff || round == mostRounds || !worthwhile
 		if stuck || givesUp || !o.cutOff(x, cost, decided, meter) {
 			o.converged = !givesUp
-			o.pace.end()
+			o.tailingOff.end()
 			return status
 		}
 		copy(o.last, x)
@@ -144,7 +144,7 @@ func (o *outer) solveTangents(cutoff float64, meter *work.Meter) activeset.Statu
 	return activeset.Failed
 }
 
-func (o *outer) isFirstRelaxation() bool { return !o.pace.rooted && len(o.discrete) > 0 }
+func (o *outer) isFirstRelaxation() bool { return !o.tailingOff.rooted && len(o.discrete) > 0 }
 
 // allowsRay reports whether the ray that was just proved for the tangents leaves the
 // value of each term alone, and its arguments too unless they move well into a cone.
@@ -184,8 +184,8 @@ func isWellInside(f qp.Function, v []float64, size float64) bool {
 	return true
 }
 
-// touch adds a tangent of each piece near a point of the model.
-func (o *outer) touch(x []float64, meter *work.Meter) {
+// addTangents adds a tangent of each piece near a point of the model.
+func (o *outer) addTangents(x []float64, meter *work.Meter) {
 	o.bounds.set(o.model.Lo, o.model.Hi)
 	o.pool.add(o.separate(o.lift(x), infinity, everyTangent, meter), meter)
 }

@@ -21,8 +21,8 @@ type Options struct {
 	// Exact keeps what rounding leaves out of each cut, as a certificate needs, and goes on
 	// cutting however slowly that converges.
 	Exact bool
-	// Lasting reuses the storage of cuts that are dropped. No State may then be saved.
-	Lasting bool
+	// ReusesCuts reuses the storage of cuts that are dropped. No State may then be saved.
+	ReusesCuts bool
 }
 
 // HasSwitchedSquares reports whether Options.Perspective makes a difference to m.
@@ -57,7 +57,7 @@ func (s *Solver) Solve(lo, hi []float64, cutoff float64, meter *work.Meter) acti
 // Twin returns a solver with an active set and cuts of its own, which are not exact.
 func (s *Solver) Twin(meter *work.Meter) *Solver {
 	if s.outer != nil {
-		return New(s.model, Options{Lasting: true}, meter)
+		return New(s.model, Options{ReusesCuts: true}, meter)
 	}
 	return &Solver{Solver: s.Solver.Twin(), model: s.model}
 }
@@ -68,10 +68,10 @@ func (s *Solver) Cuts() bool { return s.outer != nil }
 // Converged reports whether the terms hold at X, after an Optimal solve whose choices were all in their domains.
 func (s *Solver) Converged() bool { return s.outer == nil || s.outer.converged }
 
-// Touch adds the tangents near a point of the model.
-func (s *Solver) Touch(x []float64, meter *work.Meter) {
+// AddTangents adds the tangents near a point of the model.
+func (s *Solver) AddTangents(x []float64, meter *work.Meter) {
 	if s.outer != nil {
-		s.outer.touch(x, meter)
+		s.outer.addTangents(x, meter)
 	}
 }
 
@@ -93,12 +93,12 @@ func (s *Solver) Bound(lo, hi []float64) float64 {
 	return s.Solver.Bound(box.Lo, box.Hi)
 }
 
-// Foresee is that of the active-set method. With cuts, a solve is needed in any case.
-func (s *Solver) Foresee(lo, hi []float64) float64 {
+// BoundByLastDuals is that of the active-set method. With cuts, a solve is needed in any case.
+func (s *Solver) BoundByLastDuals(lo, hi []float64) float64 {
 	if s.outer != nil {
 		return math.Inf(-1)
 	}
-	return s.Solver.Foresee(lo, hi)
+	return s.Solver.BoundByLastDuals(lo, hi)
 }
 
 // ProvesInfeasible reports whether an Infeasible status holds from lo to hi.

@@ -11,15 +11,15 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// An untouchable is a square that offers no tangent.
-type untouchable struct{ qp.Function }
+// A tangentless is a square that offers no tangent.
+type tangentless struct{ qp.Function }
 
-func (untouchable) Outline(int, *qp.Tangents)                 {}
-func (untouchable) Separate([]float64, float64, *qp.Tangents) {}
+func (tangentless) Outline(int, *qp.Tangents)                 {}
+func (tangentless) Separate([]float64, float64, *qp.Tangents) {}
 
 func TestAHeightWithNoTangentIsNoRay(t *testing.T) {
 	b, meter := qp.NewBuilder(), work.NewMeter(t.Context())
-	b.AddTerm(untouchable{term.HalfSquare}, b.Variable(0, 1))
+	b.AddTerm(tangentless{term.HalfSquare}, b.Variable(0, 1))
 	m := b.Model(meter)
 	s := New(m, Options{Exact: true}, meter)
 	if status := s.Solve(m.Lo, m.Hi, math.Inf(1), meter); status != activeset.Unbounded || s.ProvesRay() {

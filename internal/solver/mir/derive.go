@@ -104,7 +104,7 @@ func (s *Separator) measureExactly(divisor float64) (b float64, ok bool) {
 	return b, math.Abs(b) <= largestLimit && math.Floor(b)+1-b > leastGap/2
 }
 
-// limitsOf returns those of row i. For a proof, the model's own rows have their doubt and half of their tolerance.
+// limitsOf returns those of row i. For a proof, the model's own rows have their error bound and half of their tolerance.
 func (s *Separator) limitsOf(i int32) (lo, hi float64) {
 	m := s.model
 	lo, hi = m.RowLo[i], m.RowHi[i]

@@ -8,7 +8,7 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-func TestBoundsAllowForTheDoubtInALimit(t *testing.T) {
+func TestBoundsAllowForTheErrorInALimit(t *testing.T) {
 	b, meter := qp.NewBuilder(), work.NewMeter(t.Context())
 	j := b.Approximate(b.Variable(1, 2), 0.25)[0].Var
 	box := propagate.NewBox(b.Model(meter))

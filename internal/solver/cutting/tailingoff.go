@@ -2,9 +2,9 @@ package cutting
 
 import "math"
 
-// A pace decides how many rounds of cuts a solve is worth while some choices are open. They
-// then serve only the bound, so they go on for as long as they raise that.
-type pace struct {
+// A tailingOff watches for rounds of cuts that gain little. It decides how many a solve is worth
+// while some choices are open. They then serve only the bound, so they go on for as long as they raise that.
+type tailingOff struct {
 	rooted bool // the first solve has ended
 	// After a round that gained nothing, so many solves go without, and more after each such.
 	rest, resting int
@@ -26,45 +26,45 @@ const (
 	longestRest         = 16
 )
 
-func (p *pace) begin() { p.rounds, p.idle, p.least, p.slow = 0, 0, math.Inf(1), 0 }
+func (t *tailingOff) begin() { t.rounds, t.idle, t.least, t.slow = 0, 0, math.Inf(1), 0 }
 
-func (p *pace) end() { p.rooted = true }
+func (t *tailingOff) end() { t.rooted = true }
 
 // pruned notes that the last round settled its solve, which is the best gain of all.
-func (p *pace) pruned() { p.rest, p.resting = 0, 0 }
+func (t *tailingOff) pruned() { t.rest, t.resting = 0, 0 }
 
 // closesIn takes the worst violation that the last round cut off, where the choices are all
 // made. It reports whether those fall fast enough to go on. On a short cone a round quarters them.
-func (p *pace) closesIn(worst float64) bool {
+func (t *tailingOff) closesIn(worst float64) bool {
 	const window, fall = 8, 10 // rounds, and the factor
-	p.slow++
-	if p.rounds > 1 && worst < p.least/fall {
-		p.least, p.slow = worst, 0
+	t.slow++
+	if t.rounds > 1 && worst < t.least/fall {
+		t.least, t.slow = worst, 0
 	}
-	return p.slow < window
+	return t.slow < window
 }
 
 // record takes the cost after a round, and its size. It reports whether another is worthwhile.
-func (p *pace) record(cost, size, cutoff float64) bool {
-	gain := cost - p.cost
-	p.cost = cost
-	p.rounds++
+func (t *tailingOff) record(cost, size, cutoff float64) bool {
+	gain := cost - t.cost
+	t.cost = cost
+	t.rounds++
 	switch {
-	case p.rounds == 1:
-		p.first = cost
-		p.resting = max(p.resting-1, 0)
-		return p.resting == 0
-	case !p.rooted:
-		p.idle++
+	case t.rounds == 1:
+		t.first = cost
+		t.resting = max(t.resting-1, 0)
+		return t.resting == 0
+	case !t.rooted:
+		t.idle++
 		if gain > rootShare*size {
-			p.idle = 0
+			t.idle = 0
 		}
-		return p.idle < rootIdle || cost-p.first <= rootShare*size && p.rounds < rootWait
+		return t.idle < rootIdle || cost-t.first <= rootShare*size && t.rounds < rootWait
 	case gain > rootShare*size:
-		p.rest = 0
-	case p.rounds == 2:
-		p.rest = min(2*p.rest+1, longestRest)
-		p.resting = p.rest
+		t.rest = 0
+	case t.rounds == 2:
+		t.rest = min(2*t.rest+1, longestRest)
+		t.resting = t.rest
 	}
 	if math.IsInf(cutoff, 1) {
 		return gain > costShare*size
