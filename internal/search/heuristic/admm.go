@@ -17,7 +17,7 @@ var ADMM = Declaration{
 	Stage:   StageADMM,
 	Needs:   VectorADMM,
 	Prior:   Prior{Find: 6, Improve: 2},
-	Scope:   windowed,
+	Scope:   splittable,
 	Workers: Half,
 	InPlace: true,
 	New: func(w *Workspace) (variants []Heuristic) {
@@ -29,12 +29,16 @@ var ADMM = Declaration{
 	},
 }
 
-// windowed is the Scope of ADMM. The search of a window has only a few turns, and a run of ADMM is the surest gain that fits in one.
-func windowed(s *Shared) float64 {
+// splittable is the Scope of ADMM. It takes a term whole, by its prox, where the other heuristics need rounds of
+// tangents, so it gains with the terms' share of the work. The search of a window has only a few turns, and a run
+// of ADMM is the surest gain that fits in one.
+func splittable(s *Shared) float64 {
+	const most = 4
 	if s.Sweeps > 0 {
-		return 4
+		return most
 	}
-	return 1
+	terms := float64(s.Model.Terms.Work())
+	return 1 + (most-1)*terms/(terms+float64(1+s.Model.Size()))
 }
 
 // likeliestLevels of ρ come first.
@@ -147,7 +151,7 @@ func (a *admm) nextRun() (length int, budget work.Units) {
 		window   = 200 // one run is all that the search of a window can be sure of
 	)
 	w := a.w
-	length, budget = shortest<<w.Rand.IntN(5), 4*w.Slice()
+	length, budget = shortest<<w.Rand.IntN(5), max(4*w.Slice(), shortest*a.solver.IterationWork())
 	switch {
 	case w.lasting != nil:
 		return resolve, work.Unlimited

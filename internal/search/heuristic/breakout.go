@@ -11,7 +11,7 @@ var Breakout = Declaration{
 	Source: "Morris",
 	Stage:  "breakout",
 	Needs:  OnlyChoices,
-	Prior:  Prior{Improve: 8},
+	Prior:  Prior{Improve: 16},
 	Scope:  oneHot,
 	New:    func(w *Workspace) []Heuristic { return one(breakout{w}) },
 }
