@@ -27,8 +27,6 @@ const (
 	gainPower = 0.5
 	// gainLearning is the step by which the logarithm of the usual gain follows the latest.
 	gainLearning = 0.2
-	// leastGain is the fall in cost that earns anything, in the least differences that matter.
-	leastGain = 10
 	// mostReward limits that of one turn. A turn that ends the proof earns it.
 	mostReward = 4.0
 	// briskProof is the share of the gap that a turn has to close to earn 1. At that pace, a proof is within reach.

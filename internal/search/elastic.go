@@ -14,8 +14,7 @@ import (
 // addInelastic adds the program in which the elastic rows hold, if there are such rows. Modellers let a row be
 // broken at a high price as a safeguard. That hides the row from propagation, makes a model of choices a mixed one, and
 // swamps the scale of the cost. Where the rows can hold, every heuristic does better on the model that says so.
-func (s *search) addInelastic(meter *work.Meter) {
-	m := s.Form.Program
+func (s *search) addInelastic(m *qp.Model, meter *work.Meter) {
 	slacks := dearSlacks(m)
 	if len(slacks) == 0 {
 		return

@@ -32,17 +32,18 @@ func (s *search) presolve(meter *work.Meter) bool {
 		reduces := s.Uses(heuristic.StagePresolve) && s.Form.HasWholeProgram() // presolve has to know the whole cost
 		var reduction *presolve.Reduction
 		if reduces {
+			m = presolve.WithWholeRows(m)
 			reduction = presolve.Reduce(m, propagate.NewBox(m), meter)
 		}
 		if meter.Stopped() {
 			return false
 		}
 		if reduction == nil {
-			reduction = presolve.Identity(m) // only the prover may call it infeasible
+			reduction = presolve.Identity(s.Form.Program) // only the prover may call it infeasible
 		}
 		whole.Shared = s.share(reduction, meter)
 		if reduces {
-			s.addInelastic(meter)
+			s.addInelastic(m, meter)
 		}
 	}
 	whole.Prover = s.prover

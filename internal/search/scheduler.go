@@ -80,7 +80,7 @@ func (s *scheduler) reward(r *check.Record, best check.Score, bound float64) flo
 		return 1
 	case r.Solved() && !best.Feasible:
 		return 1
-	case r.Solved() && r.Best.Cost < best.Cost-leastGain*best.Margin:
+	case r.Solved() && r.Best.Cost < best.Cost-best.Margin:
 		return s.rewardGain(best.Cost - r.Best.Cost)
 	case !r.Solved() && r.Best.Violation < best.Violation:
 		return min(1, halvedViolation*math.Log2(best.Violation/r.Best.Violation))
