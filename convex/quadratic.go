@@ -24,8 +24,8 @@ import (
 )
 
 // Quadratic returns equation (4), ½·vᵀPv + qᵀv, with P positive semidefinite. Only
-// the symmetric part of P matters, and q may be nil. An eigenvalue that is negative by
-// no more than errors of 1e-6 in the entries could explain counts as zero.
+// the symmetric part of P matters, and q may be nil. An eigenvalue may be negative
+// by as much as errors of 1e-9 in the entries could explain.
 //
 // The ½ is the paper's, and micp.Quadratic has none. Neither can change without changing
 // what programs compute: [QuadraticForm] is the one that agrees with package micp.
@@ -96,8 +96,8 @@ func isSemidefinite(p *sparse.Matrix) bool {
 	for j := range int32(n) {
 		floor.AppendRow([]int32{j}, []float64{math.Sqrt(noise * float64(n) * largest)})
 	}
-	err := convexity.Semidefinite(p.PlusGram(floor), work.NewMeter(context.Background()))
-	return err == nil || errors.Is(err, sparse.ErrTooLarge) && isDenseSemidefinite(p, convexity.Tolerance*largest)
+	err := convexity.Semidefinite(p.PlusGram(floor), qp.Written, work.NewMeter(context.Background()))
+	return err == nil || errors.Is(err, sparse.ErrTooLarge) && isDenseSemidefinite(p, qp.Written*largest)
 }
 
 // isDenseSemidefinite is for a matrix whose sparse factor would be too large.

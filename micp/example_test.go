@@ -207,10 +207,13 @@ func ExampleResolver_SetLimits() {
 		if err != nil {
 			log.Fatal(err)
 		}
-		fmt.Println(r.Status, r.Objective)
+		if !r.Status.HasSolution() {
+			continue // a controller would fall back on a safe action
+		}
+		fmt.Println(r.Value(power), r.Objective)
 	}
 	// Output:
-	// optimal 6
-	// optimal 11
-	// optimal 14
+	// 0 6
+	// 5 11
+	// 8 14
 }

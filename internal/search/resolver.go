@@ -108,18 +108,19 @@ func (r *Resolver) Follow(change qp.Change) bool {
 // Solve searches the form. A zero deadline means none. The next call overwrites the outcome's point.
 func (r *Resolver) Solve(ctx context.Context, deadline time.Time) Outcome {
 	w, record := r.space, r.space.Record
-	w.Reset(ctx, time.Time{})
+	w.Reset(ctx, time.Time{}) // the first points are judged in full, however late
 	w.Iterations = 0
 	record.Reset()
 	record.SetContext(ctx)
-	record.Stage, r.told, r.left = heuristic.StageStart, check.None, r.quota
+	record.Stage, r.told = heuristic.StageStart, check.None
 	start := r.offerFirstPoints()
+	w.Reset(ctx, deadline)
 	r.tell()
 	if w.Form.HasWholeProgram() && w.Model.Crossed() {
 		record.Proof.Bound = math.Inf(1)
 	}
-	for budgets := 0; budgets < budgetsWithoutSolution && !r.isOver(deadline); budgets++ {
-		r.spendBudget(start, deadline)
+	for budgets := 0; budgets < budgetsWithoutSolution && !r.isOver(); budgets++ {
+		r.spendBudget(start)
 		if record.Solved() || !w.Form.HasWholeProgram() {
 			break
 		}
@@ -135,26 +136,21 @@ func (r *Resolver) Solve(ctx context.Context, deadline time.Time) Outcome {
 }
 
 // spendBudget tries the choices of a start, unless that is nil, and then gives turns.
-func (r *Resolver) spendBudget(start []float64, deadline time.Time) {
+func (r *Resolver) spendBudget(start []float64) {
 	w := r.space
 	defer w.Restore(w.Allow(r.budget))
 	r.left = r.quota
 	w.BeginSolve(start)
 	r.tell()
-	for !r.isOver(deadline) && !w.Exhausted() && r.step() {
+	for !r.isOver() && !w.Exhausted() && r.step() {
 		r.tell()
 	}
 }
 
-// isOver reports whether the result is proved or the time is up. The deadline
-// cuts a restart short only if there is a solution, since the restart then gives little.
-func (r *Resolver) isOver(deadline time.Time) bool {
-	w, record := r.space, r.space.Record
-	if record.Solved() || !r.restarts || !r.left.Open() {
-		w.SetDeadline(deadline)
-	}
-	isLate := !deadline.IsZero() && !time.Now().Before(deadline)
-	return isLate || w.Stopped() || record.Proof.Settles(record.Best.Score)
+// isOver reports whether the result is proved or the time is up.
+func (r *Resolver) isOver() bool {
+	record := r.space.Record
+	return r.space.Stopped() || record.Proof.Settles(record.Best.Score)
 }
 
 // tell passes on a better solution.

@@ -112,7 +112,7 @@ func (s *search) tryEveryChoice(record *check.Record, meter *work.Meter) bool {
 		return false
 	}
 	if !s.Form.HasTerms() && !g.HasCheapProx() {
-		s.prove(record, meter, fewChoicesBudget)
+		s.prove(record, meter, min(fewChoicesBudget, meter.Affordable()/2)) // under a deadline, the heuristics keep half
 		if !record.Proof.Final || meter.Context().Err() != nil {
 			return false
 		}

@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"math"
+	"time"
 
 	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/parallel"
@@ -33,7 +34,9 @@ func (s *search) runFreely(ctx context.Context) {
 	s.parallel(func(id int) {
 		w := s.newWorker(ctx, id, true)
 		for !w.meter.Stopped() && !s.restriction.isCramped(w.meter.Spent(), w.read()) {
-			w.step()
+			if !w.step() {
+				time.Sleep(time.Millisecond) // until another worker has posted something to work on
+			}
 			w.flush()
 		}
 	})

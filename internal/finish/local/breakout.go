@@ -149,12 +149,14 @@ func (b *breakout) forget() {
 		return extra == 0
 	})
 	copy(b.felt, b.model.Q)
-	for _, i := range b.oneHots {
-		j := b.choice[i]
-		for e := p.Start[j]; e < p.Start[j+1]; e++ {
-			b.felt[p.Index[e]] += b.weighted[e]
+	for j, v := range b.x {
+		if v == 0 {
+			continue
 		}
-		b.spent += p.Len(int(j))
+		for e := p.Start[j]; e < p.Start[j+1]; e++ {
+			b.felt[p.Index[e]] += v * b.weighted[e]
+		}
+		b.spent += p.Len(j)
 	}
 	b.spent += 5 * len(b.raised)
 }

@@ -75,7 +75,7 @@ func (b *rigidBlock) check() error {
 	if b.meter.StopsPass(b.p.Entries()) {
 		return errStopped
 	}
-	if err := b.semidefinite(); err != nil || !b.coupled {
+	if err := b.semidefinite(Tolerance); err != nil || !b.coupled {
 		return err
 	}
 	slack := slackOf(b.p)

@@ -119,7 +119,7 @@ func TestOneToleranceInAnyUnits(t *testing.T) {
 			b.Product(x, y, 2*c*unit)
 			m := b.Build()
 			_, ofRoot := Root(m.P, unlimited())
-			ofMatrix, ofCost := Semidefinite(m.P, unlimited()), Check(m, unlimited())
+			ofMatrix, ofCost := Semidefinite(m.P, Tolerance, unlimited()), Check(m, unlimited())
 			if !errors.Is(ofMatrix, want[0]) || !errors.Is(ofCost, want[0]) || !errors.Is(ofRoot, want[1]) {
 				t.Errorf("c = %v in units of %v: the matrix has %v, the cost %v, and the root %v", c, unit, ofMatrix, ofCost, ofRoot)
 			}

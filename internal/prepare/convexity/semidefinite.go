@@ -10,6 +10,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -30,10 +32,11 @@ var (
 // explain its lowest eigenvalue. They are measured on a unit diagonal, so no choice of units changes the answer.
 const Tolerance = 1e-6
 
-// Semidefinite returns nil if the symmetric matrix p is positive semidefinite, to within
-// Tolerance. The error wraps ErrNonconvex or ErrUnverified.
-func Semidefinite(p *sparse.Matrix, meter *work.Meter) error {
-	return (&cholesky{p: p, meter: meter}).semidefinite()
+// Semidefinite returns nil if the symmetric matrix p is positive semidefinite, but for errors of the given share in its
+// entries. A cost is allowed Tolerance, since its bound pays for any concavity. A matrix whose factor or tangents
+// will be trusted is allowed only qp.Written. The error wraps ErrNonconvex or ErrUnverified.
+func Semidefinite(p *sparse.Matrix, share float64, meter *work.Meter) error {
+	return (&cholesky{p: p, meter: meter}).semidefinite(share)
 }
 
 // A cholesky factors one symmetric matrix plus any diagonal.
@@ -44,11 +47,12 @@ type cholesky struct {
 }
 
 // semidefinite tries Gershgorin's discs and a few steps of Lanczos, before the factor of p plus its slack.
-func (c *cholesky) semidefinite() error {
+func (c *cholesky) semidefinite(share float64) error {
 	if !hasPositiveDiagonal(c.p) {
 		return ErrNonconvex
 	}
 	slack := slackOf(c.p)
+	floats.Scale(share/Tolerance, slack)
 	c.meter.Spend(6*c.p.Entries() + 40*len(slack))
 	if isDominant(c.p, 1, slack) {
 		return nil

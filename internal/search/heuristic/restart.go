@@ -3,6 +3,7 @@ package heuristic
 import (
 	"errors"
 	"math"
+	"time"
 
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/finish"
@@ -105,6 +106,9 @@ func (r *restart) Run() {
 	}
 	if r.solve > 0 { // the quota bounds the restarts of a resolver, and its budget the rest
 		defer w.Resume(w.Suspend())
+	}
+	if r.solve > 0 && !w.Record.Solved() { // a run that is cut short gives little
+		defer w.SwapDeadline(w.SwapDeadline(time.Time{}))
 	}
 	run := cycle[r.turns%len(cycle)]
 	if r.iterate == nil {

@@ -127,9 +127,9 @@ func (m *Meter) Suspend() (left Units) {
 // Resume limits the meter to what Suspend found left.
 func (m *Meter) Resume(left Units) { m.limit = min(m.spent+left, Unlimited) }
 
-// SetDeadline brings the deadline forward, unless the given one is zero or later.
-func (m *Meter) SetDeadline(deadline time.Time) {
-	if !deadline.IsZero() && (m.deadline.IsZero() || deadline.Before(m.deadline)) {
-		m.deadline, m.nextPoll = deadline, 0
-	}
+// SwapDeadline puts another deadline in place, and returns the one before. Zero means none, but for the end of the context.
+func (m *Meter) SwapDeadline(deadline time.Time) time.Time {
+	deadline, m.deadline = m.deadline, deadline
+	m.poll()
+	return deadline
 }
