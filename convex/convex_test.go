@@ -15,6 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/miadmm/admm/convex"
+	"github.com/miadmm/admm/internal/model/term"
 )
 
 func TestMain(m *testing.M) {
@@ -235,6 +236,16 @@ func TestConesAtTheEdgesOfFloat64(t *testing.T) {
 		cone.Prox(unit, []float64{0, 0, 1}, 1)
 		if floats.Scale(1e-300, huge); !floats.EqualApprox(huge, unit, 1e-12) {
 			t.Errorf("a huge point is projected in the direction %v, and not %v", huge, unit)
+		}
+	}
+}
+
+// Tangents of f bound it, so a concavity that a cost may have would give false bounds here.
+func TestQuadraticIsHeldToTheAccuracyOfAFactor(t *testing.T) {
+	for excess, isRefused := range map[float64]bool{1e-10: false, 1e-6: true} {
+		_, err := term.Compile(convex.Quadratic(mat.NewDense(2, 2, []float64{1, 1 + excess, 1 + excess, 1}), nil), 2)
+		if (err != nil) != isRefused {
+			t.Errorf("%v: got %v", excess, err)
 		}
 	}
 }

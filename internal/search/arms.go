@@ -50,7 +50,7 @@ func (d *dealer) factor(workers heuristic.Workers, prior heuristic.Prior, id int
 		return 1
 	}
 	side := 0
-	if d.load[1] < d.load[0] {
+	if d.load[1] < d.load[0] && workers != heuristic.First {
 		side = 1
 	}
 	if prior.Find < heuristic.AtOnce { // or it is soon over
@@ -59,7 +59,7 @@ func (d *dealer) factor(workers heuristic.Workers, prior heuristic.Prior, id int
 	switch {
 	case workers == heuristic.Half && id%2 == side:
 		return 2
-	case workers == heuristic.One && id == side:
+	case workers != heuristic.Half && id == side:
 		return float64(d.team)
 	}
 	return 0

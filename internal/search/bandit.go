@@ -103,3 +103,10 @@ func (b bandit) fade(kept float64) {
 		a.below.fade(kept)
 	}
 }
+
+// favour forgets all but that an arm has ended a proof. That makes the gains before it moot,
+// so a resolver's next solve begins with the same arm, whether or not it has a solution.
+func (b bandit) favour(a *arm) {
+	b.fade(0)
+	a.finding.reward, a.improving.reward = mostReward, mostReward
+}

@@ -46,7 +46,6 @@ func (s *search) presolve(meter *work.Meter) bool {
 			s.addInelastic(m, meter)
 		}
 	}
-	whole.Prover = s.prover
 	// With one x and no switch, plugging in does as well as alternation.
 	if g := s.Form.Composite; s.Method.OnSquares != nil && (g.Switched || g.N > 1 && g.HasCheapProx()) {
 		whole.Items = alternation.Recognize(g, meter)
@@ -57,5 +56,6 @@ func (s *search) presolve(meter *work.Meter) bool {
 func (s *search) share(reduction *presolve.Reduction, meter *work.Meter) *heuristic.Shared {
 	shared := heuristic.NewShared(s.Setup, reduction)
 	shared.Landscape = local.NewLandscape(reduction.Model, meter.Affordable())
+	shared.Prover = s.prover
 	return shared
 }

@@ -45,6 +45,9 @@ func (s *scheduler) play(b bandit) (turn account, played bool) {
 		turn, _ = s.play(a.below)
 	}
 	a.book(turn, books)
+	if record := a.space.Record; record.Proof.Settles(record.Best.Score) {
+		b.favour(a)
+	}
 	return turn, true
 }
 
@@ -74,8 +77,6 @@ func (s *scheduler) run(a *arm) (turn account) {
 // reward rates what a turn has added to an earlier best point and bound.
 func (s *scheduler) reward(r *check.Record, best check.Score, bound float64) float64 {
 	switch {
-	case r.Proof.Settles(r.Best.Score):
-		return mostReward
 	case r.Proof.Bound > bound && r.Proof.Bound-bound > briskProof*(r.Best.Cutoff()-bound):
 		return 1
 	case r.Solved() && !best.Feasible:

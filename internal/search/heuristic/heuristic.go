@@ -86,6 +86,8 @@ const (
 	Half
 	// One runs what needs doing only once.
 	One
+	// First is One for what keeps its state in Shared. The first worker runs it, whichever program it is searching.
+	First
 )
 
 // AtOnce is the weight of a heuristic that has little to do, and should not wait once it is Ready.

@@ -20,14 +20,14 @@ var Proof = Declaration{
 	Needs:   Bounds,
 	Prior:   Prior{Find: 6, Improve: 3},
 	Scope:   provable,
-	Workers: One,
+	Workers: First,
 	InPlace: true,
 	New:     func(w *Workspace) []Heuristic { return one(proof{w.Prover, w}) },
 }
 
 // provable is the Scope of the proof. The cheaper its nodes are, the more of a tree it can search.
 func provable(s *Shared) float64 {
-	const cheap, least = 1000, 0.125 // the size at which a node takes some microseconds; and what a bound is worth in any case
+	const cheap, least = 1000, 0.4 // the size at which a node takes some microseconds; and what a bound is worth in any case
 	return relaxable(s) * max(least, min(1, cheap/float64(s.Form.Size())))
 }
 

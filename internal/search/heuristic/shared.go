@@ -56,7 +56,7 @@ type Shared struct {
 	Pointwise bool      // it has no others
 	Landscape *local.Landscape
 	Items     *alternation.Model // the structure of f and g, if alternation suits them
-	Prover    *Prover            // or nil; only the worker that has the Proof touches it
+	Prover    *Prover            // or nil; only the first worker touches it
 }
 
 // NewShared prepares a reduction of the form's program, which is nil if the form has none.
