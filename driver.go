@@ -17,8 +17,8 @@ import (
 	"github.com/miadmm/admm/internal/propose/loop"
 	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/internal/solver/moreau"
-	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/fault"
+	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/work"
 )
 

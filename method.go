@@ -12,8 +12,8 @@ import (
 	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/solver/moreau"
-	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/fault"
+	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
