@@ -20,7 +20,7 @@ var BasisEntry = Declaration{
 	Needs:  Indicators,
 	Prior:  Prior{Improve: 5},
 	Scope:  indicated,
-	New:    func(w *Workspace) []Heuristic { return one(&entry{w: w, orderer: orderer{w: w}}) },
+	New:    func(w *Workspace) []Heuristic { return one(&entry{w: w, orderer: newOrderer(w)}) },
 }
 
 type entry struct {
@@ -29,7 +29,7 @@ type entry struct {
 	solver       *cutting.Solver
 	disjunctions []qp.Disjunction
 	isIndex      []bool // by variable
-	orderer      orderer
+	orderer      *orderer
 	unusable     bool
 
 	descended *check.Point // the best solution that a descent has begun at

@@ -53,11 +53,14 @@ func NewLastingWorkspace(s *Shared, pattern *qp.Model, meter *work.Meter, rng *r
 	}
 	l.proof = tree.New(l.shifted.Model, cutting.Options{Exact: true, ReusesCuts: true}, meter)
 	l.part = tree.New(l.shifted.Model, cutting.Options{ReusesCuts: true}, meter)
+	l.proof.Reserve(usualNodes)
+	l.part.Reserve(usualNodes)
 	l.polisher = polish.NewWarm(m, l.proof.Solver(), meter)
 	w.lasting, s.Prover = l, &Prover{model: m, relaxed: l.shifted.Model}
 	w.restartProof()
 	w.subproblem = newSubproblem(w)
-	w.subproblem.whole = l.part
+	w.subproblem.whole, w.subproblem.x = l.part, make([]float64, m.Vars())
+	w.Guide = make([]float64, m.Vars())
 
 	box := propagate.NewBox(m)
 	tools := finish.Tools{Box: box, Rounder: propagate.NewRounder(box), Polisher: l.polisher}
@@ -105,8 +108,6 @@ func (w *Workspace) restartProof() {
 	l := w.lasting
 	w.Prover.tree = l.proof
 	l.proof.Start(tree.Options{Certify: true, PrunesByLastDuals: true})
-	l.proof.Reserve(usualNodes)
-	l.part.Reserve(usualNodes)
 }
 
 // BeginSolve readies the workspace for another solve, and tries the choices of a start unless that is nil.

@@ -16,7 +16,9 @@ var OneOpt = Declaration{
 	Needs:   Choices | Continuum | NoTerms,
 	Prior:   Prior{Improve: 4},
 	InPlace: true,
-	New:     func(w *Workspace) []Heuristic { return one(&oneOpt{w: w}) },
+	New: func(w *Workspace) []Heuristic {
+		return one(&oneOpt{w: w, x: make([]float64, w.Model.Vars()), activity: make([]float64, w.Model.Rows())})
+	},
 }
 
 type oneOpt struct {
@@ -35,10 +37,7 @@ func (o *oneOpt) Run() {
 	w, m := o.w, o.w.Model
 	best := w.Record.Pool[0]
 	o.tried, o.solve = best.Score, w.solves
-	o.x = append(o.x[:0], best.Reduced...)
-	if o.activity == nil {
-		o.activity = make([]float64, m.Rows())
-	}
+	copy(o.x, best.Reduced)
 	m.A.MulVec(o.activity, o.x)
 	w.Spend(4 * m.Size())
 

@@ -21,9 +21,15 @@ type orderer struct {
 	seen  []bool // variables, then rows
 }
 
+// newOrderer makes room now, since a resolver may not allocate and its first neighbourhood can come in any solve.
+func newOrderer(w *Workspace) *orderer {
+	vars, rows := w.Model.Vars(), w.Model.Rows()
+	return &orderer{w: w, order: make([]int, 0, vars), key: make([]float64, vars), rows: make(heap.Heap, 0, rows), seen: make([]bool, vars+rows)}
+}
+
 // orderings returns those that suit the model.
 func orderings(w *Workspace) []ordering {
-	o := &orderer{w: w}
+	o := newOrderer(w)
 	all := []ordering{o.connected, o.crossover, o.rins, o.inUse}
 	if !w.Pointwise {
 		all = append(all, o.region)
@@ -33,7 +39,6 @@ func orderings(w *Workspace) []ordering {
 
 // sorted orders the discrete variables by falling key.
 func (o *orderer) sorted(key func(j int) float64) []int {
-	o.key = slices.Grow(o.key[:0], o.w.Model.Vars())[:o.w.Model.Vars()]
 	for _, j := range o.w.Discrete {
 		o.key[j] = key(j)
 	}
@@ -95,7 +100,6 @@ func (o *orderer) connected(x []float64) []int {
 func (o *orderer) region([]float64) []int {
 	const maxSeeds = 4
 	m := o.w.Model
-	o.seen = slices.Grow(o.seen[:0], m.Vars()+m.Rows())[:m.Vars()+m.Rows()]
 	clear(o.seen)
 	o.order, o.rows = o.order[:0], o.rows[:0]
 	for range 1 + o.w.Rand.IntN(maxSeeds) {
