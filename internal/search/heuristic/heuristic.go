@@ -34,7 +34,7 @@ var All = []*Declaration{
 }
 
 // A Heuristic adds to its workspace's record. It passes a point of Workspace.Model to
-// Record.Submit, or to Finisher.Finish if the point still needs rounding, repair or a polish.
+// Finisher.Submit, or to Finisher.Finish if the point still needs rounding, repair or a polish.
 type Heuristic interface {
 	// Ready reports whether a turn could do any good now.
 	Ready() bool
@@ -59,14 +59,15 @@ type Declaration struct {
 	Scope func(*Shared) float64
 	// Workers says how many of them run it. Those that do get the time of all.
 	Workers Workers
-	// InPlace means that it allocates nothing once it has run, and follows changes in the data. A resolver runs only those.
+	// InPlace means that its turns allocate nothing, and follows changes in the data. A resolver runs only those.
 	InPlace bool
 	// New returns the heuristic for one worker, or several variants among which the scheduler learns too.
 	// Any costly set-up waits for the first turn, which may never come.
 	New func(*Workspace) []Heuristic
 }
 
-// A Prior has a weight for each of the two aims of a search. Weights are shares of the time among the heuristics that apply: 1 is small, 8 is large, and 0 means that the heuristic cannot serve that aim.
+// A Prior has a weight for each of the two aims of a search. Weights are shares of the time
+// among the heuristics that apply: 1 is small, 8 is large, and 0 means that the heuristic cannot serve that aim.
 type Prior struct {
 	Find    float64 // until there is a solution
 	Improve float64 // from then on
