@@ -26,9 +26,10 @@ func TestResolverFindsThePointOnAClosedCone(t *testing.T) {
 	}
 }
 
-// closingCones has a cone for each binary, which that closes to an equation on the continuous variables.
-func closingCones(rng *rand.Rand) *micp.Model {
-	m := new(micp.Model)
+// closingCones has a cone for each binary, which that closes to an equation on the continuous variables. It also returns
+// the share by which two solutions with the same choices may differ. ‖(1, v)‖ ≤ 1 holds within the tolerance for |v| up to its root.
+func closingCones(rng *rand.Rand) (m *micp.Model, share float64) {
+	m, share = new(micp.Model), 1e-4
 	whole := func(lo, hi int) float64 { return float64(lo + rng.IntN(hi-lo+1)) }
 	x := m.ContinuousVars("x", 2+rng.IntN(3), -3, 3)
 	var cost micp.Expr
@@ -42,23 +43,24 @@ func closingCones(rng *rand.Rand) *micp.Model {
 			m.In("", convex.RotatedCone(), micp.Const(whole(1, 10)), b.Times(whole(1, 4)), argument)
 		} else {
 			m.In("", convex.SecondOrderCone(), b.Times(whole(1, 4)).Plus(micp.Const(1)), micp.Const(1), argument)
+			share = math.Sqrt(2e-6)
 		}
 		cost.Add(whole(0, 30), b)
 	}
 	m.Minimize(cost)
-	return m
+	return m, share
 }
 
 func TestResolverFindsWhatSolveFinds(t *testing.T) {
 	for seed := range uint64(longrun.Cases(6, 500)) {
-		m := closingCones(rand.New(rand.NewPCG(seed, 1)))
+		m, share := closingCones(rand.New(rand.NewPCG(seed, 1)))
 		want := solve(t.Context(), t, m, nil)
 		r, err := micp.NewResolver(m, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
 		got, err := r.Solve(t.Context())
-		if err != nil || want.Status.HasSolution() && (!got.Status.HasSolution() || got.Objective > want.Objective+1e-4*(1+math.Abs(want.Objective))) {
+		if err != nil || want.Status.HasSolution() && (!got.Status.HasSolution() || got.Objective > want.Objective+share*(1+math.Abs(want.Objective))) {
 			t.Errorf("seed %d: %v at %v, %v; Solve is %v at %v", seed, got.Status, got.Objective, err, want.Status, want.Objective)
 		}
 	}
