@@ -6,35 +6,39 @@ import (
 	"github.com/miadmm/admm/internal/search/heuristic"
 )
 
-// armsFor returns an arm for each of the given heuristics that is correct for a workspace, and that falls to its worker.
-func armsFor(w *heuristic.Workspace, declarations []*heuristic.Declaration, team int) (arms bandit) {
-	features, deal := w.Features(), dealer{team: team, hasQuota: w.HasQuota}
+// applicable returns the given heuristics that are correct for a model and switched on, each with its Scope in its Prior.
+func applicable(s *heuristic.Shared, declarations []*heuristic.Declaration) (found []heuristic.Declaration) {
+	features := s.Features()
 	for _, d := range declarations {
-		if !features.Has(d.Needs) || !isOn(d, &w.Setup) {
+		// Without its stage, ADMM still runs, and proposes random points.
+		isOn := s.Uses(d.Name) && (s.Uses(d.Stage) || d.Stage == heuristic.StageADMM)
+		if !isOn || !features.Has(d.Needs) {
 			continue
 		}
-		prior := d.Prior
+		scoped := *d
 		if d.Scope != nil {
-			prior = prior.Times(d.Scope(w.Shared))
+			scoped.Prior = d.Prior.Times(d.Scope(s))
 		}
-		prior = prior.Times(deal.factor(d.Workers, prior, w.ID))
+		found = append(found, scoped)
+	}
+	return found
+}
+
+// armsFor returns an arm for each of some applicable heuristics that falls to the worker of a workspace.
+func armsFor(w *heuristic.Workspace, declarations []heuristic.Declaration, team int) (arms bandit) {
+	deal := dealer{team: team, hasQuota: w.HasQuota}
+	for _, d := range declarations {
+		prior := d.Prior.Times(deal.factor(d.Workers, d.Prior, w.ID))
 		if !(prior.Find+prior.Improve > 0) {
 			continue
 		}
 		a := &arm{space: w, prior: prior}
 		for _, variant := range d.New(w) {
-			a.below = append(a.below, &arm{space: w, prior: evenPrior, variant: variant, stage: d.Stage, above: a})
+			a.below = append(a.below, &arm{space: w, prior: heuristic.Prior{Find: 1, Improve: 1}, variant: variant, stage: d.Stage, above: a})
 		}
 		arms = append(arms, a)
 	}
 	return arms
-}
-
-var evenPrior = heuristic.Prior{Find: 1, Improve: 1}
-
-// isOn reports whether a heuristic has not been switched off. Without its stage, ADMM still runs, and proposes random points.
-func isOn(d *heuristic.Declaration, setup *heuristic.Setup) bool {
-	return setup.Uses(d.Name) && (setup.Uses(d.Stage) || d.Stage == heuristic.StageADMM)
 }
 
 // A dealer gives each heuristic that only some workers run to the even workers or to the odd ones, whichever have less so far.

@@ -29,6 +29,7 @@ type arm struct {
 
 	finding, improving account // until the workspace has a solution, and from then on
 	last, total        float64 // the work of its last turn, and of all
+	ready              bool    // at the last choice
 }
 
 // An account holds what turns have cost and earned.
@@ -67,7 +68,8 @@ func (a *arm) nextTurn() float64 {
 func (b bandit) choose(exploration float64) (best *arm) {
 	priors, rewards := 0.0, 0.0
 	for _, a := range b {
-		if prior, books := a.aim(); a.isReady() {
+		if a.ready = a.isReady(); a.ready {
+			prior, books := a.aim()
 			priors += prior
 			rewards += books.reward
 		}
@@ -77,7 +79,7 @@ func (b bandit) choose(exploration float64) (best *arm) {
 	for _, a := range b {
 		prior, books := a.aim()
 		rate := (worth*prior + books.reward) / (books.work + a.nextTurn())
-		if rate > highest && a.isReady() {
+		if a.ready && rate > highest {
 			best, highest = a, rate
 		}
 	}

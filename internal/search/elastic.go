@@ -30,8 +30,7 @@ func (s *search) addInelastic(m *qp.Model, meter *work.Meter) {
 		return
 	}
 	if reduction := presolve.Reduce(m, box, meter); reduction != nil {
-		prior := heuristic.Prior{Find: inelasticOdds, Improve: inelasticOdds * inelasticOdds}.Times(odds)
-		s.programs = append(s.programs, &program{Shared: s.share(reduction, meter), prior: prior})
+		s.addProgram(reduction, meter).prior = heuristic.Prior{Find: inelasticOdds, Improve: inelasticOdds * inelasticOdds}.Times(odds)
 	}
 }
 

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/miadmm/admm/internal/check"
@@ -15,7 +16,8 @@ import (
 // A program is a presolved model that the workers search, with what they have posted in its variables.
 type program struct {
 	*heuristic.Shared
-	prior heuristic.Prior
+	prior      heuristic.Prior
+	heuristics []heuristic.Declaration // that apply
 
 	// The board guards these.
 	pool       check.Pool
@@ -23,39 +25,47 @@ type program struct {
 	infeasible bool // by its relaxation, which is no proof
 }
 
-// presolve makes the programs, and reports whether the meter lasted. The first is the whole model.
-func (s *search) presolve(meter *work.Meter) bool {
-	whole := &program{Shared: heuristic.NewShared(s.Setup, nil), prior: heuristic.Prior{Find: 1, Improve: inelasticOdds}}
-	s.programs = []*program{whole}
-	if m := s.Form.Program; m != nil {
-		defer s.board.postTime(heuristic.StagePresolve, time.Now())
-		reduces := s.Uses(heuristic.StagePresolve) && s.Form.HasWholeProgram() // presolve has to know the whole cost
-		var reduction *presolve.Reduction
-		if reduces {
-			m = presolve.WithWholeRows(m)
-			reduction = presolve.Reduce(m, propagate.NewBox(m), meter)
-		}
-		if meter.Stopped() {
-			return false
-		}
-		if reduction == nil {
-			reduction = presolve.Identity(s.Form.Program) // only the prover may call it infeasible
-		}
-		whole.Shared = s.share(reduction, meter)
-		if reduces {
-			s.addInelastic(m, meter)
-		}
+// makePrograms makes the programs, and reports whether the meter lasted. The first is the whole model.
+func (s *search) makePrograms(meter *work.Meter) bool {
+	s.programs = nil
+	if s.Form.Program == nil {
+		s.programs = []*program{{Shared: heuristic.NewShared(s.Setup, nil)}}
+	} else if !s.presolve(meter) {
+		return false
 	}
+	whole := s.programs[0]
+	whole.prior = heuristic.Prior{Find: 1, Improve: inelasticOdds}
 	// With one x and no switch, plugging in does as well as alternation.
 	if g := s.Form.Composite; s.Method.OnSquares != nil && (g.Switched || g.N > 1 && g.HasCheapProx()) {
 		whole.Items = alternation.Recognize(g, meter)
 	}
+	for _, p := range s.programs {
+		p.heuristics = applicable(p.Shared, s.options.heuristics)
+	}
 	return true
 }
 
-func (s *search) share(reduction *presolve.Reduction, meter *work.Meter) *heuristic.Shared {
-	shared := heuristic.NewShared(s.Setup, reduction)
-	shared.Landscape = local.NewLandscape(reduction.Model, meter.Affordable())
-	shared.Prover = s.prover
-	return shared
+func (s *search) presolve(meter *work.Meter) bool {
+	defer s.board.postTime(heuristic.StagePresolve, time.Now())
+	m, reduction := s.Form.Program, presolve.Identity(s.Form.Program)
+	reduces := s.Uses(heuristic.StagePresolve) && s.Form.HasWholeProgram() // presolve has to know the whole cost
+	if reduces {
+		m = presolve.WithWholeRows(m)
+		reduction = cmp.Or(presolve.Reduce(m, propagate.NewBox(m), meter), reduction) // only the prover may call it infeasible
+	}
+	if meter.Stopped() {
+		return false
+	}
+	s.addProgram(reduction, meter)
+	if reduces {
+		s.addInelastic(m, meter)
+	}
+	return true
+}
+
+func (s *search) addProgram(reduction *presolve.Reduction, meter *work.Meter) *program {
+	p := &program{Shared: heuristic.NewShared(s.Setup, reduction)}
+	p.Landscape, p.Prover = local.NewLandscape(reduction.Model, meter.Affordable()), s.prover
+	s.programs = append(s.programs, p)
+	return p
 }

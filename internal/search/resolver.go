@@ -59,7 +59,7 @@ func NewResolver(ctx context.Context, form *model.Model, pattern *qp.Model, opti
 	w.Quota, r.restarts = &r.left, w.Features().Has(heuristic.Prox)
 	r.setBudget(options.Quota)
 	inPlace := slices.DeleteFunc(slices.Clone(heuristic.All), func(d *heuristic.Declaration) bool { return !d.InPlace })
-	r.scheduler = scheduler{bandit: armsFor(w, inPlace, 1), exploration: resolverExploration, memory: rememberedBudgets * min(r.budget, longestSearch)}
+	r.scheduler = scheduler{bandit: armsFor(w, applicable(shared, inPlace), 1), exploration: resolverExploration, memory: rememberedBudgets * min(r.budget, longestSearch)}
 	r.SetStart(options.Start)
 	return r, nil
 }

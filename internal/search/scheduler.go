@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -63,7 +64,7 @@ func (s *scheduler) run(a *arm) (turn account) {
 	a.variant.Run()
 	w.Spend(int(leastTurn))
 
-	turn.reward = s.reward(record, best, bound)
+	turn.reward = s.reward(w, best, bound)
 	turn.work = float64(w.Spent() - spent)
 	if s.timed {
 		turn.work = float64(time.Since(began) + time.Duration(leastTurn))
@@ -75,9 +76,10 @@ func (s *scheduler) run(a *arm) (turn account) {
 }
 
 // reward rates what a turn has added to an earlier best point and bound.
-func (s *scheduler) reward(r *check.Record, best check.Score, bound float64) float64 {
-	switch {
-	case r.Proof.Bound > bound && r.Proof.Bound-bound > briskProof*(r.Best.Cutoff()-bound):
+// The rise of the bound at the root earns nothing: it is quick until the relaxation is solved, however far off a proof is.
+func (s *scheduler) reward(w *heuristic.Workspace, best check.Score, bound float64) float64 {
+	switch r := w.Record; {
+	case r.Proof.Bound > bound && r.Proof.Bound-bound > briskProof*(r.Best.Cutoff()-bound) && !w.Prover.IsAtRoot():
 		return 1
 	case r.Solved() && !best.Feasible:
 		return 1

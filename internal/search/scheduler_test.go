@@ -38,7 +38,7 @@ const turnLength = work.Millisecond
 // newFakes returns some that are alike, and gain nothing.
 func newFakes(count int) (fakes []*fake) {
 	for range count {
-		fakes = append(fakes, &fake{prior: evenPrior, length: turnLength})
+		fakes = append(fakes, &fake{prior: heuristic.Prior{Find: 1, Improve: 1}, length: turnLength})
 	}
 	return fakes
 }
@@ -63,12 +63,16 @@ func declare(fakes ...*fake) (declarations []*heuristic.Declaration) {
 	return declarations
 }
 
+func armsOf(w *heuristic.Workspace, declarations []*heuristic.Declaration, team int) bandit {
+	return armsFor(w, applicable(w.Shared, declarations), team)
+}
+
 // newSpace returns a workspace on countdown, which has a solution or not.
 func newSpace(t *testing.T, id int, solved bool) *heuristic.Workspace {
 	form := countdown()
 	s := &search{Setup: heuristic.Setup{Form: form}}
 	meter := work.NewMeter(t.Context())
-	w := heuristic.NewWorkspace(s.share(presolve.Identity(form.Program), meter), id, meter, rand.New(rand.NewPCG(1, 1)), func(*check.Point) {})
+	w := heuristic.NewWorkspace(s.addProgram(presolve.Identity(form.Program), meter).Shared, id, meter, rand.New(rand.NewPCG(1, 1)), func(*check.Point) {})
 	w.Record.SubmitStart(nil, qp.Own)
 	if solved {
 		w.Record.Submit([]float64{-1})
@@ -80,7 +84,7 @@ func newSpace(t *testing.T, id int, solved bool) *heuristic.Workspace {
 func newScheduler(t *testing.T, solved bool, fakes ...*fake) *scheduler {
 	s := &search{options: Options{Quota: heuristic.Unlimited}, team: 1}
 	w := s.newWorker(t.Context(), 0, false)
-	w.bandit = armsFor(newSpace(t, 0, solved), declare(fakes...), 1)
+	w.bandit = armsOf(newSpace(t, 0, solved), declare(fakes...), 1)
 	return &w.scheduler
 }
 
@@ -200,7 +204,7 @@ func TestOnlyAHeuristicThatAppliesHasAnArm(t *testing.T) {
 		w.Without = []string{"off"}
 		declarations := declare(fakes...)
 		change(declarations[0])
-		if arms := armsFor(w, declarations, 1); len(arms) != 1 || fakes[1].w == nil {
+		if arms := armsOf(w, declarations, 1); len(arms) != 1 || fakes[1].w == nil {
 			t.Errorf("with %s, there are %d arms", name, len(arms))
 		}
 	}
@@ -216,7 +220,7 @@ func TestHeuristicsAreDealtToTheWorkersThatTheyAskFor(t *testing.T) {
 			for k, d := range declarations {
 				d.Workers, d.Prior = kinds[k], d.Prior.Times(float64(1+k%3))
 			}
-			armsFor(newSpace(t, id, true), declarations, team)
+			armsOf(newSpace(t, id, true), declarations, team)
 			for k, f := range fakes {
 				if f.w != nil {
 					workers[k]++
@@ -238,7 +242,7 @@ func TestTwoWorkersAreDealtEqualLoads(t *testing.T) {
 		d.Workers = heuristic.Half
 	}
 	for id := range 2 {
-		if arms := armsFor(newSpace(t, id, true), declarations, 2); len(arms) != len(declarations)/2 {
+		if arms := armsOf(newSpace(t, id, true), declarations, 2); len(arms) != len(declarations)/2 {
 			t.Errorf("worker %d has %d of %d heuristics that are alike", id, len(arms), len(declarations))
 		}
 	}
@@ -256,7 +260,7 @@ func TestAResolverKeepsWhatItHasLearnt(t *testing.T) {
 		for _, f := range fakes {
 			f.length = r.budget / 40
 		}
-		r.bandit = armsFor(r.space, declare(fakes...), 1)
+		r.bandit = armsOf(r.space, declare(fakes...), 1)
 		solve := func() { r.Solve(t.Context(), time.Time{}) }
 		fakes[earner].gain = 100
 		for range 5 {

@@ -35,8 +35,13 @@ type Options struct {
 	Without []string
 
 	// For the search of a window.
-	budget work.Units // if not zero, one worker searches for so long
-	sweeps int        // the number of the sweep, from 1
+	budget     work.Units               // if not zero, one worker searches for so long
+	heuristics []*heuristic.Declaration // in place of heuristic.All
+}
+
+// A Source is a Problem of package admm that gives what Solve would search with default settings.
+type Source interface {
+	ForAblation(*work.Meter) (*model.Model, Options)
 }
 
 // An Outcome is what a search established.
@@ -69,9 +74,12 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	if options.budget == 0 { // a window is in the units of its whole
 		form, _ = inNaturalUnits(form)
 	}
+	if options.heuristics == nil {
+		options.heuristics = heuristic.All
+	}
 	options.Quota = cmp.Or(options.Quota, heuristic.Unlimited)
 	s := &search{options: options, board: newBoard(options.Progress, stop)}
-	s.Setup = heuristic.Setup{Form: form, Method: options.Method, Start: options.Start, Without: options.Without, Sweeps: options.sweeps}
+	s.Setup = heuristic.Setup{Form: form, Method: options.Method, Start: options.Start, Without: options.Without}
 	s.HasQuota = options.Quota != heuristic.Unlimited
 	if !s.Uses(heuristic.StageDual) {
 		s.Method = s.Method.WithoutDual()
@@ -95,7 +103,7 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	if !s.tryEveryChoice(record, meter) {
 		s.searchRestricted(ctx, func() {
 			s.sweep(record, meter)
-			if ctx.Err() == nil && s.presolve(meter) {
+			if ctx.Err() == nil && s.makePrograms(meter) {
 				s.runWorkers(ctx)
 			}
 		})

@@ -98,8 +98,8 @@ func (w *sweeper) sweepOnce(count int, record *check.Record) float64 {
 	m.A.MulVec(w.activity, w.x)
 	copy(w.moved, w.x)
 	options := Options{
-		Seed: w.rng.Uint64(), Threads: 1, Without: append(slices.Clip(w.Without), heuristic.StageProof, heuristic.StageSweep),
-		sweeps: count + 1,
+		Seed: w.rng.Uint64(), Threads: 1, heuristics: heuristic.InWindow(count),
+		Without: append(slices.Clip(w.Without), heuristic.StageProof, heuristic.StageSweep),
 	}
 	parallel.Each(w.options.Threads, w.partition.Len(), func(k int) {
 		if w.meter.Context().Err() == nil {
@@ -119,7 +119,7 @@ func (w *sweeper) sweepOnce(count int, record *check.Record) float64 {
 
 // repair sets x to a solution near the best point, and reports whether it found one.
 func (w *sweeper) repair(record *check.Record) bool {
-	const passes = 400 // as in a first turn of the heuristic
+	const passes = 400 // a model that takes more is better searched whole
 	defer w.meter.Restore(w.meter.Allow(work.Units(passes * w.model.Size())))
 	w.x = w.repairBest(w.meter)
 	record.Stage = heuristic.StageRepair

@@ -40,7 +40,7 @@ func (s *search) newWorker(ctx context.Context, id int, timed bool) *worker {
 			space.Env.ThreadPool, space.Record.Evaluator.ThreadPool = s.threadPool, s.threadPool
 		}
 		w.spaces = append(w.spaces, space)
-		w.bandit = append(w.bandit, &arm{space: space.Workspace, prior: p.prior, below: armsFor(space.Workspace, heuristic.All, s.team)})
+		w.bandit = append(w.bandit, &arm{space: space.Workspace, prior: p.prior, below: armsFor(space.Workspace, p.heuristics, s.team)})
 	}
 	return w
 }

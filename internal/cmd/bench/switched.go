@@ -11,7 +11,6 @@ import (
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/check"
-	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -96,9 +95,7 @@ func (p switched) solve(ctx context.Context, seed uint64, found func(objective f
 }
 
 func (p switched) solveWithout(ctx context.Context, stage string, seed uint64, found func(objective float64)) error {
-	direct, ok := p.Problem.(interface {
-		ForAblation(*work.Meter) (*model.Model, search.Options)
-	})
+	direct, ok := p.Problem.(search.Source)
 	if !ok {
 		return errors.New("the problem does not give its search")
 	}

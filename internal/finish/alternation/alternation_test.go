@@ -11,7 +11,6 @@ import (
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/finish/alternation"
-	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/numeric/matching"
 	"github.com/miadmm/admm/internal/search"
@@ -66,9 +65,7 @@ func compile(t *testing.T, m admm.Model) (admm.Problem, *composite.Model) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	form, _ := p.(interface {
-		ForAblation(*work.Meter) (*model.Model, search.Options)
-	}).ForAblation(work.NewMeter(t.Context()))
+	form, _ := p.(search.Source).ForAblation(work.NewMeter(t.Context()))
 	return p, form.Composite
 }
 

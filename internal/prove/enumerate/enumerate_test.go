@@ -28,9 +28,7 @@ func compile(t *testing.T, m admm.Model) *composite.Model {
 	if err != nil {
 		t.Fatal(err)
 	}
-	form, _ := p.(interface {
-		ForAblation(*work.Meter) (*model.Model, search.Options)
-	}).ForAblation(work.NewMeter(t.Context()))
+	form, _ := p.(search.Source).ForAblation(work.NewMeter(t.Context()))
 	return form.Composite
 }
 

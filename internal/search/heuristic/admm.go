@@ -16,29 +16,26 @@ var ADMM = Declaration{
 	Source:  "Alavian and Rotkowitz, (3); Takapoui, Moehle, Boyd and Bemporad",
 	Stage:   StageADMM,
 	Needs:   VectorADMM,
-	Prior:   Prior{Find: 6, Improve: 2},
+	Prior:   Prior{Find: 4, Improve: 2},
 	Scope:   splittable,
 	Workers: Half,
 	InPlace: true,
-	New: func(w *Workspace) (variants []Heuristic) {
-		a := &admm{w: w}
-		for _, level := range levelsOfRho(w) {
-			variants = append(variants, admmAt{a, level})
-		}
-		return variants
-	},
+	New:     newADMM,
 }
 
-// splittable is the Scope of ADMM. It takes a term whole, by its prox, where the other heuristics need rounds of
-// tangents, so it gains with the terms' share of the work. The search of a window has only a few turns, and a run
-// of ADMM is the surest gain that fits in one.
+// splittable is the Scope of ADMM, which gains where the other heuristics slow down. It takes a term whole, by its
+// prox, where they need rounds of tangents. And curvature in the cost slows their pivots, but not its iterations.
 func splittable(s *Shared) float64 {
-	const most = 4
-	if s.Sweeps > 0 {
-		return most
+	const ofTerms, ofCurvature = 3, 1.5
+	m, curved, costly := s.Model, 0.0, 1.0
+	for j, q := range m.Q {
+		if !m.Domain[j].Pointwise() && (q != 0 || m.P.Len(j) > 0) {
+			curved += min(1, float64(m.P.Len(j)))
+			costly++
+		}
 	}
-	terms := float64(s.Model.Terms.Work())
-	return 1 + (most-1)*terms/(terms+float64(1+s.Model.Size()))
+	terms := float64(m.Terms.Work())
+	return 1 + ofTerms*terms/(terms+float64(1+m.Size())) + ofCurvature*curved/costly
 }
 
 // likeliestLevels of ρ come first.
@@ -47,15 +44,17 @@ var likeliestLevels = [splitting.Levels]int{2, 3, 1, 4, 0}
 // lastingLevels is how many of them a resolver keeps factors for. The outermost seldom do best.
 const lastingLevels = 3
 
-// levelsOfRho returns them in the order of their first turns. Each worker, and each sweep, begins with another.
-func levelsOfRho(w *Workspace) (levels []int) {
+// newADMM returns a variant for each level. Each worker begins with another.
+func newADMM(w *Workspace) (variants []Heuristic) {
+	const lastingLength = 100 // longer runs seldom round differently on models of a controller's size
+	a, levels := &admm{w: w}, splitting.Levels
 	if w.lasting != nil {
-		return likeliestLevels[:min(lastingLevels, w.lasting.splitting.CachedLevels())]
+		a.length, levels = lastingLength, min(lastingLevels, w.lasting.splitting.CachedLevels())
 	}
-	for k := range likeliestLevels {
-		levels = append(levels, likeliestLevels[(w.ID+max(0, w.Sweeps-1)+k)%len(likeliestLevels)])
+	for k := range levels {
+		variants = append(variants, admmAt{a, likeliestLevels[(w.ID+k)%levels]})
 	}
-	return levels
+	return variants
 }
 
 // newLastingSplitting returns a solver with the layout of a pattern and the data of m, and factors its first level.
@@ -78,6 +77,7 @@ func newLastingSplitting(m, pattern *qp.Model, meter *work.Meter) (*splitting.So
 type admm struct {
 	w      *Workspace
 	solver *splitting.Solver
+	length int // of every run, if not zero
 	runs   int
 }
 
@@ -120,7 +120,7 @@ func (a *admm) iterates(level int) [][]float64 {
 		return a.randomPoints()
 	}
 	length, budget := a.nextRun()
-	defer w.Restore(w.Allow(w.Fit(budget)))
+	defer w.Restore(w.Allow(budget))
 	iterates := a.solver.Search(w.Meter, w.Rand, splitting.Plan{Level: level, Iterations: min(length, w.Quota.Iterations)})
 	w.countRun(a.solver.Iterations())
 	a.runs++
@@ -147,23 +147,20 @@ func (a *admm) nextRun() (length int, budget work.Units) {
 	const (
 		shortest = 50  // it often rounds as well as a long run, and a caller may be waiting
 		long     = 600 // tight equalities round to feasible points only after so many
-		resolve  = 100 // longer runs seldom round differently on models of a controller's size
-		window   = 200 // one run is all that the search of a window can be sure of
+		slices   = 16  // the most for a long run
+		spare    = 3   // times the work of a run must be left, to finish its iterates and improve on them
 	)
 	w := a.w
 	length, budget = shortest<<w.Rand.IntN(5), max(4*w.Slice(), shortest*a.solver.IterationWork())
 	switch {
-	case w.lasting != nil:
-		return resolve, work.Unlimited
-	case w.Sweeps > 0:
-		return window, budget
+	case a.length > 0:
+		return a.length, w.Fit(work.Unlimited)
 	case a.runs == 0:
-		return shortest, budget
+		length = shortest
 	case !w.HasSolution() || a.runs == 1:
-		const slices, spare = 16, 4 // the most for a long run; and times its work must be left, to finish its iterates and improve on them
-		return max(long, 2*length), max(budget, min(long*a.solver.IterationWork(), slices*w.Slice(), w.Affordable()/spare))
+		length, budget = max(long, 2*length), max(budget, min(long*a.solver.IterationWork(), slices*w.Slice()))
 	}
-	return length, budget
+	return length, min(budget, w.Affordable()/spare+work.Millisecond)
 }
 
 func (a *admm) randomPoints() [][]float64 {

@@ -56,9 +56,7 @@ func fromComposite(t *testing.T, name string, m admm.Model, optimum float64) sam
 	if err != nil {
 		t.Fatal(err)
 	}
-	form, options := p.(interface {
-		ForAblation(*work.Meter) (*model.Model, search.Options)
-	}).ForAblation(work.NewMeter(t.Context()))
+	form, options := p.(search.Source).ForAblation(work.NewMeter(t.Context()))
 	return sample{name: name, form: form, method: options.Method, optimum: optimum}
 }
 

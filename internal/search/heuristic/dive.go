@@ -26,6 +26,7 @@ type dive struct {
 	relaxed  *Relaxation // that the tree is on
 	dives    int
 	underWay bool
+	arrived  bool // some dive has ended in a solution
 }
 
 func (d *dive) Ready() bool { return d.w.Relaxed != nil }
@@ -47,6 +48,7 @@ func (d *dive) Run() {
 	x := d.tree.Run(incumbent, w.Meter)
 	if x != nil {
 		w.Record.Submit(x)
+		d.arrived = true
 	}
 	const nodesPerVariable, spareNodes = 3, 200
 	mostNodes := nodesPerVariable*min(len(w.Discrete), w.Model.Rows()) + len(w.Model.Indicators) + spareNodes
@@ -57,7 +59,7 @@ func (d *dive) nextOptions() tree.Options {
 	w := d.w
 	rules := [...]tree.Dive{tree.DiveUp, tree.DiveNearest, tree.DiveGuided, tree.DiveCheapest, tree.DiveGuided}
 	options := tree.Options{Dive: rules[(d.dives+w.ID)%len(rules)], Rand: w.Rand}
-	if !w.HasSolution() {
+	if !d.arrived { // a poor solution from elsewhere makes a dive no easier
 		// A dive that went wrong early never gets out by backtracking. From 5 to 20 serve nearly as well.
 		const firstDeadEnds = 10
 		options.DeadEnds = firstDeadEnds * (1 + d.dives/len(rules))

@@ -48,7 +48,7 @@ func (n *neighbourhood) Run() {
 			box.Restrict(j, base.Reduced[j], base.Reduced[j])
 		}
 	}
-	n.free.adapt(w.searchBox(base))
+	n.free.adapt(w.subproblem.search(base))
 }
 
 // A freeShare is the share of the candidates that a neighbourhood frees. It grows when the tree

@@ -57,6 +57,9 @@ func NewProver(m *qp.Model) *Prover { return &Prover{model: m} }
 // Spent returns the work of the proof so far.
 func (p *Prover) Spent() work.Units { return p.spent }
 
+// IsAtRoot reports whether the proof has begun, and has yet to branch. p may be nil.
+func (p *Prover) IsAtRoot() bool { return p != nil && p.tree != nil && p.tree.Nodes() <= 1 }
+
 type proof struct {
 	*Prover
 	w *Workspace
@@ -150,7 +153,7 @@ func (p *Prover) prepare(meter *work.Meter) bool {
 
 // strengthen works on the cuts, and reports whether that is over. If they pay, the tree then begins again with them.
 func (p *Prover) strengthen(incumbent float64, meter *work.Meter) bool {
-	if !p.relaxed.Linear() || p.tree.Nodes() <= 1 { // the root comes first, for its bound
+	if !p.relaxed.Linear() || p.IsAtRoot() { // the root comes first, for its bound
 		return true
 	}
 	if p.strengthener == nil {

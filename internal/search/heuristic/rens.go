@@ -7,7 +7,7 @@ var RENS = Declaration{
 	Source: "Berthold, the relaxation enforced neighbourhood search",
 	Stage:  stageNeighbourhood,
 	Needs:  Choices,
-	Prior:  Prior{Find: 4, Improve: 1},
+	Prior:  Prior{Find: 2, Improve: 1},
 	Scope:  relaxable,
 	New:    func(w *Workspace) []Heuristic { return one(&rens{w: w, free: freeShare{share: 0.2}}) },
 }
@@ -27,5 +27,5 @@ func (r *rens) Run() {
 	}
 	defer box.Undo(box.Mark())
 	w.Finisher.Rounder.RoundSurest(guide, 1-r.free.share, w.Rand, w.Meter)
-	r.free.adapt(w.searchBox(nil))
+	r.free.adapt(w.subproblem.search(nil))
 }

@@ -9,7 +9,7 @@ var Repair = Declaration{
 	Source: "Luteberget and Sartor, Feasibility Jump; Lin, Zou and Cai, Local-MIP",
 	Stage:  StageRepair,
 	Needs:  Rows,
-	Prior:  Prior{Find: 3},
+	Prior:  Prior{Find: 10},
 	New:    func(w *Workspace) []Heuristic { return one(&repair{w: w, turns: w.ID}) },
 }
 

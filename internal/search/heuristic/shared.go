@@ -23,8 +23,6 @@ type Setup struct {
 	HasQuota bool
 	// Lasts means that the search is a resolver's.
 	Lasts bool
-	// Sweeps, if not zero, means that the model is a window of a larger one, in the sweep of that number.
-	Sweeps int
 }
 
 // The stages that are more than a heuristic, or none.

@@ -10,17 +10,8 @@ var Start = Declaration{
 	Stage:   StageStart,
 	Needs:   WholeCost,
 	Prior:   Prior{Find: AtOnce, Improve: AtOnce},
-	Scope:   unwindowed,
 	Workers: One,
 	New:     func(w *Workspace) []Heuristic { return one(&adopt{w: w, start: w.Start}) },
-}
-
-// unwindowed is the Scope of Start. A polish of the start could take all the turns that the search of a window has, so there it waits for ADMM.
-func unwindowed(s *Shared) float64 {
-	if s.Sweeps > 0 {
-		return 8.0 / AtOnce
-	}
-	return 1
 }
 
 type adopt struct {

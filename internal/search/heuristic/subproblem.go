@@ -23,16 +23,12 @@ type subproblem struct {
 	x        []float64
 }
 
-// searchBox looks within the finisher's box for solutions that beat base, or with no base for any.
-// It reports whether it finished.
-func (w *Workspace) searchBox(base *check.Point) bool {
-	return w.subproblem.search(base)
-}
-
 func newSubproblem(w *Workspace) *subproblem {
 	return &subproblem{w: w, model: w.Model, costs: tree.NewPseudocosts(w.Model.Vars()), identity: presolve.Identity(w.Model)}
 }
 
+// search looks within the finisher's box for solutions that beat base, or with no base for any.
+// It reports whether it finished.
 func (b *subproblem) search(base *check.Point) bool {
 	w := b.w
 	b.followCuts()

@@ -3,6 +3,8 @@ package heuristic
 import (
 	"math"
 
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/solver/wedelin"
 )
 
@@ -16,8 +18,9 @@ var Wedelin = Declaration{
 	Prior:  Prior{Find: 30, Improve: 8},
 	Scope:  func(s *Shared) float64 { return wedelin.Scope(s.Model) },
 	New: func(w *Workspace) (variants []Heuristic) {
-		for _, first := range firstPushes {
-			variants = append(variants, &ascent{w: w, first: first})
+		a := &ascent{w: w}
+		for _, push := range firstPushes {
+			variants = append(variants, ascentFrom{a, push})
 		}
 		return variants
 	},
@@ -31,57 +34,67 @@ var firstPushes = [...]wedelin.Push{
 	{Kappa: 0, Delta: 0.1, Theta: 0.75},
 }
 
-// An ascent makes runs from one of them. A run may span several turns.
+// An ascent is what the variants share.
 type ascent struct {
-	w           *Workspace
-	solver      *wedelin.Solver
-	first, push wedelin.Push
-	growth      float64 // of δ, in a sweep
-	left        int     // sweeps of this run
+	w        *Workspace
+	part     *presolve.Reduction // to the binaries
+	solver   *wedelin.Solver
+	hopeless bool // the rows cannot hold with the other variables as they are held
 }
 
-func (*ascent) Ready() bool { return true }
-
-func (a *ascent) Run() {
-	const turn = 8 // slices, since only the end of a run gives anything
-	w := a.w
-	defer w.Restore(w.Allow(turn * w.Slice()))
-	if a.left == 0 {
-		a.restart()
-	}
-	for a.left > 0 && !w.Exhausted() {
-		a.left--
-		a.push.Delta *= a.growth
-		if x := a.solver.Sweep(a.push, w.Rand, w.Meter); x != nil {
-			if w.NeedsSolution() { // a caller may be waiting
-				w.Finisher.Submit(x)
-			}
-			w.Finisher.Polish(x)
-			a.left = 0
-		}
-	}
+type ascentFrom struct {
+	*ascent
+	first wedelin.Push
 }
 
-// restart pushes hard while any solution would do. A gentler run ends nearer the optimum.
-func (a *ascent) restart() {
+func (a ascentFrom) Ready() bool { return !a.hopeless }
+
+// Run makes a whole run, since only its end gives anything. It pushes hard while any solution
+// would do. A gentler run ends nearer the optimum.
+func (a ascentFrom) Run() {
 	const (
 		plain                  = 5        // sweeps with no push, which find the scale
 		rise                   = 10       // of δ over a run
 		firstSweeps, firstPush = 120, 2.5 // the sweeps until there is a solution, and the factor on δ
 		shortest, longest      = 200, 500 // the sweeps from then on
 	)
-	w := a.w
-	if a.solver == nil {
-		a.solver = wedelin.New(w.Model, w.Meter)
+	w, push := a.w, a.first
+	if a.solver == nil && !a.setUp() {
+		return
 	}
 	a.solver.Restart(w.Rand, w.Meter)
 	for k := 0; k < plain && !w.Stopped(); k++ {
 		a.solver.Sweep(wedelin.Push{}, w.Rand, w.Meter)
 	}
-	a.push, a.left = a.first, int(w.between(shortest, longest))
-	a.push.Delta *= a.solver.Scale()
+	push.Delta *= a.solver.Scale()
+	sweeps := w.between(shortest, longest)
 	if w.NeedsSolution() {
-		a.push.Delta, a.left = firstPush*a.push.Delta, firstSweeps
+		push.Delta, sweeps = firstPush*push.Delta, firstSweeps
 	}
-	a.growth = math.Pow(rise, 1/float64(a.left))
+	for k := 0.0; k < sweeps && !w.Exhausted(); k++ {
+		push.Delta *= math.Pow(rise, 1/sweeps)
+		if x := a.solver.Sweep(push, w.Rand, w.Meter); x != nil {
+			x = a.part.Expand(nil, x)
+			if w.NeedsSolution() { // a caller may be waiting
+				w.Finisher.Submit(x)
+			}
+			w.Finisher.Polish(x)
+			return
+		}
+	}
+}
+
+func (a *ascent) setUp() bool {
+	m, box := a.w.Model, a.w.Finisher.Box
+	defer box.Undo(box.Mark())
+	for j := range m.Vars() {
+		if held := m.Domain[j].Nearest(qp.Clamp(0, box.Lo[j], box.Hi[j])); !m.Binary(j) {
+			box.Restrict(j, held, held)
+		}
+	}
+	a.part = presolve.Reduce(m, box, a.w.Meter)
+	if a.hopeless = a.part == nil; !a.hopeless {
+		a.solver = wedelin.New(a.part.Model, a.w.Meter)
+	}
+	return !a.hopeless
 }

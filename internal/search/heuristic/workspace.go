@@ -34,8 +34,8 @@ type Workspace struct {
 	// Infeasible means that the relaxation seems to have no solution.
 	Infeasible bool
 
-	// What several heuristics use together. Each is made when it is first needed.
-	rootTree   *tree.Tree
+	// What several heuristics use together.
+	rootTree   *tree.Tree // if this worker solved the relaxation
 	subproblem *subproblem
 	alternator *alternator
 

@@ -95,19 +95,19 @@ const fewEntries = 200
 // cutOff adds a round of cuts. That is outside the meter's limit, since half a round would pass for a poor one.
 func (s *Strengthener) cutOff(meter *work.Meter) {
 	const passes = 300 // over the model, for each kind of sum
-	m, x, round := s.model, s.lp.X(), *meter
-	budget := work.Units(passes*m.Size()) + work.Millisecond
-	s.separator.Begin(x, &round)
-	for _, try := range [...]func(){s.separator.TryPaths, func() { s.tryTableau(x, &round) }} {
-		round.Restore(work.Limit(work.Unlimited))
-		round.Allow(budget)
+	m, x := s.model, s.lp.X()
+	left, began := meter.Suspend(), meter.Spent()
+	defer func() { meter.Resume(left - (meter.Spent() - began)) }()
+	s.separator.Begin(x, meter)
+	for _, try := range [...]func(){s.separator.TryPaths, func() { s.tryTableau(x, meter) }} {
+		limit := meter.Allow(work.Units(passes*m.Size()) + work.Millisecond)
 		try()
+		meter.Restore(limit)
 	}
 	var cuts []*cut
 	for _, c := range s.separator.Best(fewEntries + m.A.Entries()/3) {
 		cuts = append(cuts, &cut{index: c.Index, value: c.Value, limit: c.Limit})
 	}
-	meter.Spend(int(round.Spent() - meter.Spent()))
 	s.pool.add(cuts, meter)
 	s.solved, s.done = len(cuts) == 0, len(cuts) == 0
 }

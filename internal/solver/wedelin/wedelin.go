@@ -20,13 +20,11 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/heap"
-	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -76,13 +74,11 @@ type Solver struct {
 	reduced  []float64 // the slope of the cost at x, less what the rows have priced and pushed
 	x        []float64
 	activity []float64
-	point    []float64 // x, with the other variables as they are held
 }
 
-// New returns a solver for the binaries of a model, with any other variable at its value nearest to zero. Call Restart before Sweep.
+// New returns a solver for a model whose variables are all binary. Call Restart before Sweep.
 func New(m *qp.Model, meter *work.Meter) *Solver {
-	m, held := binaryPart(m)
-	s := &Solver{model: m, point: held, reduced: make([]float64, m.Vars()), x: make([]float64, m.Vars()), activity: make([]float64, m.Rows())}
+	s := &Solver{model: m, reduced: make([]float64, m.Vars()), x: make([]float64, m.Vars()), activity: make([]float64, m.Rows())}
 	queue := new(heap.Heap)
 	for i := range m.Rows() {
 		switch {
@@ -96,37 +92,12 @@ func New(m *qp.Model, meter *work.Meter) *Solver {
 	return s
 }
 
-// binaryPart returns m with all variables but its binaries taken out of the rows, and the values that it holds them at.
-func binaryPart(m *qp.Model) (part *qp.Model, held []float64) {
-	held = m.Snap(make([]float64, m.Vars()))
-	copied := *m
-	part = &copied
-	part.A, part.RowLo, part.RowHi = sparse.NewMatrix(m.Vars(), m.A.Entries()), slices.Clone(m.RowLo), slices.Clone(m.RowHi)
-	for i := range m.Rows() {
-		index, value := m.A.Row(i)
-		for k, j := range index {
-			if m.Binary(int(j)) {
-				part.A.Append(j, value[k])
-			} else {
-				part.RowLo[i] -= value[k] * held[j]
-				part.RowHi[i] -= value[k] * held[j]
-			}
-		}
-		part.A.EndRow()
-	}
-	part.At = part.A.Transpose()
-	return part, held
-}
-
 // Restart begins a run, with a little noise in the costs to break their ties.
 func (s *Solver) Restart(rng *rand.Rand, meter *work.Meter) {
 	const share = 0.01 // of the scale, well under any push
 	m := s.model
 	for j := range s.reduced {
-		s.reduced[j] = 0
-		if m.Binary(j) {
-			s.reduced[j] = m.Q[j] + m.P.At(j, j)/2
-		}
+		s.reduced[j] = m.Q[j] + m.P.At(j, j)/2
 	}
 	noise := share * s.Scale()
 	for j := range s.reduced {
@@ -155,18 +126,13 @@ func (s *Solver) Sweep(push Push, rng *rand.Rand, meter *work.Meter) []float64 {
 	if !s.satisfiesRows(meter) {
 		return nil
 	}
-	for j, v := range s.x {
-		if s.model.Binary(j) {
-			s.point[j] = v
-		}
-	}
-	return s.point
+	return s.x
 }
 
 // followSigns sets x by the reduced costs, and them by the products of a quadratic cost.
 func (s *Solver) followSigns(meter *work.Meter) {
 	for j, own := range s.reduced {
-		if (own < 0) != (s.x[j] == 1) && s.model.Binary(j) {
+		if (own < 0) != (s.x[j] == 1) {
 			s.model.P.AddRow(s.reduced, 1-2*s.x[j], j)
 			s.reduced[j], s.x[j] = own, 1-s.x[j]
 			meter.Spend(2 * s.model.P.Len(j))
