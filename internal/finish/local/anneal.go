@@ -102,7 +102,7 @@ func (w *Walker) sweep(run *annealing, lo, hi int) {
 				w.best[l.J] = l.From
 			}
 		}
-		w.keepChain()
+		w.Accept()
 		w.afterMove(run)
 	}
 	w.spent += 3 * (hi - lo)
@@ -127,7 +127,7 @@ func (w *Walker) tryMove(j int32, allowed float64, draw uint64) bool {
 			return true
 		}
 	}
-	w.dropChain()
+	w.Reject()
 	return false
 }
 
@@ -160,7 +160,7 @@ func (w *Walker) Probe(meter *work.Meter) (Schedule, bool) {
 		if w.tryChain(int32(w.random.below(len(w.x))), chainLength(w.random.next()), false) && math.Abs(w.chain.gain) > w.model.Margin(w.cost) {
 			gains = append(gains, math.Abs(w.chain.gain))
 		}
-		w.dropChain()
+		w.Reject()
 		w.charge(meter)
 	}
 	if len(gains) == 0 {

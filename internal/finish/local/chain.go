@@ -31,7 +31,7 @@ const maxScan = 256
 
 // tryChain starts a chain by moving variable j one value up or down, and extends
 // it up to the given length. It reports whether all rows hold again. Either way,
-// the caller keeps or drops the chain. A greedy chain prefers cheap links.
+// the caller accepts or rejects the chain. A greedy chain prefers cheap links.
 func (w *Walker) tryChain(j int32, length int, greedy bool) bool {
 	w.beginChain()
 	return w.extendChain(j, length, greedy)
@@ -187,7 +187,8 @@ func (w *Walker) addedViolation(l Change) float64 {
 	return math.Floor(sum*1024 + 0.5) // so that rounding does not break ties
 }
 
-func (w *Walker) keepChain() {
+// Accept keeps the chain.
+func (w *Walker) Accept() {
 	for _, l := range w.chain.links {
 		w.chain.moved[l.J] = false
 		w.shiftSlope(l.J, l.To-l.From)
@@ -196,7 +197,8 @@ func (w *Walker) keepChain() {
 	w.cost += w.chain.gain
 }
 
-func (w *Walker) dropChain() {
+// Reject takes the chain back.
+func (w *Walker) Reject() {
 	for _, l := range w.chain.links {
 		w.chain.moved[l.J], w.x[l.J] = false, l.From
 		index, value := w.model.At.Row(int(l.J))

@@ -26,9 +26,3 @@ func (w *Walker) Propose(variables []int, meter *work.Meter) []Change {
 	}
 	return w.chain.links
 }
-
-// Accept keeps the proposed move.
-func (w *Walker) Accept() { w.keepChain() }
-
-// Reject takes the proposed move back.
-func (w *Walker) Reject() { w.dropChain() }

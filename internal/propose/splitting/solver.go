@@ -201,7 +201,7 @@ func (s *Solver) Update() {
 		f[kernel.FollowerLo], f[kernel.FollowerHi] = qp.Clamp(min(lo[1], hi[1]), -farthest, farthest), qp.Clamp(hi[1], -farthest, farthest)
 	}
 	for k, g := range s.structure.groups {
-		s.groups.Limits[k] = countLimits(m, g.row)
+		s.groups.Limits[k][0], s.groups.Limits[k][1], _ = m.Count(g.row)
 	}
 }
 

@@ -2,7 +2,6 @@ package splitting
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/miadmm/admm/internal/model/qp"
@@ -22,8 +21,8 @@ type link struct{ x, z int32 }
 
 // A group is a row that counts binaries: one-hot, or exactly, at most or at least k.
 type group struct {
-	row    int
-	limits [2]float64
+	row   int
+	slack float64 // 0 for an equality, and otherwise 1
 }
 
 func recognize(m *qp.Model) structure {
@@ -56,16 +55,12 @@ func (s *structure) findLinks(m *qp.Model) {
 func (s *structure) findGroups(m *qp.Model) {
 	var candidates []group
 	for i := range m.Rows() {
-		if !counts(m, i) {
-			continue
-		}
-		if limits := countLimits(m, i); limits[1]-limits[0] < float64(m.A.Len(i)) {
-			candidates = append(candidates, group{i, limits})
+		if fewest, most, ok := m.Count(i); ok && most-fewest < float64(m.A.Len(i)) {
+			candidates = append(candidates, group{i, min(1, most-fewest)})
 		}
 	}
-	slack := func(g group) float64 { return min(1, g.limits[1]-g.limits[0]) }
 	slices.SortStableFunc(candidates, func(a, b group) int {
-		return cmp.Or(cmp.Compare(slack(a), slack(b)), m.A.Len(b.row)-m.A.Len(a.row))
+		return cmp.Or(cmp.Compare(a.slack, b.slack), m.A.Len(b.row)-m.A.Len(a.row))
 	})
 	memberships := make([]int8, m.Vars())
 	s.takeGroups(m, candidates, memberships, 0)
@@ -86,26 +81,4 @@ func (s *structure) takeGroups(m *qp.Model, candidates []group, memberships []in
 		// Prices meet crossing groups only in the limit, so those stay in the convex step too.
 		s.groups, s.absorbed[g.row] = append(s.groups, g), depth == 0
 	}
-}
-
-// counts reports whether row i is a multiple of a sum of binaries.
-func counts(m *qp.Model, i int) bool {
-	index, value := m.A.Row(i)
-	for k, j := range index {
-		if value[k] != value[0] || !m.Binary(int(j)) {
-			return false
-		}
-	}
-	return len(index) >= 2
-}
-
-// countLimits returns the limits that such a row puts on the sum, or the nearest that can be met.
-func countLimits(m *qp.Model, i int) [2]float64 {
-	_, value := m.A.Row(i)
-	if len(value) == 0 { // its coefficients have since become zero
-		return [2]float64{}
-	}
-	a, b, n := m.RowLo[i]/value[0], m.RowHi[i]/value[0], float64(len(value))
-	least := qp.Clamp(math.Ceil(min(a, b)-qp.Tolerance), 0, n)
-	return [2]float64{least, qp.Clamp(math.Floor(max(a, b)+qp.Tolerance), least, n)}
 }

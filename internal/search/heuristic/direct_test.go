@@ -76,7 +76,6 @@ func TestStartBringsAPointIntoThePool(t *testing.T) {
 	}
 }
 
-// The best lots are kept, and every set-up is paid for. Those that make nothing are all that parts this from the optimum.
 func TestTrivialGivesASolutionInOneTurn(t *testing.T) {
 	r := newTrial(t, &heuristic.Trivial, newLotSizing(24).sample(t), 0)
 	if r.w.Record.Solved() {
@@ -87,6 +86,7 @@ func TestTrivialGivesASolutionInOneTurn(t *testing.T) {
 	}
 }
 
+// The best lots are kept, and every set-up is paid for. Those that make nothing are all that parts this from the optimum.
 func TestOneOptClosesWhatIsNotInUse(t *testing.T) {
 	l := newLotSizing(24)
 	r := newTrial(t, &heuristic.OneOpt, l.sample(t), 0)

@@ -35,7 +35,7 @@ func (d *dive) Run() {
 	w := d.w
 	defer w.Restore(w.Allow(4 * w.Slice()))
 	if d.relaxed != w.Relaxed {
-		d.tree, d.relaxed, d.underWay = w.treeOn(w.Relaxed), w.Relaxed, false
+		d.tree, d.relaxed, d.underWay = tree.New(w.Relaxed.model, w.relaxing(), w.Meter), w.Relaxed, false
 	}
 	if !d.underWay {
 		d.tree.Solver().Load(&w.Relaxed.state, w.Meter)

@@ -6,7 +6,6 @@ import (
 
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/convexity"
-	"github.com/miadmm/admm/internal/prove/tree"
 	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/solver/cutting"
 )
@@ -27,7 +26,7 @@ var RootRelaxation = Declaration{
 type root struct {
 	w        *Workspace
 	model    *qp.Model // convex
-	tree     *tree.Tree
+	solver   *cutting.Solver
 	hopeless bool // the relaxation has no optimum
 }
 
@@ -36,19 +35,18 @@ func (r *root) Ready() bool { return r.w.Relaxed == nil && !r.hopeless }
 func (r *root) Run() {
 	w := r.w
 	defer w.Restore(w.Allow(4 * w.Slice()))
-	if r.tree == nil {
+	if r.solver == nil {
 		r.model = w.Model
 		if convexity.MayNeedShift(w.Model) {
 			r.model = w.Model.WithLinearCost(w.slopeAtGuide())
 		}
-		r.tree = tree.New(r.model, w.relaxing(), w.Meter)
+		r.solver = cutting.New(r.model, w.relaxing(), w.Meter)
 	}
-	solver := r.tree.Solver()
-	if status := solver.Solve(w.Model.Lo, w.Model.Hi, math.Inf(1), w.Meter); status != activeset.Optimal {
+	if status := r.solver.Solve(w.Model.Lo, w.Model.Hi, math.Inf(1), w.Meter); status != activeset.Optimal {
 		r.hopeless, w.Infeasible = status != activeset.Stopped, status == activeset.Infeasible
 		return
 	}
-	w.Relaxed, w.rootTree = w.newRelaxation(r.model, solver, 0), r.tree
+	w.Relaxed = w.newRelaxation(r.model, r.solver, 0)
 	w.Relaxed.linearized = r.model != w.Model
 	if w.Model.Terms.Any() { // the minimum is then seldom a vertex, and may be many choices from one
 		w.Finisher.Finish(w.Relaxed.x)
@@ -66,14 +64,6 @@ func (w *Workspace) slopeAtGuide() []float64 {
 		slope[j] += m.P.At(j, j) / 2
 	}
 	return slope
-}
-
-// treeOn returns a tree for the dives from a relaxation. The tree that solved the root is ready for them.
-func (w *Workspace) treeOn(r *Relaxation) *tree.Tree {
-	if r.version == 0 && w.rootTree != nil {
-		return w.rootTree
-	}
-	return tree.New(r.model, w.relaxing(), w.Meter)
 }
 
 // A Relaxation is the solved convex relaxation of the reduced model. Once shared, it never changes.

@@ -1,7 +1,5 @@
 package heuristic
 
-import "github.com/miadmm/admm/internal/support/work"
-
 // Repair moves one variable at a time against the weighted violations of the rows. Its starts lead it
 // to other places than the rounded iterates do, which the finisher repairs briefly.
 var Repair = Declaration{
@@ -13,27 +11,41 @@ var Repair = Declaration{
 	New:    func(w *Workspace) []Heuristic { return one(&repair{w: w, turns: w.ID}) },
 }
 
-type repair struct {
-	w     *Workspace
-	turns int
+// Trivial is one short repair, with everything switched on. Such a point costs most and is the likeliest to serve,
+// so a caller with little time has a solution before any heuristic with a costly set-up has begun.
+var Trivial = Declaration{
+	Name:    "trivial",
+	Source:  "the heuristic of that name in SCIP",
+	Stage:   StageRepair,
+	Needs:   Rows,
+	Prior:   Prior{Find: AtOnce},
+	Workers: One,
+	New:     func(w *Workspace) []Heuristic { return one(&repair{w: w, trivial: true}) },
 }
 
-func (r *repair) Ready() bool { return r.w.NeedsSolution() }
+type repair struct {
+	w       *Workspace
+	trivial bool
+	turns   int
+}
 
-// Run starts at the origin on the first worker, and from then on at random points.
+func (r *repair) Ready() bool { return !r.trivial || r.turns == 0 }
+
+// Run starts at the origin on the first worker, and from then on at random points. The polish,
+// which gets as much work again, may yet mend the rows that are left.
 func (r *repair) Run() {
 	w := r.w
-	x := make([]float64, w.Model.Vars())
-	if r.turns > 0 {
+	x, budget := make([]float64, w.Model.Vars()), 4*w.Slice()
+	if r.trivial {
+		for _, j := range w.Discrete {
+			x[j] = 1
+		}
+		w.Finisher.Round(x, x)
+		budget /= 2
+	} else if r.turns > 0 {
 		x = w.randomPoint()
 	}
 	r.turns++
-	w.repairFrom(x, 4*w.Slice())
-}
-
-// repairFrom overwrites x by what repair makes of it within a budget. The polish, which gets as much
-// again, may yet mend the rows that are left.
-func (w *Workspace) repairFrom(x []float64, budget work.Units) {
 	w.Finisher.Repair(w.Model.Snap(x), budget)
 	copy(x, w.Finisher.Walker.X())
 	w.Finisher.FitIndices(x)

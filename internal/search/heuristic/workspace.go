@@ -9,7 +9,6 @@ import (
 	"github.com/miadmm/admm/internal/finish/polish"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/propagate"
-	"github.com/miadmm/admm/internal/prove/tree"
 	"github.com/miadmm/admm/internal/solver/cutting"
 	"github.com/miadmm/admm/internal/solver/moreau"
 	"github.com/miadmm/admm/internal/support/work"
@@ -35,7 +34,6 @@ type Workspace struct {
 	Infeasible bool
 
 	// What several heuristics use together.
-	rootTree   *tree.Tree // if this worker solved the relaxation
 	subproblem *subproblem
 	alternator *alternator
 

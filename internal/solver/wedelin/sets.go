@@ -1,11 +1,6 @@
 package wedelin
 
-import (
-	"math"
-	"slices"
-
-	"github.com/miadmm/admm/internal/model/qp"
-)
+import "github.com/miadmm/admm/internal/model/qp"
 
 // A setRow is a knapsack that takes exactly, at most or at least one entry. It needs no queue,
 // and it has pushed all its entries alike, but for the few that it has taken.
@@ -25,20 +20,9 @@ type favour struct {
 	push float64
 }
 
-// counts returns how few and how many of its variables row i may take, if they all have one coefficient.
-func counts(m *qp.Model, i int) (fewest, most float64, ok bool) {
-	_, value := m.A.Row(i)
-	if len(value) < 2 || slices.Min(value) != slices.Max(value) {
-		return 0, 0, false
-	}
-	slack := m.RowTolerance(i)
-	lo, hi := (m.RowLo[i]-slack)/value[0], (m.RowHi[i]+slack)/value[0]
-	return math.Ceil(min(lo, hi)), math.Floor(max(lo, hi)), true
-}
-
 // isOfSets reports whether row i asks for exactly, at most or at least one of its variables, in any units.
 func isOfSets(m *qp.Model, i int) bool {
-	fewest, most, ok := counts(m, i)
+	fewest, most, ok := m.Count(i)
 	packs := fewest <= 1 && most == 1
 	covers := fewest == 1 && most >= float64(m.A.Len(i))
 	return ok && (packs || covers)
@@ -46,7 +30,7 @@ func isOfSets(m *qp.Model, i int) bool {
 
 func newSetRow(m *qp.Model, i int) *setRow {
 	index, _ := m.A.Row(i)
-	fewest, most, _ := counts(m, i)
+	fewest, most, _ := m.Count(i)
 	return &setRow{index: index, maySkip: fewest < 1, mayStack: most > 1, leaders: [2]int32(index)}
 }
 
