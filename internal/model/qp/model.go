@@ -86,18 +86,15 @@ func (m *Model) IsChoice(i int) bool {
 		!slices.ContainsFunc(index, func(j int32) bool { return !m.Binary(int(j)) })
 }
 
-// Count returns how few and how many of its variables row i may take, and whether it is a multiple of a sum of several binaries.
-// Limits that no count meets give the nearest count.
+// Count returns how few and how many of its binaries row i may take, and whether it has several that all have one coefficient.
 func (m *Model) Count(i int) (fewest, most float64, ok bool) {
-	index, value := m.A.Row(i)
-	size, isGeneral := float64(len(index)), func(j int32) bool { return !m.Binary(int(j)) }
-	if size < 2 || slices.Min(value) != slices.Max(value) || slices.ContainsFunc(index, isGeneral) {
-		return 0, size, false
+	_, value := m.A.Row(i)
+	if len(value) < 2 || slices.Min(value) != slices.Max(value) {
+		return 0, float64(len(value)), false
 	}
 	slack := m.RowTolerance(i)
 	lo, hi := (m.RowLo[i]-slack)/value[0], (m.RowHi[i]+slack)/value[0]
-	fewest = Clamp(math.Ceil(min(lo, hi)), 0, size)
-	return fewest, Clamp(math.Floor(max(lo, hi)), fewest, size), true
+	return max(0, math.Ceil(min(lo, hi))), min(float64(len(value)), math.Floor(max(lo, hi))), true
 }
 
 // Locks reports whether row i locks a change in its value: it has a limit in that direction.

@@ -201,7 +201,9 @@ func (s *Solver) Update() {
 		f[kernel.FollowerLo], f[kernel.FollowerHi] = qp.Clamp(min(lo[1], hi[1]), -farthest, farthest), qp.Clamp(hi[1], -farthest, farthest)
 	}
 	for k, g := range s.structure.groups {
-		s.groups.Limits[k][0], s.groups.Limits[k][1], _ = m.Count(g.row)
+		fewest, most, _ := m.Count(g.row)
+		fewest = min(fewest, float64(m.A.Len(g.row))) // the nearest limits that can be met
+		s.groups.Limits[k] = [2]float64{fewest, max(fewest, most)}
 	}
 }
 

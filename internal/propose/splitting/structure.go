@@ -54,9 +54,11 @@ func (s *structure) findLinks(m *qp.Model) {
 // then the longest. The other side of an assignment crosses them.
 func (s *structure) findGroups(m *qp.Model) {
 	var candidates []group
+	isGeneral := func(j int32) bool { return !m.Binary(int(j)) }
 	for i := range m.Rows() {
-		if fewest, most, ok := m.Count(i); ok && most-fewest < float64(m.A.Len(i)) {
-			candidates = append(candidates, group{i, min(1, most-fewest)})
+		members, _ := m.A.Row(i)
+		if fewest, most, ok := m.Count(i); ok && most-fewest < float64(len(members)) && !slices.ContainsFunc(members, isGeneral) {
+			candidates = append(candidates, group{i, qp.Clamp(most-fewest, 0, 1)})
 		}
 	}
 	slices.SortStableFunc(candidates, func(a, b group) int {

@@ -48,7 +48,6 @@ type Prover struct {
 	strengthener       *cutting.Strengthener // while it is at work
 	triedCuts, hasCuts bool
 	spent              work.Units
-	onTrial            bool // the tree is without the perspective cuts that it could have
 }
 
 // NewProver returns one that sets its tree up in its first turn.
@@ -93,7 +92,7 @@ func (p proof) Run() {
 // Advance carries the proof on until the meter runs out, and submits the solutions that it meets.
 func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 	defer func(before work.Units) { p.spent += meter.Spent() - before }(meter.Spent())
-	if p.tree == nil || p.onTrial && p.spent >= plainTrial {
+	if p.tree == nil {
 		if !p.prepare(meter) {
 			return
 		}
@@ -172,13 +171,7 @@ func (p *Prover) strengthen(incumbent float64, meter *work.Meter) bool {
 	return true
 }
 
-// plainTrial is the work that a small model gets without perspective cuts, which often proves it sooner.
-const plainTrial = 5 * work.Millisecond
-
 func (p *Prover) plant(m *qp.Model, granularity float64, meter *work.Meter) {
-	const fewestPasses = 10_000 // over the model, for a proof
-	isSmall := work.Units(fewestPasses*m.Size()) < plainTrial
-	p.onTrial = p.Perspective && isSmall && p.spent < plainTrial && cutting.HasSwitchedSquares(m)
-	p.tree = tree.New(m, cutting.Options{Exact: true, Perspective: p.Perspective && !p.onTrial}, meter)
+	p.tree = tree.New(m, cutting.Options{Exact: true, Perspective: p.Perspective}, meter)
 	p.tree.Start(tree.Options{Certify: true, Widened: p.hasCuts, Granularity: granularity})
 }

@@ -25,9 +25,6 @@ type Options struct {
 	ReusesCuts bool
 }
 
-// HasSwitchedSquares reports whether Options.Perspective makes a difference to m.
-func HasSwitchedSquares(m *qp.Model) bool { return switchedSquares(m) != nil }
-
 // A Solver has the methods of its active-set solver, for the variables of the model.
 type Solver struct {
 	*activeset.Solver
