@@ -110,5 +110,5 @@ func (b bandit) fade(kept float64) {
 // so a resolver's next solve begins with the same arm, whether or not it has a solution.
 func (b bandit) favour(a *arm) {
 	b.fade(0)
-	a.finding.reward, a.improving.reward = mostReward, mostReward
+	a.finding.reward, a.improving.reward, a.last = mostReward, mostReward, float64(leastTurn)
 }
