@@ -15,7 +15,7 @@ import (
 func TestSparseSetNeedsNoLimit(t *testing.T) {
 	targets := []float64{0.3, -200, 0.1, 0.9, -0.5, 0.2, 0.05, 70, -0.15, 0.6, 0.25, -0.35}
 	want := []float64{0, -200, 0, 0.9, 0, 0, 0, 70, 0, 0.6, 0, 0}
-	for _, limit := range []float64{1e15, math.Inf(1)} {
+	for _, limit := range []float64{1e3, 1e10, 1e12, 1e15, 1e19, math.Inf(1)} {
 		model := admm.Model{
 			F: convex.Square().Shift(targets...), Z: []admm.Set{admm.Sparse(4, len(targets), limit)},
 			G: admm.Affine(nil, mat.NewDiagDense(len(targets), slices.Repeat([]float64{1}, len(targets))), nil),

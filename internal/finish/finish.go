@@ -41,7 +41,8 @@ type Finisher struct {
 	tried         map[uint64]struct{} // hashes of the choices already finished
 
 	disjunctions []qp.Disjunction
-	unit         []float64 // by variable, if there are any
+	// Unit is a typical size of each variable, if the model has indicators.
+	Unit []float64
 }
 
 // New returns a finisher for the reduced model m. With a nil rng it rounds a point the same way each time.
@@ -53,10 +54,10 @@ func New(m *qp.Model, discrete []int, tools Tools, record *check.Record, pace *w
 		disjunctions: m.Disjunctions(),
 	}
 	if f.disjunctions != nil {
-		f.unit = scale.Steps(m)
+		f.Unit = scale.Steps(m)
 	}
 	for _, d := range f.disjunctions {
-		d.SetUnits(f.unit, m)
+		d.SetUnits(f.Unit, m)
 	}
 	return f
 }
@@ -106,12 +107,9 @@ func (f *Finisher) Finish(guide []float64) check.Score {
 	return f.Submit(x)
 }
 
-// Units returns a typical size of each variable, if the model has indicators.
-func (f *Finisher) Units() []float64 { return f.unit }
-
 // Support returns that of x in a disjunction of the model.
 func (f *Finisher) Support(d qp.Disjunction, x []float64) qp.Support {
-	return d.Support(x, f.unit, qp.Tolerance)
+	return d.Support(x, f.Unit, qp.Tolerance)
 }
 
 // FitIndices gives the index of each indicator the value that best suits a point which was found without regard to those.

@@ -94,14 +94,10 @@ func ablation(runs []run, limit time.Duration) string {
 // misses lists the models on which the default solver ends short of the best known value.
 func misses(runs []run, limit time.Duration) string {
 	table := "| Suite | Model | Our mean gap | Reference peers' at 10 s |\n|---|---|---|---|\n"
-	compared := map[string]bool{}
-	for _, suite := range groupBy(runs, bySuite) {
-		compared[suite[0].suite] = hasPeers(suite)
-	}
 	for _, g := range groupBy(groupBy(runs, bySolver)[0], byName) {
 		if percent, _ := mean(g, at(limit)); percent > 0 {
 			peers := "none run"
-			if compared[g[0].suite] {
+			if hasPeers(where(runs, func(r run) bool { return r.suite == g[0].suite })) {
 				peers = fmt.Sprintf("%.3f%%", 100*g[0].gap(g[0].peers[1]))
 			}
 			table += fmt.Sprintf("| %s | %s | %.3f%% | %s |\n", g[0].suite, g[0].name, percent, peers)

@@ -42,7 +42,7 @@ func (d *dive) Run() {
 		d.tree.Start(d.nextOptions())
 	}
 	incumbent := math.Inf(1)
-	if !d.relaxed.linearized && d.dives%2 == 0 {
+	if d.dives%2 == 0 {
 		incumbent = w.Record.Best.Cutoff() // every other dive may end worse, for variety
 	}
 	x := d.tree.Run(incumbent, w.Meter)

@@ -6,9 +6,7 @@ import (
 
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model/qp"
-	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/solver/activeset"
-	"github.com/miadmm/admm/internal/solver/cutting"
 )
 
 // BasisEntry is local search on the ordered sets. A member that is held at zero is let in if its reduced cost favours
@@ -20,20 +18,15 @@ var BasisEntry = Declaration{
 	Needs:  Indicators,
 	Prior:  Prior{Improve: 5},
 	Scope:  indicated,
-	New:    func(w *Workspace) []Heuristic { return one(&entry{w: w, orderer: newOrderer(w)}) },
+	New: func(w *Workspace) []Heuristic {
+		return one(&entry{convexSolver: convexSolver{w: w}, orderer: newOrderer(w)})
+	},
 }
 
 type entry struct {
-	w            *Workspace
-	model        *qp.Model // convex
-	solver       *cutting.Solver
-	disjunctions []qp.Disjunction
-	isIndex      []bool // by variable
-	orderer      *orderer
-	unusable     bool
-
+	convexSolver
+	orderer   *orderer
 	descended *check.Point // the best solution that a descent has begun at
-	x, lo, hi []float64
 }
 
 func (e *entry) Ready() bool { return e.w.HasSolution() && !e.unusable }
@@ -48,29 +41,14 @@ func (e *entry) Run() {
 	}
 }
 
-func (e *entry) setUp() bool {
-	w := e.w
-	e.model = convexity.Convexified(w.Model, w.Meter)
-	if e.unusable = e.model == nil; e.unusable {
-		return false
-	}
-	e.solver, e.disjunctions = cutting.New(e.model, cutting.Options{}, w.Meter), w.Model.Disjunctions()
-	w.startAtRelaxation(e.solver)
-	e.lo, e.hi = slices.Clone(w.Model.Lo), slices.Clone(w.Model.Hi)
-	e.isIndex = make([]bool, w.Model.Vars())
-	for _, d := range e.disjunctions {
-		e.isIndex[d.Index] = true
-	}
-	return true
-}
-
 // try descends once: from the best solution if that is new, and otherwise from a kick.
 func (e *entry) try() {
 	const longest = 50 // slices
 	w := e.w
 	defer w.Restore(w.Allow(longest * w.Slice()))
 	if best := w.Record.Pool[0]; e.descended == nil || best.Beats(e.descended.Score) {
-		e.x, e.descended = append(e.x[:0], best.Reduced...), best
+		copy(e.x, best.Reduced)
+		e.descended = best
 	} else if !e.kick(w.pick().Reduced) {
 		return
 	}
@@ -85,9 +63,9 @@ func (e *entry) kick(from []float64) bool {
 	const mostForced = 3
 	const fromFirst = 8 // one in so many that are at their first value is forced: most are, as flows that are not in use
 	w := e.w
-	e.x = append(e.x[:0], from...)
+	copy(e.x, from)
 	e.holdChoices()
-	indices := slices.DeleteFunc(e.orderer.connected(from), func(j int) bool { return !e.isIndex[j] })
+	indices := slices.DeleteFunc(e.orderer.connected(from), func(j int) bool { return !e.isIndex(j) })
 	free, forced := int(w.between(2, 2+float64(len(indices)))), w.Rand.IntN(mostForced+1)
 	for _, j := range indices[:min(free, len(indices))] {
 		e.lo[j], e.hi[j] = w.Model.Lo[j], w.Model.Hi[j]
@@ -102,6 +80,11 @@ func (e *entry) kick(from []float64) bool {
 	copy(e.x, e.solver.X())
 	w.Finisher.FitIndices(e.x)
 	return true
+}
+
+func (e *entry) isIndex(j int) bool {
+	_, found := slices.BinarySearchFunc(e.disjunctions, j, func(d qp.Disjunction, j int) int { return d.Index - j })
+	return found
 }
 
 // exclude cuts the range of index j at a random place, and keeps the part that does not hold a value.
@@ -120,8 +103,8 @@ func (e *entry) descend() float64 {
 	for e.holdChoices(); e.solve(); e.holdChoices() {
 		before := cost
 		copy(e.x, e.solver.X())
-		cost = e.model.Cost(e.x)
-		if cost > before-e.model.Margin(cost) || !e.letIn() {
+		cost = e.convex.Cost(e.x)
+		if cost > before-e.convex.Margin(cost) || !e.letIn() {
 			break
 		}
 	}
@@ -130,7 +113,7 @@ func (e *entry) descend() float64 {
 
 // holdChoices sets the bounds to those that keep the choices of x.
 func (e *entry) holdChoices() {
-	m := e.model
+	m := e.convex
 	for j, v := range e.x {
 		e.lo[j], e.hi[j] = m.Domain[j].Piece(v, m.Lo[j], m.Hi[j])
 	}
@@ -138,12 +121,12 @@ func (e *entry) holdChoices() {
 }
 
 func (e *entry) solve() bool {
-	return e.model.ConfineByIndicators(e.lo, e.hi) && e.solver.Solve(e.lo, e.hi, math.Inf(1), e.w.Meter) == activeset.Optimal
+	return e.convex.ConfineByIndicators(e.lo, e.hi) && e.solver.Solve(e.lo, e.hi, math.Inf(1), e.w.Meter) == activeset.Optimal
 }
 
 // letIn moves each index of x, among the values that suit x, to where it frees the most promising variable. It reports whether any moved.
 func (e *entry) letIn() (moved bool) {
-	m := e.model
+	m := e.convex
 	e.solver.Estimate()
 	reduced := e.solver.Reduced()
 	for _, d := range e.disjunctions {

@@ -2,16 +2,13 @@ package heuristic
 
 import (
 	"math"
-	"slices"
 
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/finish/local"
 	"github.com/miadmm/admm/internal/finish/polish"
 	"github.com/miadmm/admm/internal/model/qp"
-	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/solver/activeset"
-	"github.com/miadmm/admm/internal/solver/cutting"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -24,19 +21,15 @@ var Exchange = Declaration{
 	Stage:  "exchange",
 	Needs:  Choices | Continuum,
 	Prior:  Prior{Improve: 1.5},
-	New:    func(w *Workspace) []Heuristic { return one(&exchange{w: w}) },
+	New:    func(w *Workspace) []Heuristic { return one(&exchange{convexSolver: convexSolver{w: w}}) },
 }
 
 type exchange struct {
-	w        *Workspace
-	model    *qp.Model       // convex
-	solver   *cutting.Solver // nil if the polisher prices each move
-	skeleton *local.Walker
-	lo, hi   []float64
-	unusable bool
+	convexSolver      // whose x is the current solution, or but for its choices the last
+	byNewton     bool // the polisher prices each move
+	skeleton     *local.Walker
 
 	from     *check.Point // the best solution when the walk was last started
-	x        []float64    // the current solution, or but for its choices the last
 	cost     float64
 	bound    float64
 	reduced  []float64 // at the current solution
@@ -47,8 +40,12 @@ func (e *exchange) Ready() bool { return e.w.HasSolution() && !e.unusable }
 
 func (e *exchange) Run() {
 	w := e.w
-	if e.skeleton == nil && !e.setUp() {
-		return
+	if e.skeleton == nil {
+		if !e.setUp() {
+			return
+		}
+		e.byNewton = polish.SuitsNewton(e.convex)
+		e.skeleton = local.NewLandscape(presolve.Skeleton(w.Model), work.Unlimited).NewWalker(w.Rand.Uint64())
 	}
 	defer w.Restore(w.Allow(2 * w.Slice()))
 	const patience = 5 // moves per discrete variable, before a kick
@@ -65,26 +62,11 @@ func (e *exchange) Run() {
 	}
 }
 
-func (e *exchange) setUp() bool {
-	w := e.w
-	e.model = convexity.Convexified(w.Model, w.Meter)
-	e.unusable = e.model == nil
-	if e.unusable {
-		return false
-	}
-	if !polish.SuitsNewton(e.model) {
-		e.solver = cutting.New(e.model, cutting.Options{}, w.Meter)
-	}
-	e.skeleton = local.NewLandscape(presolve.Skeleton(w.Model), work.Unlimited).NewWalker(w.Rand.Uint64())
-	e.lo, e.hi = slices.Clone(w.Model.Lo), slices.Clone(w.Model.Hi)
-	return true
-}
-
 // walkFrom starts the walk at a solution, and kicks it by some moves at any price.
 func (e *exchange) walkFrom(p *check.Point, kicks int) {
 	e.skeleton.Place(p.Reduced)
-	e.x = append(e.x[:0], p.Reduced...)
-	if e.solver != nil {
+	copy(e.x, p.Reduced)
+	if !e.byNewton {
 		e.solver.AddTangents(p.Reduced, e.w.Meter)
 	}
 	e.from, e.cost, e.bound, e.failures = nil, p.Cost, math.Inf(-1), 0
@@ -142,7 +124,7 @@ func (e *exchange) price(limit float64) bool {
 	if x == nil {
 		return false
 	}
-	cost := e.model.Cost(x)
+	cost := e.convex.Cost(x)
 	if !(cost < limit) {
 		return false
 	}
@@ -158,14 +140,14 @@ func (e *exchange) price(limit float64) bool {
 // that is the solver's. The polisher takes over where cuts are slow.
 func (e *exchange) solve(limit float64) (x []float64, solved bool) {
 	w := e.w
-	if e.solver != nil {
+	if !e.byNewton {
 		if e.solver.Solve(e.lo, e.hi, limit, w.Meter) != activeset.Optimal {
 			return nil, false
 		}
 		if e.solver.Converged() {
 			return e.solver.X(), true
 		}
-		if e.model.Cost(e.solver.X()) >= limit {
+		if e.convex.Cost(e.solver.X()) >= limit {
 			return nil, false
 		}
 	}
@@ -173,7 +155,7 @@ func (e *exchange) solve(limit float64) (x []float64, solved bool) {
 		e.x[j] = e.skeleton.X()[j]
 	}
 	x = w.Finisher.Polisher.Polish(e.x, limit)
-	if x == nil || e.model.Violation(x) > qp.Accepted {
+	if x == nil || e.convex.Violation(x) > qp.Accepted {
 		return nil, false
 	}
 	return x, false

@@ -3,12 +3,9 @@ package heuristic
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/miadmm/admm/internal/model/qp"
-	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/solver/activeset"
-	"github.com/miadmm/admm/internal/solver/cutting"
 )
 
 // PenaltyADM solves the relaxation with a price on the members of ordered sets that should be zero, fits the
@@ -20,22 +17,13 @@ var PenaltyADM = Declaration{
 	Needs:  Indicators,
 	Prior:  Prior{Find: 16, Improve: 2},
 	Scope:  indicated,
-	New:    func(w *Workspace) []Heuristic { return one(&penalty{w: w}) },
+	New:    func(w *Workspace) []Heuristic { return one(&penalty{convexSolver: convexSolver{w: w}}) },
 }
 
 type penalty struct {
-	w            *Workspace
-	convex       *qp.Model
-	priced       qp.Model // the same, with the penalties in its Q
-	solver       *cutting.Solver
-	disjunctions []qp.Disjunction
-	unusable     bool
-
-	// By variable.
-	worth     []float64 // how much of it costs 1 in penalty, where it should be zero
-	x, lo, hi []float64
-
-	rounds int // of this run
+	convexSolver
+	worth  []float64 // by variable: how much of it costs 1 in penalty, where it should be zero
+	rounds int       // of this run
 }
 
 func (p *penalty) Ready() bool { return p.w.Relaxed != nil && !p.unusable }
@@ -43,8 +31,12 @@ func (p *penalty) Ready() bool { return p.w.Relaxed != nil && !p.unusable }
 func (p *penalty) Run() {
 	const mostRounds = 100
 	w := p.w
-	if p.solver == nil && !p.setUp() {
-		return
+	if p.solver == nil {
+		if !p.setUp() {
+			return
+		}
+		p.worth = make([]float64, w.Model.Vars())
+		p.begin()
 	}
 	for end := w.Spent() + 4*w.Slice(); w.Spent() < end && !w.Stopped(); {
 		limit := w.Allow(end - w.Spent())
@@ -72,27 +64,11 @@ func (p *penalty) Run() {
 	}
 }
 
-func (p *penalty) setUp() bool {
-	w := p.w
-	p.convex = convexity.Convexified(w.Model, w.Meter)
-	if p.unusable = p.convex == nil; p.unusable {
-		return false
-	}
-	n := w.Model.Vars()
-	p.priced = *p.convex
-	p.priced.Q = slices.Clone(p.convex.Q)
-	p.solver, p.disjunctions = cutting.New(&p.priced, cutting.Options{}, w.Meter), w.Model.Disjunctions()
-	w.startAtRelaxation(p.solver)
-	p.worth, p.x, p.lo, p.hi = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	p.begin()
-	return true
-}
-
 // begin starts a run at the plain relaxation, with low prices that differ from run to run.
 func (p *penalty) begin() {
 	const lowest, highest, scatter = 0.01, 1, 2 // of a typical cost; and a factor between sets
 	w, m := p.w, p.convex
-	unit, sum, count := w.Finisher.Units(), 0.0, 0.0
+	unit, sum, count := w.Finisher.Unit, 0.0, 0.0
 	for j, q := range m.Q {
 		if q != 0 {
 			sum += math.Abs(q) * unit[j]

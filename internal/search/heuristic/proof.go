@@ -72,17 +72,12 @@ func (p proof) Ready() bool {
 // FairTry branches through a few hundred nodes, which proves most models of a controller's size.
 const FairTry = 10 * work.Millisecond
 
-// IsSmall reports whether that makes a hundred nodes or more.
-func IsSmall(m *qp.Model) bool {
-	const passes = 3000 // over the model, for so many
-	return work.Units(passes*m.Size()) <= FairTry
-}
-
 // Run has a budget that suits the model before presolve. A small one gets a fair try at once.
 func (p proof) Run() {
+	const passes = 3000 // over the model, for a hundred nodes
 	w := p.w
 	budget := max(w.Slice(), work.Units(100*p.model.Size()))
-	if IsSmall(p.model) {
+	if work.Units(passes*p.model.Size()) <= FairTry {
 		budget = max(budget, FairTry-p.spent)
 	}
 	defer w.Restore(w.Allow(budget))

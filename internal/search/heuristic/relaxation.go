@@ -36,9 +36,8 @@ func (r *root) Run() {
 	w := r.w
 	defer w.Restore(w.Allow(4 * w.Slice()))
 	if r.solver == nil {
-		r.model = w.Model
-		if convexity.MayNeedShift(w.Model) {
-			r.model = w.Model.WithLinearCost(w.slopeAtGuide())
+		if r.model = convexity.Convexified(w.Model, w.Meter); r.model == nil {
+			return
 		}
 		r.solver = cutting.New(r.model, w.relaxing(), w.Meter)
 	}
@@ -47,32 +46,17 @@ func (r *root) Run() {
 		return
 	}
 	w.Relaxed = w.newRelaxation(r.model, r.solver, 0)
-	w.Relaxed.linearized = r.model != w.Model
 	if w.Model.Terms.Any() { // the minimum is then seldom a vertex, and may be many choices from one
 		w.Finisher.Finish(w.Relaxed.x)
 	}
 }
 
-// slopeAtGuide returns a linear cost that takes the place of an indefinite one.
-func (w *Workspace) slopeAtGuide() []float64 {
-	m := w.Model
-	slope := slices.Clone(m.Q)
-	for j, v := range w.Guide {
-		m.P.AddRow(slope, v/2, j)
-	}
-	for j := range slope {
-		slope[j] += m.P.At(j, j) / 2
-	}
-	return slope
-}
-
 // A Relaxation is the solved convex relaxation of the reduced model. Once shared, it never changes.
 type Relaxation struct {
-	model      *qp.Model // the reduced one, with any cuts as further rows
+	model      *qp.Model // the reduced one made convex, with any cuts as further rows
 	x, reduced []float64
 	state      cutting.State
-	version    int  // how many came before it
-	linearized bool // the model has a linear cost in place of an indefinite one
+	version    int // how many came before it
 }
 
 func (w *Workspace) newRelaxation(m *qp.Model, solver *cutting.Solver, version int) *Relaxation {
@@ -91,16 +75,9 @@ func Later(a, b *Relaxation) *Relaxation {
 	return a
 }
 
-// startAtRelaxation gives a new solver of a linear reduced model the active set of its relaxation, if that is known and has no cut.
-func (w *Workspace) startAtRelaxation(solver *cutting.Solver) {
-	if w.Relaxed != nil && w.Relaxed.model == w.Model && w.Model.Linear() {
-		solver.Load(&w.Relaxed.state, w.Meter)
-	}
-}
-
 // strongest returns the reduced model with the cuts that are known.
 func (w *Workspace) strongest() *qp.Model {
-	if w.Relaxed == nil || w.Relaxed.linearized {
+	if w.Relaxed == nil || w.Relaxed.version == 0 {
 		return w.Model
 	}
 	return w.Relaxed.model

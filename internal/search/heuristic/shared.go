@@ -89,18 +89,13 @@ func (s *Shared) Features() (features Features) {
 	add(NoTerms, !s.Model.Terms.Any())
 	add(LinearCost, s.Model.Linear())
 	add(Indicators, len(s.Model.Indicators) > 0)
-	add(VectorADMM, s.runsVectorADMM())
+	if s.Lasts { // a resolver has iterations for only one kind of run, and no Proposals, which allocate
+		add(VectorADMM, !s.polishesByProx())
+		return features
+	}
+	add(VectorADMM, s.UsesVectorADMM())
 	add(OtherADMM, !s.UsesVectorADMM() && !s.polishesByProx())
 	return features
-}
-
-// runsVectorADMM reports whether the model has the feature VectorADMM. A resolver has iterations for only one
-// kind of run, and no Proposals, which allocate.
-func (s *Shared) runsVectorADMM() bool {
-	if s.Lasts {
-		return !s.polishesByProx()
-	}
-	return s.UsesVectorADMM()
 }
 
 // polishesByProx reports whether the model has the feature Prox. With no presolve, a resolver

@@ -9,6 +9,7 @@ import (
 	"github.com/miadmm/admm/internal/model/term"
 	"github.com/miadmm/admm/internal/numeric/exact"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/prepare/scale"
 )
 
 // A formulation is a model restated so that few tangents go far. Its program has the model's
@@ -240,11 +241,12 @@ func (f *formulation) switchOf(t *qp.ConvexTerm) piece {
 
 // switchedSquares returns the variables that a binary switches off, and whose curvature is theirs alone.
 func switchedSquares(m *qp.Model) (squares []qp.Switch) {
+	const farthest = 1e11 // a finite limit beyond this gets no bound from tangents alone
 	if len(m.Remainder.P) > 0 || m.Concavity != nil {
 		return nil
 	}
 	for j := range m.Vars() {
-		if m.P.Len(j) != 1 || m.P.At(j, j) <= 0 {
+		if m.P.Len(j) != 1 || m.P.At(j, j) <= 0 || scale.Magnitude(m.Lo[j], m.Hi[j]) > farthest {
 			continue
 		}
 		if on, ok := m.SwitchOf(j); ok {
