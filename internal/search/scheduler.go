@@ -77,6 +77,7 @@ func (s *scheduler) run(a *arm) (turn account) {
 
 // reward rates what a turn has added to an earlier best point and bound.
 // The rise of the bound at the root earns nothing: it is quick until the relaxation is solved, however far off a proof is.
+// Only the worker that has the prover sees the bound rise within a turn, so no other asks it.
 func (s *scheduler) reward(w *heuristic.Workspace, best check.Score, bound float64) float64 {
 	switch r := w.Record; {
 	case r.Proof.Bound > bound && r.Proof.Bound-bound > briskProof*(r.Best.Cutoff()-bound) && !w.Prover.IsAtRoot():

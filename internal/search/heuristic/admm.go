@@ -1,6 +1,8 @@
 package heuristic
 
 import (
+	"cmp"
+
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/kernel"
@@ -153,10 +155,10 @@ func (a *admm) nextRun() (length int, budget work.Units) {
 	w := a.w
 	length, budget = shortest<<w.Rand.IntN(5), max(4*w.Slice(), shortest*a.solver.IterationWork())
 	switch {
-	case a.length > 0:
+	case w.lasting != nil:
 		return a.length, w.Fit(work.Unlimited)
-	case a.runs == 0:
-		length = shortest
+	case a.length > 0 || a.runs == 0:
+		length = cmp.Or(a.length, shortest)
 	case !w.HasSolution() || a.runs == 1:
 		length, budget = max(long, 2*length), max(budget, min(long*a.solver.IterationWork(), slices*w.Slice()))
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/solver/cutting"
 )
 
 // BasisEntry is local search on the ordered sets. A member that is held at zero is let in if its reduced cost favours
@@ -33,7 +34,7 @@ func (e *entry) Ready() bool { return e.w.HasSolution() && !e.unusable }
 
 func (e *entry) Run() {
 	w := e.w
-	if e.solver == nil && !e.setUp() {
+	if e.solver == nil && !e.setUp(cutting.Options{}) {
 		return
 	}
 	for end := w.Spent() + 2*w.Slice(); w.Spent() < end && !w.Stopped(); {

@@ -9,6 +9,7 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/solver/cutting"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -41,7 +42,7 @@ func (e *exchange) Ready() bool { return e.w.HasSolution() && !e.unusable }
 func (e *exchange) Run() {
 	w := e.w
 	if e.skeleton == nil {
-		if !e.setUp() {
+		if !e.setUp(cutting.Options{}) {
 			return
 		}
 		e.byNewton = polish.SuitsNewton(e.convex)

@@ -1,5 +1,5 @@
-// Package heuristic holds the ways in which a worker can spend a turn. Each has a file of its own,
-// which begins with its Declaration, and a line in All. Package search decides whose turn it is.
+// Package heuristic holds the ways in which a worker can spend a turn. Each has a Declaration at the head of a
+// file, which only close relatives share, and a line in All. Package search decides whose turn it is.
 package heuristic
 
 // All lists the heuristics. Of two with the same prior, the earlier gets the first turn.
@@ -38,7 +38,7 @@ var All = []*Declaration{
 type Heuristic interface {
 	// Ready reports whether a turn could do any good now.
 	Ready() bool
-	// Run takes one turn, of a few slices of work at most:
+	// Run takes one turn, of a few slices of work unless only a whole run gives anything:
 	//
 	//	defer w.Restore(w.Allow(2 * w.Slice()))
 	Run()

@@ -6,6 +6,7 @@ import (
 
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/solver/activeset"
+	"github.com/miadmm/admm/internal/solver/cutting"
 )
 
 // PenaltyADM solves the relaxation with a price on the members of ordered sets that should be zero, fits the
@@ -32,7 +33,7 @@ func (p *penalty) Run() {
 	const mostRounds = 100
 	w := p.w
 	if p.solver == nil {
-		if !p.setUp() {
+		if !p.setUp(cutting.Options{}) {
 			return
 		}
 		p.worth = make([]float64, w.Model.Vars())

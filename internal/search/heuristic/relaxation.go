@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm/internal/model/qp"
-	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/solver/cutting"
 )
@@ -20,32 +19,24 @@ var RootRelaxation = Declaration{
 	Prior:   Prior{Find: 6, Improve: 8},
 	Scope:   relaxable,
 	Workers: One,
-	New:     func(w *Workspace) []Heuristic { return one(&root{w: w}) },
+	New:     func(w *Workspace) []Heuristic { return one(&root{convexSolver{w: w}}) },
 }
 
-type root struct {
-	w        *Workspace
-	model    *qp.Model // convex
-	solver   *cutting.Solver
-	hopeless bool // the relaxation has no optimum
-}
+type root struct{ convexSolver }
 
-func (r *root) Ready() bool { return r.w.Relaxed == nil && !r.hopeless }
+func (r *root) Ready() bool { return r.w.Relaxed == nil && !r.unusable }
 
 func (r *root) Run() {
 	w := r.w
-	defer w.Restore(w.Allow(4 * w.Slice()))
-	if r.solver == nil {
-		if r.model = convexity.Convexified(w.Model, w.Meter); r.model == nil {
-			return
-		}
-		r.solver = cutting.New(r.model, w.relaxing(), w.Meter)
-	}
-	if status := r.solver.Solve(w.Model.Lo, w.Model.Hi, math.Inf(1), w.Meter); status != activeset.Optimal {
-		r.hopeless, w.Infeasible = status != activeset.Stopped, status == activeset.Infeasible
+	if r.solver == nil && !r.setUp(w.relaxing()) {
 		return
 	}
-	w.Relaxed = w.newRelaxation(r.model, r.solver, 0)
+	defer w.Restore(w.Allow(4 * w.Slice()))
+	if status := r.solver.Solve(w.Model.Lo, w.Model.Hi, math.Inf(1), w.Meter); status != activeset.Optimal {
+		r.unusable, w.Infeasible = status != activeset.Stopped, status == activeset.Infeasible
+		return
+	}
+	w.Relaxed = w.newRelaxation(r.convex, r.solver, 0)
 	if w.Model.Terms.Any() { // the minimum is then seldom a vertex, and may be many choices from one
 		w.Finisher.Finish(w.Relaxed.x)
 	}

@@ -39,7 +39,7 @@ type ascent struct {
 	w        *Workspace
 	part     *presolve.Reduction // to the binaries
 	solver   *wedelin.Solver
-	hopeless bool // the rows cannot hold with the other variables as they are held
+	hopeless bool // holding the other variables leaves no row, or rows that conflict
 }
 
 type ascentFrom struct {
@@ -93,7 +93,7 @@ func (a *ascent) setUp() bool {
 		}
 	}
 	a.part = presolve.Reduce(m, box, a.w.Meter)
-	if a.hopeless = a.part == nil; !a.hopeless {
+	if a.hopeless = a.part == nil || a.part.Model.Rows() == 0; !a.hopeless {
 		a.solver = wedelin.New(a.part.Model, a.w.Meter)
 	}
 	return !a.hopeless
