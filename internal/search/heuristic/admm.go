@@ -27,8 +27,9 @@ var ADMM = Declaration{
 
 // splittable is the Scope of ADMM, which gains where the other heuristics slow down. It takes a term whole, by its
 // prox, where they need rounds of tangents. And curvature in the cost slows their pivots, but not its iterations.
+// Where most of the cost is curved, that puts it ahead of repair, which is blind to the cost.
 func splittable(s *Shared) float64 {
-	const ofTerms, ofCurvature = 3, 1.5
+	const ofTerms, ofCurvature = 3, 2
 	m, curved, costly := s.Model, 0.0, 1.0
 	for j, q := range m.Q {
 		if !m.Domain[j].Pointwise() && (q != 0 || m.P.Len(j) > 0) {
