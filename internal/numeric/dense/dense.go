@@ -1,4 +1,5 @@
-// Package dense is gonum's dense linear algebra, kept on the calling goroutine.
+// Package dense is dense linear algebra: our own products and Cholesky factor for large data, and otherwise
+// gonum's, kept on the calling goroutine.
 //
 // gonum shares a product of four blocks or more among GOMAXPROCS goroutines, whatever a solve's
 // Threads, and its blocked factorizations call such products. The only switch for that is global. So
@@ -49,28 +50,4 @@ func Gemm(tA, tB blas.Transpose, alpha float64, a, b blas64.General, beta float6
 			}
 		}
 	}
-}
-
-// Cholesky replaces the upper triangle of a, which is the one that it stores, by U with UᵀU = a. It
-// reports whether a is positive definite.
-func Cholesky(a blas64.Symmetric) bool {
-	whole := blas64.General{Rows: a.N, Cols: a.N, Stride: a.Stride, Data: a.Data}
-	for j := 0; j < a.N; j += block {
-		pivot, above := part(whole, j, j, block, block), part(whole, 0, j, j, block)
-		if j > 0 {
-			blas64.Syrk(blas.Trans, -1, above, 1, blas64.Symmetric{Uplo: blas.Upper, N: pivot.Rows, Stride: a.Stride, Data: pivot.Data})
-		}
-		if !routines.Dpotf2(blas.Upper, pivot.Rows, pivot.Data, a.Stride) {
-			return false
-		}
-		if j+block >= a.N {
-			break
-		}
-		right := part(whole, j, j+block, block, a.N)
-		if j > 0 {
-			Gemm(blas.Trans, blas.NoTrans, -1, above, part(whole, 0, j+block, j, a.N), 1, right)
-		}
-		blas64.Trsm(blas.Left, blas.Trans, 1, blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: block, Stride: a.Stride, Data: pivot.Data}, right)
-	}
-	return true
 }

@@ -130,8 +130,6 @@ func BenchmarkAgainstGonum(b *testing.B) {
 			name string
 			run  func()
 		}{
-			{"Cholesky/ours", func() { dense.Cholesky(fresh()) }},
-			{"Cholesky/gonum", func() { lapack64.Potrf(fresh()) }},
 			{"Eigen/ours", func() { fresh(); dense.Eigen(lapack.EVCompute, square.RawMatrix(), values, work) }},
 			{"Eigen/gonum", func() { lapack64.Syev(lapack.EVCompute, fresh(), values, work, len(work)) }},
 			{"SVD/ours", func() { svd.Factor(a.RawMatrix().Data) }},

@@ -43,6 +43,11 @@ var levelsAssembly = assembly[levelKernels]{
 	avx512: levelKernels{pickBySquaresAVX512, pickByRampsAVX512},
 }
 
+var matrixAssembly = assembly[matrixKernels]{
+	avx2:   matrixKernels{axpy4AVX2, dot4AVX2, addTileAVX2},
+	avx512: matrixKernels{axpy4AVX512, dot4AVX512, addTileAVX512},
+}
+
 var triangleAssembly = assembly[triangleKernels]{
 	avx2: triangleKernels{
 		sparseForwardAVX2, sparseBackwardAVX2, panelForwardAVX2, panelBackwardAVX2,

@@ -12,6 +12,7 @@ var (
 	coneAssembly     assembly[coneKernels]
 	lanesAssembly    assembly[laneKernels]
 	levelsAssembly   assembly[levelKernels]
+	matrixAssembly   assembly[matrixKernels]
 	triangleAssembly assembly[triangleKernels]
 	vectorAssembly   assembly[vectorKernels]
 )
