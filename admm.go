@@ -93,8 +93,12 @@ func Solve(ctx context.Context, p Problem, settings *Settings) (_ *Result, err e
 		defer cancel()
 	}
 	fork := forkOf(p)
-	own, isOurs := fork.(method)
-	switch lost := lostMethods(p, fork); {
+	lost := lostMethods(p, fork)
+	if dense, ok := fork.(*deferred); ok && len(lost) == 0 && !s.Plain {
+		return dense.solve(ctx, &s, began)
+	}
+	own, isOurs := asMethod(fork)
+	switch {
 	case len(lost) > 0 && isOurs:
 		return solveVariant(ctx, p, own, lost, &s, began)
 	case len(lost) > 0:

@@ -19,11 +19,16 @@ import (
 //
 // In (7) a row of g depends on one coordinate of z, in any way (Assumption 3). Where a row has
 // several, Direct gives each a hidden coordinate of x and an equation that defines it. Points, rows and
-// violations are still those of m. If many rows are dense in z and affine, [RoundOff] is far cheaper.
+// violations are still those of m. Where losses of many affine rows are dense in z, that would be a copy for each
+// entry, so [Solve] searches as for [RoundOff] unless it is Plain.
 func Direct(m Model) (Problem, error) { return DirectContext(context.Background(), m) }
 
 // DirectContext is [Direct], and gives up with the error of ctx if that ends first.
 func DirectContext(ctx context.Context, m Model) (Problem, error) {
+	return newMethod(ctx, m, buildDirect)
+}
+
+func buildDirect(ctx context.Context, m Model) (Problem, error) {
 	g, err := newLayout(ctx, m, separableRows)
 	if err != nil {
 		return nil, err

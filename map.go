@@ -16,6 +16,7 @@ import (
 type Map struct {
 	n      int
 	a, d   *sparse.Matrix // the coefficients of x and of z, not yet in order
+	blocks []denseBlock
 	b      []float64
 	tables []table
 	sums   []sum
@@ -129,6 +130,7 @@ func (g *Map) AddSum(affine Row, over []Term, part func(j int, z float64) Row) *
 
 // AddAffine adds the rows of Ax + Dz + b. Any of the three may be nil. A matrix that
 // is a [mat.Diagonal] or a [mat.NonZeroDoer] is read in time proportional to its nonzeros.
+// Dense data are copied once, and every Problem of the map shares that copy.
 func (g *Map) AddAffine(a, d mat.Matrix, b []float64) *Map {
 	aRows, n := sparse.Dims(a)
 	dRows, m := sparse.Dims(d)
@@ -139,7 +141,10 @@ func (g *Map) AddAffine(a, d mat.Matrix, b []float64) *Map {
 		g.err = fmt.Errorf("the parts A, D and b have %d, %d and %d rows", aRows, dRows, len(b))
 	case aRows > 0 && n != g.n:
 		g.err = fmt.Errorf("the matrix A has %d columns for %d coordinates of x", n, g.n)
-	case dRows == 0 || g.claim(m):
+	case dRows > 0 && !g.claim(m):
+	case p > 0 && isDense(a, d, p):
+		g.addDense(a, d, b, p)
+	default:
 		g.addMatrices(fromGonum(a, p), fromGonum(d, p), b)
 	}
 	return g

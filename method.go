@@ -56,10 +56,14 @@ func solveByMethod(ctx context.Context, p method, s *Settings, began time.Time) 
 }
 
 // runSearch lowers the model, and hands it to the search.
-func runSearch(ctx context.Context, p method, options search.Options) (outcome search.Outcome, err error) {
+func runSearch(ctx context.Context, p method, options search.Options) (search.Outcome, error) {
 	meter := work.NewMeter(ctx)
 	meter.Allow(options.Quota.Work(p.model().Size()))
-	form := lower.Lower(p.model().Model, meter)
+	return runForm(ctx, lower.Lower(p.model().Model, meter), options)
+}
+
+// runForm is search.Run, with each call of Progress on this goroutine.
+func runForm(ctx context.Context, form *model.Model, options search.Options) (outcome search.Outcome, err error) {
 	if _, timed := ctx.Deadline(); !timed || options.Progress == nil || options.Threads == 1 {
 		return search.Run(ctx, form, options)
 	}
@@ -84,7 +88,7 @@ func (s *Settings) forSearch(p method, began *time.Time) search.Options {
 	options := search.Options{Seed: s.Seed, Threads: parallel.Threads(s.Threads), Quota: heuristic.Unlimited, Progress: s.announcer(began)}
 	options.Method = heuristic.Method{
 		New: func(env *moreau.Env, units *composite.Units) heuristic.Iterate {
-			return p.on(g, setting{env: env, units: units})
+			return p.on(p.model(), setting{env: env, units: units})
 		},
 		Rho:    s.Rho,
 		Splits: s.Rho == 0 && p.isRoundOff(),

@@ -12,7 +12,7 @@ import (
 // lostMethods returns the names of the methods that p overrides and that its fork lacks. A
 // type with a Fork of its own is taken at its word, unless that gives a bare Problem of this package.
 func lostMethods(p, fork Problem) (names []string) {
-	_, bare := fork.(method)
+	bare := isBare(reflect.TypeOf(fork))
 	kept := layersOf(fork)
 	for _, layer := range layersOf(p) {
 		declared := declaredMethods(layer)
@@ -24,13 +24,18 @@ func lostMethods(p, fork Problem) (names []string) {
 	return slices.DeleteFunc(slices.Compact(names), func(name string) bool { return name == "Fork" })
 }
 
+// isBare reports whether a type is that of a Problem from Direct or RoundOff.
+func isBare(t reflect.Type) bool {
+	return t == reflect.TypeFor[*deferred]() || t.Implements(reflect.TypeFor[method]())
+}
+
 // layersOf returns the user's types in p: its own, and at any depth those that it embeds or holds as a Problem.
 func layersOf(p Problem) (layers []reflect.Type) {
 	visited := map[reflect.Value]bool{} // the targets of pointers, which may form a cycle
 	var visit func(v reflect.Value)
 	visit = func(v reflect.Value) {
 		switch {
-		case !v.IsValid() || v.Type().Implements(reflect.TypeFor[method]()):
+		case !v.IsValid() || isBare(v.Type()):
 		case v.Kind() == reflect.Pointer && v.IsNil():
 			layers = append(layers, v.Type().Elem())
 		case v.Kind() == reflect.Interface:

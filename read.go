@@ -49,14 +49,15 @@ func (g *layout) readMap(ctx context.Context, source *Map, needs need) error {
 }
 
 func (r *mapReader) readRows(ctx context.Context, source *Map) error {
+	const longRow = 100 // terms
 	tables, sums := source.tables, source.sums
 	var row Row
 	for i := range source.Len() {
 		isTable := len(tables) > 0 && tables[0].row == i // which may call the user's function
-		if (isTable || i%parallel.Chunk == 0) && ctx.Err() != nil {
+		if (isTable || i%parallel.Chunk == 0 || len(row.X)+len(row.Z) > longRow) && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		row = Row{termsOf(row.X, source.a, i), termsOf(row.Z, source.d, i), source.b[i]}
+		row = source.row(row, i)
 		var err error
 		switch {
 		case isTable:

@@ -79,7 +79,7 @@ func methodOf(p Problem) (method, error) {
 		return nil, fmt.Errorf("%w: %s", ErrInvalid, needs)
 	}
 	fork := forkOf(p)
-	own, isOurs := fork.(method)
+	own, isOurs := asMethod(fork)
 	if !isOurs {
 		return nil, fmt.Errorf("%w: %s, since it cannot change the data of a %T", ErrInvalid, needs, p)
 	}

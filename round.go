@@ -19,6 +19,10 @@ func RoundOff(m Model) (Problem, error) { return RoundOffContext(context.Backgro
 
 // RoundOffContext is [RoundOff], and gives up with the error of ctx if that ends first.
 func RoundOffContext(ctx context.Context, m Model) (Problem, error) {
+	return newMethod(ctx, m, buildRoundOff)
+}
+
+func buildRoundOff(ctx context.Context, m Model) (Problem, error) {
 	g, err := newLayout(ctx, m, affineRows)
 	if err != nil {
 		return nil, err

@@ -66,7 +66,7 @@ func solve(ctx context.Context, m *Model, settings *Settings, without ...string)
 	}
 
 	options := search.Options{Seed: s.Seed, Threads: parallel.Threads(s.Threads), Start: s.Start, Without: without}
-	form, err := m.form(forSearch, options.Threads, work.NewMeter(ctx))
+	form, err := m.searchForm(options.Threads, work.NewMeter(ctx))
 	if err != nil {
 		return nil, err
 	}

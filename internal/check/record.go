@@ -90,6 +90,18 @@ func (r *Record) SubmitScored(p composite.Point, score Score) bool {
 	return isBest
 }
 
+// SubmitStated judges a point in the caller's variables.
+func (r *Record) SubmitStated(x []float64) Score {
+	stated := r.next(len(x))
+	copy(stated, x)
+	r.meter.Spend(r.caller.Work())
+	score := r.Score(stated, qp.Own)
+	if r.improves(score) {
+		score = r.confirm(score, nil, qp.Kept)
+	}
+	return r.keepStated(score)
+}
+
 // SubmitStart judges the point that a start stands for, which is zero if x is nil. That is
 // the start in its domains, unless only leaving it a little outside its bounds makes it feasible.
 func (r *Record) SubmitStart(x []float64, standard qp.Standard) {

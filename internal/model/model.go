@@ -1,9 +1,9 @@
 // Package model is the one form that a search works on, however it was stated.
 //
-// The form has up to two views of a model, and a heuristic asks for the view that it needs. The Program has
+// The form has up to three views of a model, and a heuristic asks for the view that it needs. The Program has
 // rows, domains, a quadratic cost and terms. The Composite has the operator g, the prox of f, sets and
-// tables. A new kind of data goes into the view that reads it: a matrix beside the composite's A, a set
-// behind its Group, or a function behind the program's Terms.
+// tables. The Dense view has losses of a dense matrix, and groups that are on or off. A new kind of data goes
+// into the view that reads it: a set behind the composite's Group, or a function behind the program's Terms.
 package model
 
 import (
@@ -22,6 +22,8 @@ type Model struct {
 	Scaled *qp.Scaled
 	// Composite is the model as f(g(x, z)), or nil.
 	Composite *composite.Model
+	// Dense is the model as a fit to dense data, or nil.
+	Dense *Dense
 	// Caller is the model as it was stated. Nil means that the Program is.
 	Caller Caller
 
@@ -36,7 +38,7 @@ func (m *Model) WithoutCost() *Model {
 }
 
 // HasWholeProgram reports whether the Program holds the whole cost and every constraint.
-// If not, the form has a Composite that does.
+// If not, the form has a Composite or a Dense view that does.
 func (m *Model) HasWholeProgram() bool { return m.Program != nil && !m.constraintsOnly }
 
 // HasProx reports whether the form has a Composite, and so the prox of all of f.
@@ -50,15 +52,18 @@ func (m *Model) HasSets() bool {
 	if m.HasWholeProgram() {
 		return m.Program.Terms.Any()
 	}
-	return !m.Composite.F.IsSeparable()
+	return m.HasProx() && !m.Composite.F.IsSeparable()
 }
 
 // Size returns about the work of one pass over the model.
 func (m *Model) Size() int {
-	if m.HasWholeProgram() {
+	switch {
+	case m.HasWholeProgram():
 		return m.Program.Size()
+	case m.HasProx():
+		return m.Composite.Size()
 	}
-	return m.Composite.Size()
+	return m.Dense.Size()
 }
 
 // Vars returns the number of the caller's variables.

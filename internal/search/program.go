@@ -36,7 +36,7 @@ func (s *search) makePrograms(meter *work.Meter) bool {
 	whole := s.programs[0]
 	whole.prior = heuristic.Prior{Find: 1, Improve: inelasticOdds}
 	// With one x and no switch, plugging in does as well as alternation.
-	if g := s.Form.Composite; s.Method.OnSquares != nil && (g.Switched || g.N > 1 && g.HasCheapProx()) {
+	if g := s.Form.Composite; g != nil && s.Method.OnSquares != nil && (g.Switched || g.N > 1 && g.HasCheapProx()) {
 		whole.Items = alternation.Recognize(g, meter)
 	}
 	for _, p := range s.programs {

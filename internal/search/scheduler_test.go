@@ -82,7 +82,7 @@ func newSpace(t *testing.T, id int, solved bool) *heuristic.Workspace {
 
 // newScheduler returns one that is set as a worker's is.
 func newScheduler(t *testing.T, solved bool, fakes ...*fake) *scheduler {
-	s := &search{options: Options{Quota: heuristic.Unlimited}, team: 1}
+	s := &search{options: Options{Quota: heuristic.Unlimited}, Setup: heuristic.Setup{Team: 1}}
 	w := s.newWorker(t.Context(), 0, false)
 	w.bandit = armsOf(newSpace(t, 0, solved), declare(fakes...), 1)
 	return &w.scheduler

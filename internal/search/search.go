@@ -60,7 +60,8 @@ type search struct {
 	prover     *heuristic.Prover
 	board      *board
 	threadPool *parallel.Pool // if the threads share each run
-	team       int            // the number of workers
+
+	mayBeConcave bool // the test of convexity was cut short
 
 	restriction *restriction // if the form is one that may yet be widened
 }
@@ -69,6 +70,15 @@ type search struct {
 // deadline, until it has stopped improving. Its errors are convexity's for a
 // nonconvex cost, and fault's for a failure in a worker or in Progress.
 func Run(ctx context.Context, form *model.Model, options Options) (Outcome, error) {
+	options.Quota = cmp.Or(options.Quota, heuristic.Unlimited)
+	if form.Program == nil && form.Composite == nil {
+		return runOnDenseData(ctx, form, options)
+	}
+	return run(ctx, form, options)
+}
+
+// run is Run on the views that the form has.
+func run(ctx context.Context, form *model.Model, options Options) (Outcome, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	if options.budget == 0 { // a window is in the units of its whole
@@ -77,7 +87,6 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	if options.heuristics == nil {
 		options.heuristics = heuristic.All
 	}
-	options.Quota = cmp.Or(options.Quota, heuristic.Unlimited)
 	s := &search{options: options, board: newBoard(options.Progress, stop)}
 	s.Setup = heuristic.Setup{Form: form, Method: options.Method, Start: options.Start, Without: options.Without}
 	s.HasQuota = options.Quota != heuristic.Unlimited
@@ -86,7 +95,7 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	}
 	meter, judge := work.NewMeter(ctx), check.NewJudge(form)
 	record := check.NewRecord(judge, nil, meter, s.board.post)
-	if !form.HasWholeProgram() && form.Composite.IsLong() {
+	if !form.HasWholeProgram() && form.HasProx() && form.Composite.IsLong() {
 		s.threadPool = parallel.NewPool(s.options.Threads)
 		defer s.threadPool.Stop()
 		judge.Evaluator.ThreadPool = s.threadPool
@@ -101,6 +110,8 @@ func Run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 		return Outcome{}, err
 	}
 	if !s.tryEveryChoice(record, meter) {
+		s.findDenseData(meter)
+		s.findGram(meter)
 		s.searchRestricted(ctx, func() {
 			s.sweep(record, meter)
 			if ctx.Err() == nil && s.makePrograms(meter) {
@@ -156,6 +167,7 @@ func (s *search) beginProof(record *check.Record, meter *work.Meter) error {
 		case errors.Is(err, convexity.ErrNonconvex):
 			return err
 		case err != nil:
+			s.mayBeConcave = true
 			s.Without = append(slices.Clip(s.Without), heuristic.StageProof) // no bound holds unless the cost is known to be convex
 		}
 	}

@@ -16,11 +16,14 @@ func (s *search) runWorkers(ctx context.Context) {
 	free := timed && !s.HasQuota && s.options.budget == 0
 	switch {
 	case s.threadPool != nil || s.options.budget > 0:
-		s.team = 1
+		s.Team = 1
 	case free:
-		s.team = s.options.Threads
+		s.Team = s.options.Threads
 	default:
-		s.team = min(lockstepWorkers, s.options.Quota.Workers())
+		s.Team = min(lockstepWorkers, s.options.Quota.Workers())
+	}
+	for _, p := range s.programs {
+		p.Team = s.Team
 	}
 	if free {
 		s.runFreely(ctx)
@@ -45,7 +48,7 @@ func (s *search) runFreely(ctx context.Context) {
 // runInLockstep runs the workers in rounds of equal work. They post only between
 // rounds, in a fixed order, so neither threads nor timing affect the result.
 func (s *search) runInLockstep(ctx context.Context) {
-	workers := make([]*worker, s.team)
+	workers := make([]*worker, s.Team)
 	s.parallel(func(id int) { workers[id] = s.newWorker(ctx, id, false) })
 	round := work.Millisecond
 	if !s.Form.HasWholeProgram() {
@@ -101,5 +104,5 @@ func (s *search) awaitsProof() bool {
 
 // parallel calls job for each worker, and waits for them. A panic in any ends the search with an error.
 func (s *search) parallel(job func(id int)) {
-	parallel.Each(s.options.Threads, s.team, func(id int) { s.board.fail(parallel.Attempt(func() { job(id) })) })
+	parallel.Each(s.options.Threads, s.Team, func(id int) { s.board.fail(parallel.Attempt(func() { job(id) })) })
 }

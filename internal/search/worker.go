@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/search/heuristic"
@@ -28,7 +29,10 @@ type postingSpace struct {
 func (s *search) newWorker(ctx context.Context, id int, timed bool) *worker {
 	w := &worker{meter: work.NewMeter(ctx)}
 	w.scheduler = scheduler{timed: timed, exploration: exploration, memory: work.Unlimited, board: s.board}
-	rng, quota := rand.New(rand.NewPCG(s.options.Seed, uint64(id))), s.options.Quota.Share(id, s.team)
+	rng, quota := rand.New(rand.NewPCG(s.options.Seed, uint64(id))), s.options.Quota.Share(id, s.Team)
+	if !slices.ContainsFunc(s.programs[0].heuristics, func(d heuristic.Declaration) bool { return d.Stage == heuristic.StageADMM }) {
+		quota = heuristic.Quota{} // which nothing would use up
+	}
 	for _, p := range s.programs {
 		space := &postingSpace{program: p}
 		space.Workspace = heuristic.NewWorkspace(p.Shared, id, w.meter, rng, func(point *check.Point) { w.send(space, point) })
@@ -40,7 +44,7 @@ func (s *search) newWorker(ctx context.Context, id int, timed bool) *worker {
 			space.Env.ThreadPool, space.Record.Evaluator.ThreadPool = s.threadPool, s.threadPool
 		}
 		w.spaces = append(w.spaces, space)
-		w.bandit = append(w.bandit, &arm{space: space.Workspace, prior: p.prior, below: armsFor(space.Workspace, p.heuristics, s.team)})
+		w.bandit = append(w.bandit, &arm{space: space.Workspace, prior: p.prior, below: armsFor(space.Workspace, p.heuristics, s.Team)})
 	}
 	return w
 }

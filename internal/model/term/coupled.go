@@ -62,6 +62,14 @@ func (c *Coupled) IsLength() bool {
 	return ok && phi.IsLength() && !c.hasPolynomial()
 }
 
+// LogDetSide returns the side of the matrix if c is just a multiple of −log det(v − shift), and otherwise zero.
+func (c *Coupled) LogDetSide() int {
+	if phi, ok := c.phi.(LogDet); ok && !c.hasPolynomial() {
+		return phi.Side()
+	}
+	return 0
+}
+
 // shifted returns v − shift, in the workspace.
 func (c *Coupled) shifted(v []float64) []float64 {
 	for k, x := range v {

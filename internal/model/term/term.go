@@ -94,13 +94,27 @@ func (s *Sum) Fork() *Sum {
 	if s.IsSeparable() {
 		return s
 	}
-	blocks := slices.Clone(s.Blocks)
-	for k, b := range blocks {
-		if b.Coupled != nil {
-			blocks[k].Coupled = b.Coupled.fork()
-		}
+	blocks := make([]Block, len(s.Blocks))
+	for k, b := range s.Blocks {
+		blocks[k] = b.Fork()
 	}
 	return &Sum{blocks}
+}
+
+// Fork is Sum.Fork for one block.
+func (b Block) Fork() Block {
+	if b.Coupled != nil {
+		b.Coupled = b.Coupled.fork()
+	}
+	return b
+}
+
+// Relaxed is Sum.Relaxed for one block, given just its rows.
+func (b Block) Relaxed(v []float64) (value, violation float64) {
+	if b.Separable != nil {
+		return b.Separable.Relaxed(b.Lo, v)
+	}
+	return b.Coupled.Relaxed(v)
 }
 
 // IsSeparable reports whether every block is separable.
@@ -127,12 +141,7 @@ func (s *Sum) Value(v []float64) float64 {
 // +Inf where f has no finite limit, as on and past the wall of a barrier.
 func (s *Sum) Relaxed(v []float64) (value, violation float64) {
 	for _, b := range s.Blocks {
-		var part, distance float64
-		if b.Separable != nil {
-			part, distance = b.Separable.Relaxed(b.Lo, v[b.Lo:b.Hi])
-		} else {
-			part, distance = b.Coupled.Relaxed(v[b.Lo:b.Hi])
-		}
+		part, distance := b.Relaxed(v[b.Lo:b.Hi])
 		value, violation = value+part, max(violation, distance)
 	}
 	return value, violation

@@ -35,6 +35,11 @@ func Lower(g *composite.Model, meter *work.Meter) *model.Model {
 	return AsStated(g)
 }
 
+// InOrder returns the form of an affine g whose program begins with x and then z, however slow that is to search. It is nil if the meter is stopped first.
+func InOrder(g *composite.Model, meter *work.Meter) *model.Model {
+	return (&lowering{costs: true, inOrder: true, meter: meter}).run(g, false)
+}
+
 // wouldSlow reports whether g does better as it is: on its own kernels if it is long, or by
 // its prox if the meter has too little for the heuristics of a program to pay for their set-up.
 func wouldSlow(g *composite.Model, meter *work.Meter) bool {
@@ -81,6 +86,7 @@ type lowering struct {
 	qp.Builder
 	*substitution
 	costs   bool // the program gets those too, and not only the linear constraints
+	inOrder bool // x comes first, and none of it is replaced
 	meter   *work.Meter
 	changes []qp.Change // by row, for an Open form
 	open    Open

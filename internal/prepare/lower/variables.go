@@ -13,6 +13,9 @@ import (
 func (l *lowering) declare() bool {
 	g := l.g
 	l.stated, l.choices = make([]qp.Expr, g.N+g.M), make(map[int][]qp.Expr)
+	for k := 0; k < g.N && l.inOrder; k++ {
+		l.copyOf(k, l.Free())
+	}
 	for k := range g.Tables {
 		if t := &g.Tables[k]; !g.Switches(t.Row) && l.choices[t.J] == nil {
 			l.declareChoice(t)
@@ -28,10 +31,11 @@ func (l *lowering) declare() bool {
 			}
 		}
 	}
-	defined := l.substituteCopies()
-	for k := range g.N {
-		if !defined[k] {
-			l.copyOf(k, l.Free())
+	if !l.inOrder {
+		for k, isDefined := range l.substituteCopies() {
+			if !isDefined {
+				l.copyOf(k, l.Free())
+			}
 		}
 	}
 	g.Sets.Constrain(l.Builder, l.stated[g.N:])

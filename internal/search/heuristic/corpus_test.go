@@ -38,6 +38,8 @@ func corpus(t *testing.T) []sample {
 		quantization(t, 40),
 		clustering(t, 150, 14),
 		mixture(t, 120, 3, 14),
+		sparseRecovery(t, 50, 200, 12),
+		detection(t, 40),
 	}
 }
 
@@ -298,3 +300,34 @@ func mixture(t *testing.T, points, regressions, features int) sample {
 }
 
 var inf = math.Inf(1)
+
+// noiseless returns the least squares of random rows whose residuals are zero at a planted z.
+func noiseless(t *testing.T, name string, rng *rand.Rand, rows int, planted []float64, z admm.Set) sample {
+	g := admm.NewMap(0)
+	for range rows {
+		mix := make([]float64, len(planted))
+		for j := range mix {
+			mix[j] = rng.NormFloat64()
+		}
+		g.Add(admm.Row{Z: admm.Dense(mix...), B: -floats.Dot(mix, planted)})
+	}
+	return fromComposite(t, name, admm.Model{F: convex.Square(), G: g, Z: []admm.Set{z}}, 0)
+}
+
+// sparseRecovery has too few measurements for forward selection.
+func sparseRecovery(t *testing.T, measurements, unknowns, nonzeros int) sample {
+	rng, planted := rand.New(rand.NewPCG(10, 10)), make([]float64, unknowns)
+	for _, j := range rng.Perm(unknowns)[:nonzeros] {
+		planted[j] = math.Copysign(1, rng.NormFloat64())
+	}
+	return noiseless(t, "sparse recovery", rng, measurements, planted, admm.Sparse(nonzeros, unknowns, 10))
+}
+
+// detection has a square channel, and four levels.
+func detection(t *testing.T, symbols int) sample {
+	rng, planted := rand.New(rand.NewPCG(11, 11)), make([]float64, symbols)
+	for j := range planted {
+		planted[j] = float64(2*rng.IntN(4) - 3)
+	}
+	return noiseless(t, "detection", rng, symbols, planted, admm.Values(-3, -1, 1, 3).Times(symbols))
+}

@@ -5,6 +5,9 @@ package heuristic
 // All lists the heuristics. Of two with the same prior, the earlier gets the first turn.
 var All = []*Declaration{
 	&Start,
+	&DenseADMM,
+	&KBest,
+	&Swaps,
 	&Seeding,
 	&Restarts,
 	&Proposals,
@@ -130,6 +133,10 @@ const (
 	Items
 	// SeveralParts means that the items choose among several parts of x.
 	SeveralParts
+	// DenseData means that the form has a Dense view.
+	DenseData
+	// Curvatures means that the view has a quadratic model of its cost, as all but a design do.
+	Curvatures
 )
 
 // OfComposites are the features that only a model with f and g can have.

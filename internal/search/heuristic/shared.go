@@ -7,6 +7,7 @@ import (
 	"github.com/miadmm/admm/internal/finish/local"
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/dense"
 	"github.com/miadmm/admm/internal/prepare/presolve"
 )
 
@@ -17,6 +18,10 @@ type Setup struct {
 	Start  []float64 // the caller's, or nil
 	// Without names the stages that are switched off, to measure what they earn.
 	Without []string
+	// Gram is the whole Hessian of the Dense view, or nil.
+	Gram dense.Rows
+	// Team is the number of workers.
+	Team int
 	// FillsIn means that the program is large, and has no small factor that could be found in time.
 	FillsIn bool
 	// HasQuota means that the runs of ADMM are limited, and dealt out among the workers.
@@ -77,6 +82,8 @@ func (s *Shared) Features() (features Features) {
 	add(Prox, s.polishesByProx())
 	add(Items, s.Items != nil)
 	add(SeveralParts, s.Items != nil && s.Items.Parts() > 1)
+	add(DenseData, s.Form.Dense != nil)
+	add(Curvatures, s.Form.Dense != nil && s.Form.Dense.Design == nil)
 	add(Bounds, s.Prover != nil)
 	add(Rows, s.Model != nil)
 	if !s.Form.HasWholeProgram() {

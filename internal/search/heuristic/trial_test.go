@@ -171,6 +171,10 @@ func (p randomPoints) Run() {
 		w.Finisher.Finish(w.RandomPoint())
 		return
 	}
+	if !w.Form.HasProx() {
+		w.SubmitRandomFit()
+		return
+	}
 	c := finish.NewCandidate(w.Form.Composite)
 	w.Form.Composite.Sets.Draw(c.Z, w.Rand, &w.Record.Evaluator.Scratch)
 	w.Improver.Polish(&c)

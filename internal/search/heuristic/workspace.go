@@ -36,6 +36,7 @@ type Workspace struct {
 	// What several heuristics use together.
 	subproblem *subproblem
 	alternator *alternator
+	fitter     *fitter
 
 	// In a resolver.
 	lasting *lasting // if the program has the whole cost

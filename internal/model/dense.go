@@ -1,0 +1,46 @@
+package model
+
+import (
+	"github.com/miadmm/admm/internal/model/datafit"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// Dense is the datafit view of a model, with the way between its points and the caller's.
+type Dense struct {
+	*datafit.Model
+	// Rest is the model without the losses that were taken as they were stated. It has a whole Program.
+	Rest *Model
+	// Order has the variable of that program for each of the view's. The Residuals are the others.
+	Order     []int32
+	Residuals []Residual
+	// Entries counts those of the data, as they were stated.
+	Entries int
+	// NeedsProgram means that the view lacks some constraints, or has more than its heuristics are good at.
+	NeedsProgram bool
+	// Lower returns the form that has a program of the whole model, if the one with this view has none yet.
+	// It may return nil once the meter is stopped.
+	Lower func(*work.Meter) (*Model, error)
+}
+
+// A Residual is a variable of a program that one of its equations defines.
+type Residual struct{ Var, Row int32 }
+
+// FromProgram sets a point of the view from one of the Rest's program.
+func (d *Dense) FromProgram(dst, x []float64) {
+	for at, j := range d.Order {
+		dst[at] = x[j]
+	}
+}
+
+// ToProgram is the reverse.
+func (d *Dense) ToProgram(dst, x []float64) {
+	clear(dst)
+	for at, j := range d.Order {
+		dst[j] = x[at]
+	}
+	m := d.Rest.Program
+	for _, r := range d.Residuals {
+		i := int(r.Row)
+		dst[r.Var] = (m.RowLo[i] - m.A.Dot(i, dst)) / m.A.At(i, int(r.Var))
+	}
+}

@@ -1,0 +1,175 @@
+package extract
+
+import (
+	"math"
+	"slices"
+
+	"github.com/miadmm/admm/internal/model/datafit"
+)
+
+// A switch is a binary that is in no loss, and that at one of its values holds some variables at zero: by an indicator,
+// by rows on the pair alone, or by a limit on a sum of variables of one sign. It may hold other switches off in the same ways.
+
+// findSwitches finds those of the variables, and then those of the switches. It drops the rows that say no more.
+func (e *extraction) findSwitches() {
+	m := e.program
+	e.lo, e.hi = slices.Clone(m.Lo), slices.Clone(m.Hi)
+	e.switches, e.off, e.isSwitch = make([][]int32, m.Vars()), make([]float64, m.Vars()), make([]bool, m.Vars())
+	held := make([]bool, m.Vars()) // those whose switches are sought
+	for j := range held {
+		held[j] = !e.residual[j] && (e.inLoss[j] || !m.Binary(j))
+	}
+	e.findSwitchesOf(held, held)
+	first := slices.Clone(e.isSwitch)
+	for j := range held {
+		held[j] = held[j] || first[j]
+	}
+	e.findSwitchesOf(first, held)
+	e.dropImpliedRows()
+}
+
+// findSwitchesOf looks for those of some variables. A binary that is taken cannot be one.
+func (e *extraction) findSwitchesOf(variables, taken []bool) {
+	m := e.program
+	for _, c := range m.Indicators {
+		if variables[c.Of] && !taken[c.Index] && m.Binary(int(c.Index)) && !c.Slack && e.tryPair(c.Of, c.Index) {
+			e.absorbed++
+		}
+	}
+	for i := range m.Rows() {
+		index, _ := m.A.Row(i)
+		at := slices.IndexFunc(index, func(j int32) bool { return !variables[j] })
+		switch {
+		case e.dropped[i] || at < 0 || taken[index[at]] || len(index) < 2:
+		case slices.ContainsFunc(index[at+1:], func(j int32) bool { return !variables[j] }):
+		case len(index) == 2:
+			e.tryPair(index[1-at], index[at])
+		default:
+			e.trySum(i, index[at])
+		}
+	}
+}
+
+// tryPair makes u a switch of variable j, and reports whether it is one.
+func (e *extraction) tryPair(j, u int32) bool {
+	lo, hi := e.program.PairRanges(int(j), u)
+	for off := range 2 {
+		if lo[off] == e.off[j] && hi[off] == e.off[j] && lo[1-off] <= hi[1-off] {
+			return e.link(j, u, float64(off))
+		}
+	}
+	return false
+}
+
+// trySum makes u a switch of all the other variables of row i, if one of its values leaves them no room.
+func (e *extraction) trySum(i int, u int32) {
+	m := e.program
+	index, value := m.A.Row(i)
+	for _, sign := range [...]float64{1, -1} {
+		limit := max(sign*m.RowLo[i], sign*m.RowHi[i])
+		least, coef := 0.0, sign*m.A.At(i, int(u))
+		for k, j := range index {
+			if a := sign * value[k]; j != u && min(a*m.Lo[j], a*m.Hi[j]) != a*e.off[j] {
+				least = math.NaN()
+			} else if j != u {
+				least += a * e.off[j]
+			}
+		}
+		off := 0.0
+		if coef > 0 {
+			off = 1
+		}
+		for _, j := range index {
+			if j != u && least+coef*off == limit {
+				e.link(j, u, off)
+			}
+		}
+	}
+}
+
+// link makes u a switch of variable j, and reports whether it could: u may be off at its other value already.
+func (e *extraction) link(j, u int32, off float64) bool {
+	if e.isSwitch[u] && e.off[u] != off {
+		return false
+	}
+	e.isSwitch[u], e.off[u] = true, off
+	if !slices.Contains(e.switches[j], u) {
+		e.switches[j] = append(e.switches[j], u)
+	}
+	return true
+}
+
+// dropImpliedRows narrows each variable to its range where its switches are on. It drops the rows that then hold
+// whenever the switches follow their variables.
+func (e *extraction) dropImpliedRows() {
+	m := e.program
+	members := make([]int, m.Vars())
+	for _, switches := range e.switches {
+		for _, u := range switches {
+			members[u]++
+		}
+	}
+	for j, switches := range e.switches {
+		for _, u := range switches {
+			e.narrow(j, u, members[u] == 1)
+		}
+	}
+	for i := range m.Rows() {
+		e.dropped[i] = e.dropped[i] || e.isImplied(i)
+	}
+}
+
+// narrow takes the rows on variable j and its switch u into its bounds. They stay if they keep j from zero, unless it is
+// continuous and alone under u: only then does a group that is on have to be away from zero.
+func (e *extraction) narrow(j int, u int32, alone bool) {
+	m, on := e.program, int(1-e.off[u])
+	lo, hi := m.PairRanges(j, u)
+	_, from := m.Domain[j].Around(lo[on])
+	to, _ := m.Domain[j].Around(hi[on])
+	holdsOff := lo[1-on] <= e.off[j] && e.off[j] <= hi[1-on]
+	switch isFree := from <= e.off[j] && e.off[j] <= to; {
+	case !holdsOff || e.isSwitch[j] && (from != 0 || to != 1):
+		return
+	case isFree || alone && !m.Domain[j].Pointwise():
+		e.lo[j], e.hi[j] = max(e.lo[j], from), min(e.hi[j], to)
+	default:
+		return
+	}
+	rows, _ := m.At.Row(j)
+	for _, i := range rows {
+		if other, isPair := m.Partner(i, j); isPair && other == u {
+			e.dropped[i] = true
+		}
+	}
+}
+
+// isImplied reports whether row i holds within the bounds: as it stands, or both with a switch of all its other variables off and with it on.
+func (e *extraction) isImplied(i int) bool {
+	m := e.program
+	index, value := m.A.Row(i)
+	var on, off, least, most float64
+	shared := e.sharedSwitch(index)
+	for k, j := range index {
+		if off += value[k] * e.off[j]; j == shared {
+			on = value[k] * (1 - e.off[j])
+			continue
+		}
+		a, b := value[k]*min(e.lo[j], m.Lo[j]), value[k]*max(e.hi[j], m.Hi[j])
+		least, most = least+min(a, b), most+max(a, b)
+	}
+	holds := func(least, most float64) bool { return m.RowLo[i] <= least && most <= m.RowHi[i] }
+	return holds(on+least, on+most) && (shared == datafit.None || holds(off, off))
+}
+
+// sharedSwitch returns the one of some variables that is a switch of all the others, or None.
+func (e *extraction) sharedSwitch(index []int32) int32 {
+	for _, j := range index[:min(2, len(index))] { // one of these two is not that switch
+		for _, u := range e.switches[j] {
+			lacks := func(k int32) bool { return k != u && !slices.Contains(e.switches[k], u) }
+			if slices.Contains(index, u) && !slices.ContainsFunc(index, lacks) {
+				return u
+			}
+		}
+	}
+	return datafit.None
+}

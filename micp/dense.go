@@ -1,0 +1,92 @@
+package micp
+
+import (
+	"slices"
+
+	"github.com/miadmm/admm/internal/model"
+	"github.com/miadmm/admm/internal/model/term"
+	"github.com/miadmm/admm/internal/prepare/convexity"
+	"github.com/miadmm/admm/internal/prepare/extract"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// searchForm returns the form that Solve searches, or nil if the meter is stopped first. A fit to dense data is left unlowered.
+func (m *Model) searchForm(threads int, meter *work.Meter) (*model.Model, error) {
+	whole := func(meter *work.Meter) (*model.Model, error) { return m.form(forSearch, threads, meter) }
+	form := m.denseForm(threads, meter)
+	if form == nil {
+		return whole(meter)
+	}
+	form.Dense.Lower = whole
+	return form, nil
+}
+
+// denseForm returns the one with just the datafit view. It is nil if m has none, or has a mistake for compiling to name.
+func (m *Model) denseForm(threads int, meter *work.Meter) *model.Model {
+	losses, others := m.splitLosses()
+	if len(losses) == 0 {
+		return nil
+	}
+	survey := extract.NewSurvey(losses, len(m.Variables))
+	if survey == nil {
+		return nil
+	}
+	if defined, err := m.validateSigns(); err != nil || len(defined) > 0 { // a definition rests on the whole cost
+		return nil
+	}
+	rest := *m
+	rest.Cost.Calls = others
+	c, _ := rest.compile(forSearch, changing{}, threads, meter)
+	if c == nil || convexity.Check(c.form.Program, meter) != nil || c.form.Program.Concavity != nil {
+		return nil
+	}
+	view := extract.View(c.form, survey, meter)
+	if view == nil {
+		return nil
+	}
+	return &model.Model{Dense: view, Caller: &denseEvaluator{evaluator{Model: m, flat: c.flat, program: c.form.Program}, view.Entries}}
+}
+
+// splitLosses returns the calls of the cost that are all losses of linear arguments, and the other calls.
+func (m *Model) splitLosses() (losses []extract.Loss, others []Call) {
+	for _, c := range m.Cost.Calls {
+		f, _ := term.Compile(c.F, len(c.Args)) // which validation has tried
+		args, weight := arguments(c.Args), m.Sense.sign()*c.Coef
+		isOther := func(b term.Block) bool { return !extract.IsLoss(b, args) }
+		if weight <= 0 || slices.ContainsFunc(f.Blocks, isOther) || slices.ContainsFunc(c.Args, Expr.hasPieces) {
+			others = append(others, c)
+			continue
+		}
+		for _, b := range f.Blocks {
+			losses = append(losses, extract.Loss{Block: b, Weight: weight, Args: args})
+		}
+	}
+	return losses, others
+}
+
+// A denseEvaluator is an evaluator whose program lacks the losses, which have so many entries.
+type denseEvaluator struct {
+	evaluator
+	entries int
+}
+
+// Work implements model.Caller.
+func (e *denseEvaluator) Work() int { return e.evaluator.Work() + 4*e.entries }
+
+// Fork implements model.Caller.
+func (e *denseEvaluator) Fork() model.Caller {
+	return &denseEvaluator{evaluator{Model: e.Model, flat: e.flat, program: e.program}, e.entries}
+}
+
+// arguments implement extract.Arguments.
+type arguments []Expr
+
+func (a arguments) Len(i int) int               { return len(a[i].Terms) }
+func (a arguments) Constant(i int) float64      { return a[i].Constant }
+func (a arguments) Stored(int) ([]float64, int) { return nil, 0 }
+
+func (a arguments) Each(i int, visit func(j int32, coef float64)) {
+	for _, t := range a[i].Terms {
+		visit(int32(t.Var), t.Coef)
+	}
+}
