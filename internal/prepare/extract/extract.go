@@ -86,7 +86,7 @@ func (e *extraction) dropWhatIsUnknown() {
 	m := e.program
 	var auxiliaries []int
 	for j := range m.Vars() {
-		if !e.inLoss[j] && !m.Domain[j].Pointwise() && len(e.switches[j]) == 0 && m.Lo[j] < m.Hi[j] {
+		if !e.inLoss[j] && !m.Domain[j].Pointwise() && len(e.switches[j]) == 0 && e.lo[j] < e.hi[j] {
 			auxiliaries = append(auxiliaries, j)
 		}
 	}
@@ -159,17 +159,20 @@ func inOrder[T float64 | qp.Domain](values []T, order []int32) []T {
 }
 
 // order returns the variables of the view: the dense columns, the others up to the width, and then the switches.
+// Those of no use, such as the slacks of conditions, go with the switches and stay at zero.
 func (e *extraction) order(columns []int32) (order []int32, width int) {
+	var last []int32
 	order = slices.Clone(columns)
-	for _, switches := range [...]bool{false, true} {
-		width = len(order)
-		for j := range int32(e.program.Vars()) {
-			if _, isDense := slices.BinarySearch(columns, j); !isDense && !e.residual[j] && e.isSwitch[j] == switches {
-				order = append(order, j)
-			}
+	for j := range int32(e.program.Vars()) {
+		switch _, isDense := slices.BinarySearch(columns, j); {
+		case isDense || e.residual[j]:
+		case e.isSwitch[j] || !e.inLoss[j] && e.lo[j] == 0 && e.hi[j] == 0:
+			last = append(last, j)
+		default:
+			order = append(order, j)
 		}
 	}
-	return order, width
+	return append(order, last...), len(order)
 }
 
 // rows returns the mixed rows that are left, or else the discrete ones.

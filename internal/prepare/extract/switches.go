@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm/internal/model/datafit"
+	"github.com/miadmm/admm/internal/model/qp"
 )
 
 // A switch is a binary that is in no loss, and that at one of its values holds some variables at zero: by an indicator,
@@ -32,8 +33,18 @@ func (e *extraction) findSwitches() {
 func (e *extraction) findSwitchesOf(variables, taken []bool) {
 	m := e.program
 	for _, c := range m.Indicators {
-		if variables[c.Of] && !taken[c.Index] && m.Binary(int(c.Index)) && !c.Slack && e.tryPair(c.Of, c.Index) {
-			e.absorbed++
+		j, row := c.Of, int32(datafit.None)
+		if c.Slack {
+			j, row = e.slackened(c)
+		}
+		if j == datafit.None || !variables[j] || taken[c.Index] || !e.tryPair(j, c.Index) {
+			continue
+		}
+		if c.Slack && e.off[c.Index] != 1-c.First {
+			continue // it applies where the variable is on
+		}
+		if e.absorbed++; c.Slack {
+			e.dropped[row], e.hi[c.Of] = true, 0
 		}
 	}
 	for i := range m.Rows() {
@@ -53,12 +64,42 @@ func (e *extraction) findSwitchesOf(variables, taken []bool) {
 // tryPair makes u a switch of variable j, and reports whether it is one.
 func (e *extraction) tryPair(j, u int32) bool {
 	lo, hi := e.program.PairRanges(int(j), u)
+	e.narrowBySlacks(j, u, &lo, &hi)
 	for off := range 2 {
 		if lo[off] == e.off[j] && hi[off] == e.off[j] && lo[1-off] <= hi[1-off] {
 			return e.link(j, u, float64(off))
 		}
 	}
 	return false
+}
+
+// slackened returns the row that the slack of an indicator lets give way, and its variable if it has only one; or None.
+func (e *extraction) slackened(c qp.Indicator) (j, row int32) {
+	m := e.program
+	rows, _ := m.At.Row(int(c.Of))
+	if len(rows) != 1 || m.A.Len(int(rows[0])) != 2 {
+		return datafit.None, datafit.None
+	}
+	index, _ := m.A.Row(int(rows[0]))
+	return index[0] + index[1] - c.Of, rows[0]
+}
+
+// narrowBySlacks adds to the limits on variable j, by the value of u, those of rows that give way unless u has that value.
+func (e *extraction) narrowBySlacks(j, u int32, lo, hi *[2]float64) {
+	m := e.program
+	rows, coefs := m.At.Row(int(j))
+	for k, i := range rows {
+		index, _ := m.A.Row(int(i))
+		if len(index) != 2 {
+			continue
+		}
+		for _, c := range m.IndicatorsOf(int(index[0] + index[1] - j)) {
+			if applies := 1 - int(c.First); c.Slack && c.Index == u && c.First == c.Last {
+				a, b := m.RowLo[i]/coefs[k], m.RowHi[i]/coefs[k]
+				lo[applies], hi[applies] = max(lo[applies], min(a, b)), min(hi[applies], max(a, b))
+			}
+		}
+	}
 }
 
 // trySum makes u a switch of all the other variables of row i, if one of its values leaves them no room.

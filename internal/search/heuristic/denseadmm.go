@@ -20,7 +20,7 @@ var DenseADMM = Declaration{
 	Stage:   StageADMM,
 	Needs:   DenseData | Curvatures,
 	Prior:   Prior{Find: 64, Improve: 32},
-	Scope:   func(s *Shared) float64 { return max(besideProgram(s)/4, levelled(s)) }, // swaps do more for a subset,
+	Scope:   suitsDenseADMM,
 	Workers: Half,
 	New: func(w *Workspace) []Heuristic {
 		runs := &denseRuns{fitter: w.fit()}
@@ -29,6 +29,14 @@ var DenseADMM = Declaration{
 		}
 		return []Heuristic{denseRun{runs, 0.2}, denseRun{runs, 0.06}, denseRun{runs, 0.5}}
 	},
+}
+
+// suitsDenseADMM is less for a subset than for a lattice, since swaps do more there. A quota of runs is to be used up soon.
+func suitsDenseADMM(s *Shared) float64 {
+	if s.HasQuota {
+		return 2
+	}
+	return max(besideProgram(s)/4, levelled(s))
 }
 
 // denseRuns is what the variants share.
@@ -113,7 +121,10 @@ func (r denseRun) run() (taken int) {
 		return 1
 	}
 	affordable := float64(w.Fit(6*w.Slice())) / float64(it.Work())
-	length := min(int(qp.Clamp(affordable*w.between(0.1, 1), shortest, longest)), w.Quota.Iterations)
+	length := int(qp.Clamp(affordable*w.between(0.1, 1), shortest, longest))
+	if w.HasQuota {
+		length = min(length, cycleIterations/2, w.Quota.Iterations)
+	}
 	steps := loop.Loop{Steps: it}
 	if !w.Uses(StageDual) {
 		steps.Steps = stepsWithoutDual{it}

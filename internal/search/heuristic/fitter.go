@@ -55,6 +55,11 @@ func (f *fitter) catchUp() {
 	f.view.FromProgram(x, f.lifted)
 	f.Load(x)
 	f.best = f.here(f.best.x)
+	if f.known.Stage == StageStart && w.Start != nil && f.IsFeasible() { // the only point that has not been polished
+		f.Sharpen()
+		f.submit()
+		f.known = w.Record.Best
+	}
 }
 
 func (f *fitter) setUp() {

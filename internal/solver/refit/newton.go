@@ -70,7 +70,7 @@ func (n *newton) minimize(limit float64) float64 {
 	const mostSteps = 50 // beyond one for each bound
 	value := n.valueAt(n.v)
 	for steps := 0; steps < mostSteps+2*len(n.free) && exact.Finite(value); steps++ {
-		decrement := n.findStep()
+		decrement := n.findStep(steps)
 		isSmall := decrement <= n.accuracy*math.Abs(n.polynomial+value)
 		switch {
 		case !(decrement > 0), steps > 0 && (isSmall || n.meter.Stopped()):
@@ -97,14 +97,15 @@ func (n *newton) valueAt(v []float64) float64 {
 	return n.rows.evaluate(v)
 }
 
-// findStep sets Newton's, and returns its decrement: twice the fall that it promises.
-func (n *newton) findStep() float64 {
+// findStep sets Newton's after so many others, and returns its decrement: twice the fall that it promises.
+func (n *newton) findStep(steps int) float64 {
 	if len(n.free) == 0 {
 		return 0
 	}
 	n.columns.MulVec(n.gradient, n.rows.slope)
 	floats.Add(n.gradient, n.linear)
-	n.findHessian()
+	const quick = 4 // steps, in which a diagonal is enough for most coupled losses
+	n.findHessian(steps >= quick)
 	n.moving = n.moving[:0]
 	for at := range n.free {
 		if !n.isHeld(at, -n.gradient[at]) {
@@ -126,16 +127,33 @@ func (n *newton) isHeld(at int, direction float64) bool {
 }
 
 // findHessian sets its upper triangle. A little of the usual curvature stands in where a loss is flat for now.
-func (n *newton) findHessian() {
+// A coupled loss counts by its diagonal, or else wholly, which takes a prox for each variable.
+func (n *newton) findHessian(wholly bool) {
 	const damping = 1e-5
 	k := len(n.free)
 	n.space = dense.Resize(n.space, k)
 	copy(n.space.Data, n.gramSpace.Data)
 	n.hessian = dense.RowsOf(n.hessian, n.space)
 	copy(n.weights, n.rows.curvature)
+	for at := range n.rows.parts {
+		if p := &n.rows.parts[at]; wholly && p.Coupled != nil {
+			clear(n.weights[p.First:p.End()])
+			n.addCoupled(p)
+		}
+	}
 	floats.AddScaled(n.weights[:n.rows.first], damping, n.Hessian.Weights[:n.rows.first])
 	n.factorizer.AddRowGram(n.hessian, n.columns, n.weights)
 	n.meter.Spend(k * len(n.v) * (3 + k/2/dense.ProductSpeed))
+}
+
+func (n *newton) addCoupled(p *part) {
+	for a, column := range n.columns {
+		bent := n.rows.bend(p, column[p.First:p.End()])
+		for b := a; b < len(n.columns); b++ {
+			n.hessian[a][b] += kernel.Dot(bent, n.columns[b][p.First:])
+		}
+	}
+	n.meter.Spend(len(n.columns) * (p.End() - p.First) * (20 + len(n.columns)/dense.PassSpeed))
 }
 
 // solveForMoving sets the step, with the other variables held. A ridge shares it out among columns that are dependent.

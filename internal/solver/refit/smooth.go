@@ -34,12 +34,13 @@ type smoothing struct {
 
 	rho, dual        []float64 // ρ and λ, in the rows that have them
 	slope, curvature []float64 // at the last point
-	target, moved    []float64 // scratch
+	target, nearest  []float64 // the argument and the value of the prox there, in the coupled parts
+	moved            []float64 // scratch
 }
 
 func newSmoothing(losses []datafit.Loss, mixed *datafit.Rows, start []float64) *smoothing {
 	s := &smoothing{mixed: mixed, first: len(start)}
-	for _, v := range [...]*[]float64{&s.rho, &s.dual, &s.slope, &s.curvature, &s.target, &s.moved} {
+	for _, v := range [...]*[]float64{&s.rho, &s.dual, &s.slope, &s.curvature, &s.target, &s.nearest, &s.moved} {
 		*v = make([]float64, len(start)+mixed.Len())
 	}
 	for _, l := range losses {
@@ -130,27 +131,37 @@ func (s *smoothing) envelope(p *part, v []float64) (value float64) {
 	return value
 }
 
-// coupledEnvelope estimates the curvatures from one more prox, in a direction of mixed signs, as Hutchinson does
+// coupledEnvelope estimates the curvatures from the Hessian's product with mixed signs, as Hutchinson does
 // a diagonal. They are exact for a function that is separable after all.
 func (s *smoothing) coupledEnvelope(p *part, v []float64) float64 {
-	const share = 1e-3 // of the move of the prox, for the length of the probe
 	lo, hi, rho := p.First, p.End(), s.rho[p.First]
-	target, u, moved := s.target[lo:hi], s.curvature[lo:hi], s.moved[lo:hi]
+	target, u, curvature := s.target[lo:hi], s.nearest[lo:hi], s.curvature[lo:hi]
 	floats.AddScaledTo(target, v[lo:hi], 1/rho, s.dual[lo:hi])
 	p.Coupled.Prox(u, target, rho/p.Weight)
 	value, _ := p.Coupled.Relaxed(u)
 	value *= p.Weight
-	probe := (share*floats.Distance(u, target, 1) + 1e-9*floats.Norm(target, 1)) / float64(hi-lo)
-	probe = cmp.Or(probe, share)
-	for k := range target {
+	for k := range u {
 		value += s.coupling(lo+k, v[lo+k], u[k])
-		target[k] += probe * signAt(k)
+		curvature[k] = signAt(k)
 	}
-	p.Coupled.Prox(moved, target, rho/p.Weight)
-	for k := range target {
-		s.curvature[lo+k] = rho * qp.Clamp(1-(moved[k]-u[k])/probe*signAt(k), 0, 1)
+	for k, bent := range s.bend(p, curvature) {
+		curvature[k] = qp.Clamp(bent*signAt(k), 0, rho)
 	}
 	return value
+}
+
+// bend returns, in scratch, the product of the Hessian of a coupled part at the last point with a direction. It takes a difference of the prox.
+func (s *smoothing) bend(p *part, direction []float64) []float64 {
+	const share, least = 1e-4, 1e-9 // of the move of the prox, and of its argument, for the length of the difference
+	lo, hi, rho := p.First, p.End(), s.rho[p.First]
+	target, u, bent := s.target[lo:hi], s.nearest[lo:hi], s.moved[lo:hi]
+	length := cmp.Or(share*floats.Distance(u, target, 1)+least*floats.Norm(target, 1), share)
+	h := length / cmp.Or(floats.Norm(direction, 1), 1)
+	p.Coupled.Prox(bent, floats.AddScaledTo(bent, target, h, direction), rho/p.Weight)
+	for k, d := range direction {
+		bent[k] = rho * (d - (bent[k]-u[k])/h)
+	}
+	return bent
 }
 
 // signAt returns a term of the sequence of Thue and Morse, which follows no trend or period that data are likely to have.

@@ -38,27 +38,28 @@ func (s *Solver) Solve(x []float64, free []int32, limit float64, accuracy Accura
 }
 
 func (s *Solver) solve(limit float64, accuracy Accuracy) (o Outcome) {
-	const growth = 4 // of ρ in each round
+	const growth, growing = 4, 7 // of ρ in a round, and for how many: a larger ρ would cost digits
+	const hopeless = 1e4         // times the cost: a penalty that shows the rows to conflict
 	// The gap closes only linearly at a kink.
 	rounds, gap := 10, 100*float64(accuracy)
 	if accuracy == Fine {
-		rounds *= 2
+		rounds *= 4
 	}
-	for range rounds {
+	for round := range rounds {
 		lagrangian := s.newton.minimize(limit)
 		if !s.rows.hasDuals() || lagrangian > limit {
 			return Outcome{Cost: lagrangian}
 		}
 		losses, outside := s.rows.exact(s.v)
-		last := o.Violation
 		o = Outcome{s.newton.polynomial + losses, outside + s.mixedViolation()}
 		s.meter.Spend(s.rows.work())
 		isSolved := o.Violation == 0 && math.Abs(o.Cost-lagrangian) <= gap*math.Abs(o.Cost)
-		if isStuck := last > 0 && math.Abs(o.Violation-last) < 1e-3*last; isSolved || isStuck || s.meter.Stopped() {
+		isInfeasible := round > 1 && o.Violation > 0 && lagrangian-o.Cost > hopeless*math.Abs(o.Cost)
+		if isSolved || isInfeasible || s.meter.Stopped() {
 			break
 		}
 		copy(s.rows.dual, s.rows.slope)
-		for i := range s.rows.rho {
+		for i := 0; i < len(s.rows.rho) && round < growing; i++ {
 			s.rows.rho[i] *= growth
 		}
 	}
