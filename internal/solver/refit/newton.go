@@ -29,6 +29,7 @@ type newton struct {
 
 	gradient, step, curved []float64
 	moving                 []int // the places of the variables that no bound holds
+	stoppers               []int // those that have ended the latest steps; freeing one before a step is whole could make them zigzag
 	hessian                dense.Rows
 	gramSpace, space       blas64.General
 	factor                 blas64.General
@@ -67,15 +68,19 @@ func (n *newton) begin(s *Solver, x []float64, free []int32, accuracy Accuracy) 
 
 // minimize returns the least value, or else an estimate that is above limit. The rows are left evaluated at the last point.
 func (n *newton) minimize(limit float64) float64 {
-	const mostSteps = 50 // beyond one for each bound
+	const mostSteps = 50 // beyond a few for each bound
 	value := n.valueAt(n.v)
-	for steps := 0; steps < mostSteps+2*len(n.free) && exact.Finite(value); steps++ {
+	n.stoppers = n.stoppers[:0]
+	for steps := 0; steps < mostSteps+4*len(n.free) && exact.Finite(value); steps++ {
 		decrement := n.findStep(steps)
 		isSmall := decrement <= n.accuracy*math.Abs(n.polynomial+value)
 		switch {
+		case isSmall && len(n.stoppers) > 0:
+			n.stoppers = n.stoppers[:0]
+			continue
 		case !(decrement > 0), steps > 0 && (isSmall || n.meter.Stopped()):
 			return n.polynomial + value
-		case steps > 0 && n.polynomial+value-2*decrement > limit:
+		case steps > 0 && len(n.moving) == len(n.free) && n.polynomial+value-2*decrement > limit:
 			return n.polynomial + value - decrement/2
 		}
 		longest, stopper := n.longestStep()
@@ -108,7 +113,7 @@ func (n *newton) findStep(steps int) float64 {
 	n.findHessian(steps >= quick)
 	n.moving = n.moving[:0]
 	for at := range n.free {
-		if !n.isHeld(at, -n.gradient[at]) {
+		if !n.isHeld(at, -n.gradient[at]) && !slices.Contains(n.stoppers, at) {
 			n.moving = append(n.moving, at)
 		}
 	}
@@ -206,7 +211,9 @@ func (n *newton) advance(l line, t float64, stopper int) {
 		n.x[j] = qp.Clamp(n.x[j]+t*n.step[at], n.m.Lo[j], n.m.Hi[j])
 	}
 	if stopper >= 0 {
-		n.x[n.free[stopper]] = n.boundAhead(stopper)
+		n.x[n.free[stopper]], n.stoppers = n.boundAhead(stopper), append(n.stoppers, stopper)
+	} else {
+		n.stoppers = n.stoppers[:0]
 	}
 	n.polynomial += l.polynomialChange(t)
 	floats.AddScaled(n.linear, t, n.curved)
