@@ -3,9 +3,9 @@ package micp
 import (
 	"slices"
 
+	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/term"
-	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prepare/extract"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -23,7 +23,7 @@ func (m *Model) searchForm(threads int, meter *work.Meter) (*model.Model, error)
 
 // denseForm returns the one with just the datafit view. It is nil if m has none, or has a mistake for compiling to name.
 func (m *Model) denseForm(threads int, meter *work.Meter) *model.Model {
-	losses, others := m.splitLosses()
+	losses, cost := m.splitLosses()
 	if len(losses) == 0 {
 		return nil
 	}
@@ -35,9 +35,9 @@ func (m *Model) denseForm(threads int, meter *work.Meter) *model.Model {
 		return nil
 	}
 	rest := *m
-	rest.Cost.Calls = others
+	rest.Cost = cost
 	c, _ := rest.compile(forSearch, changing{}, threads, meter)
-	if c == nil || convexity.Check(c.form.Program, meter) != nil || c.form.Program.Concavity != nil {
+	if c == nil {
 		return nil
 	}
 	view := extract.View(c.form, survey, meter)
@@ -47,21 +47,39 @@ func (m *Model) denseForm(threads int, meter *work.Meter) *model.Model {
 	return &model.Model{Dense: view, Caller: &denseEvaluator{evaluator{Model: m, flat: c.flat, program: c.form.Program}, view.Entries}}
 }
 
-// splitLosses returns the calls of the cost that are all losses of linear arguments, and the other calls.
-func (m *Model) splitLosses() (losses []extract.Loss, others []Call) {
-	for _, c := range m.Cost.Calls {
+// splitLosses returns the parts of the cost that are losses of linear arguments, and the cost without them.
+func (m *Model) splitLosses() (losses []extract.Loss, rest Expr) {
+	take := func(c Call) bool {
 		f, _ := term.Compile(c.F, len(c.Args)) // which validation has tried
 		args, weight := arguments(c.Args), m.Sense.sign()*c.Coef
 		isOther := func(b term.Block) bool { return !extract.IsLoss(b, args) }
 		if weight <= 0 || slices.ContainsFunc(f.Blocks, isOther) || slices.ContainsFunc(c.Args, Expr.hasPieces) {
-			others = append(others, c)
-			continue
+			return false
 		}
 		for _, b := range f.Blocks {
 			losses = append(losses, extract.Loss{Block: b, Weight: weight, Args: args})
 		}
+		return true
 	}
-	return losses, others
+	rest = m.Cost
+	rest.Calls = slices.DeleteFunc(slices.Clone(rest.Calls), take)
+	rest.Pieces = slices.DeleteFunc(slices.Clone(rest.Pieces), func(p Piece) bool {
+		c, isLoss := p.asCall()
+		return isLoss && take(c)
+	})
+	return losses, rest
+}
+
+// asCall returns a piece as the loss that it is, if it is |e| or max(0, e).
+func (p *Piece) asCall() (c Call, ok bool) {
+	isZero := func(e Expr) bool { return e.Constant == 0 && len(e.Terms) == 0 && !e.hasPieces() }
+	switch zero := slices.IndexFunc(p.Args, isZero); {
+	case p.Op == OpAbs:
+		return Call{p.Coef, convex.Abs(), p.Args}, true
+	case p.Op == OpMax && len(p.Args) == 2 && zero >= 0:
+		return Call{p.Coef, convex.Hinge(), p.Args[1-zero:][:1]}, true
+	}
+	return Call{}, false
 }
 
 // A denseEvaluator is an evaluator whose program lacks the losses, which have so many entries.

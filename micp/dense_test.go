@@ -141,6 +141,12 @@ var statements = []struct {
 			f.Cost.Add(1, Apply(convex.Huber(0.5), r))
 		}
 	}},
+	{"Abs and Max", fitColumns, func(f *fit) {
+		f.sparse()
+		for _, r := range f.residuals() {
+			f.Cost.Add(1, Abs(r).Plus(Max(r, Const(0))))
+		}
+	}},
 	{"the 2-norm", fitColumns, func(f *fit) { f.sparse(); f.Minimize(Apply(convex.Norm2(), f.residuals())) }},
 	{"a lasso term", fitColumns, func(f *fit) { f.sparse(); f.squares(); f.Cost.Add(3, Apply(convex.Norm1(), f.w)) }},
 	{"a smoothness term", fitColumns, func(f *fit) {

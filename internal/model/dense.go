@@ -10,6 +10,8 @@ type Dense struct {
 	*datafit.Model
 	// Rest is the model without the losses that were taken as they were stated. It has a whole Program.
 	Rest *Model
+	// RestIsWhole means that there were none.
+	RestIsWhole bool
 	// Order has the variable of that program for each of the view's. The Residuals are the others.
 	Order     []int32
 	Residuals []Residual

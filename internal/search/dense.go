@@ -73,17 +73,20 @@ func runUnlessFruitless(ctx context.Context, form *model.Model, options Options,
 	return run(ctx, form, options)
 }
 
-// findDenseData gives the form the view of its program, if it has none yet and that is of dense squares.
-func (s *search) findDenseData(meter *work.Meter) {
-	isKnownConvex := s.Form.HasWholeProgram() && s.Form.Program.Concavity == nil && !s.mayBeConcave
-	if s.Form.Dense != nil || !isKnownConvex || s.options.budget > 0 {
-		return
+// withDenseSquares returns a form that has the view of its program, if the cost of that is of dense squares. It has only
+// that view if the program would take most of the time to prepare.
+func withDenseSquares(form *model.Model, meter *work.Meter) *model.Model {
+	view := extract.View(form, nil, meter)
+	if view == nil {
+		return form
 	}
-	defer s.board.postTime(heuristic.StagePresolve, time.Now())
-	if view := extract.View(s.Form, nil, meter); view != nil {
-		form := *s.Form
-		form.Dense, s.Form = view, &form
+	whole := *form
+	whole.Dense = view
+	if loweringWork*work.Units(form.Size()) < meter.Affordable()/2 {
+		return &whole
 	}
+	view.Entries, view.Lower = form.Size(), func(*work.Meter) (*model.Model, error) { return &whole, nil }
+	return &model.Model{Dense: view, Caller: form.ForkCaller()}
 }
 
 // findGram finds the whole Hessian of a view with a quadratic cost, on all threads, if it fits and will pay.

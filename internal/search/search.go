@@ -61,8 +61,6 @@ type search struct {
 	board      *board
 	threadPool *parallel.Pool // if the threads share each run
 
-	mayBeConcave bool // the test of convexity was cut short
-
 	restriction *restriction // if the form is one that may yet be widened
 }
 
@@ -71,6 +69,9 @@ type search struct {
 // nonconvex cost, and fault's for a failure in a worker or in Progress.
 func Run(ctx context.Context, form *model.Model, options Options) (Outcome, error) {
 	options.Quota = cmp.Or(options.Quota, heuristic.Unlimited)
+	if form.HasWholeProgram() && options.budget == 0 {
+		form = withDenseSquares(form, work.NewMeter(ctx))
+	}
 	if form.Program == nil && form.Composite == nil {
 		return runOnDenseData(ctx, form, options)
 	}
@@ -110,7 +111,6 @@ func run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 		return Outcome{}, err
 	}
 	if !s.tryEveryChoice(record, meter) {
-		s.findDenseData(meter)
 		s.findGram(meter)
 		s.searchRestricted(ctx, func() {
 			s.sweep(record, meter)
@@ -167,7 +167,6 @@ func (s *search) beginProof(record *check.Record, meter *work.Meter) error {
 		case errors.Is(err, convexity.ErrNonconvex):
 			return err
 		case err != nil:
-			s.mayBeConcave = true
 			s.Without = append(slices.Clip(s.Without), heuristic.StageProof) // no bound holds unless the cost is known to be convex
 		}
 	}

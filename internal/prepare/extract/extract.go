@@ -19,14 +19,14 @@ import (
 const fewRows = 8
 
 // View returns that of the sum of some losses and the rest of a model, or nil if that is not a fit to dense data.
-// The losses are in the first variables of the rest's program, whose quadratic cost is convex. They are nil if the rest is the whole.
+// The losses are in the first variables of the rest's program. They are nil if the rest is the whole.
 func View(rest *model.Model, losses *Survey, meter *work.Meter) *model.Dense {
 	m := rest.Program
-	if slices.ContainsFunc(m.Terms.List, func(t qp.ConvexTerm) bool { return t.Costs() }) {
+	isWhole := losses == nil // the program's own heuristics then suit all but the plainest of rows
+	if isWhole && m.P.Entries() == 0 || slices.ContainsFunc(m.Terms.List, func(t qp.ConvexTerm) bool { return t.Costs() }) {
 		return nil
 	}
-	e := &extraction{program: m, dropped: make([]bool, m.Rows()), view: &model.Dense{Rest: rest}}
-	isWhole := losses == nil // the program's own heuristics then suit all but the plainest of rows
+	e := &extraction{program: m, dropped: make([]bool, m.Rows()), view: &model.Dense{Rest: rest, RestIsWhole: isWhole}}
 	e.findResiduals()
 	if isWhole && !e.hasDenseSquares() {
 		return nil

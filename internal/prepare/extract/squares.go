@@ -42,7 +42,7 @@ func (e *extraction) hasDenseSquares() bool {
 	return rows >= Long && float64(entries) >= leastDensity*float64(rows)*float64(rows) || len(e.view.Residuals) > 0 && NewSurvey(e.residualLosses(), m.Vars()) != nil
 }
 
-// squares returns the quadratic cost as losses, and reports whether it had the time to factor it.
+// squares returns the quadratic cost as losses, and reports whether it is convex and there was the time to factor it.
 func (e *extraction) squares(meter *work.Meter) ([]Loss, bool) {
 	m := e.program
 	p := sparse.NewMatrix(m.Vars(), m.P.Entries())

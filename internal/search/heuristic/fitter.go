@@ -100,7 +100,8 @@ func (f *fitter) descend() {
 	f.refused = append(f.refused[max(0, len(f.refused)+1-remembered):], f.Cost)
 }
 
-// submit has the walker's point judged. One that breaks a constraint which the view lacks goes on to the finisher, if there is one.
+// submit has the walker's point judged. Where the form has a program too, it polishes on that a point which breaks a
+// constraint that the view lacks, and pools a solution whose auxiliary variables it knows.
 func (f *fitter) submit() {
 	w := f.w
 	if !exact.AllFinite(f.X) {
@@ -108,8 +109,16 @@ func (f *fitter) submit() {
 	}
 	f.view.ToProgram(f.lifted, f.X)
 	f.rest.Restore(f.stated, f.lifted)
-	if !w.Record.SubmitStated(f.stated).Feasible && w.Finisher != nil {
+	switch isSolution := w.Record.SubmitStated(f.stated).Feasible; {
+	case w.Finisher == nil:
+	case !isSolution:
+		defer w.Resume(w.Suspend()) // a polish that is cut short gives nothing
 		w.Finisher.Finish(w.Reduction.Project(w.Form.Lift(nil, f.stated)))
+	case f.view.RestIsWhole && len(f.lifted) == w.Form.Program.Vars():
+		if w.Form.Scaled != nil {
+			w.Form.Scaled.Scale(f.lifted)
+		}
+		w.Record.Submit(w.Reduction.Project(f.lifted))
 	}
 }
 
