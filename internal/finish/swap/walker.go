@@ -54,7 +54,7 @@ type Walker struct {
 // New returns a walker that has yet to be placed. gram and room are as for refit.New.
 func New(m *datafit.Model, gram dense.Rows, room int, meter *work.Meter, rng *rand.Rand) *Walker {
 	w := &Walker{Point: m.NewPoint(), meter: meter, rng: rng, frozen: make([]int, m.Vars()), previous: make([]float64, m.Vars())}
-	w.scan.Walker, w.near = w, make([]near, m.Width())
+	w.scan.Walker, w.rounder.Rand, w.near = w, rng, make([]near, m.Width())
 	if m.Design != nil {
 		w.pricer = newDeterminant(m, meter)
 	} else {

@@ -4,6 +4,8 @@
 package kbest
 
 import (
+	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -17,7 +19,7 @@ import (
 
 // A Problem is to minimize gᵀ(z − x) + ½·(z − x)ᵀH(z − x), with each z_j in its domain.
 type Problem struct {
-	Hessian     blas64.General // H, whose upper triangle a search overwrites
+	Hessian     blas64.General // the upper triangle of H
 	Coordinates []Coordinate
 }
 
@@ -33,6 +35,10 @@ type Coordinate struct {
 
 // A Decoder keeps its work space.
 type Decoder struct {
+	// Rand varies the order of the coordinates from one search to the next.
+	Rand *rand.Rand
+
+	relaxed    blas64.General // the factor for the real minimum
 	factorizer dense.Factorizer
 	order      []int32
 	target     []float64
@@ -62,10 +68,11 @@ func Width(coordinates int, budget work.Units) int {
 // levelWork returns that of one survivor, when so many coordinates are rounded.
 func levelWork(rounded int) int { return 60 + rounded/3 }
 
-// Search sets z to the best point that it finds with so many survivors. It reports false if the meter is stopped first.
+// Search sets z to the best point that it finds with so many survivors, and overwrites the problem. It reports false if the meter is stopped first.
 func (d *Decoder) Search(z []float64, p Problem, width int, meter *work.Meter) bool {
 	n := len(p.Coordinates)
-	if !d.factor(p, meter) {
+	d.factorizer.Ctx = meter.Context()
+	if !d.holdOutliers(p, meter) || !d.factor(p, meter) {
 		return false
 	}
 	d.storage = slices.Grow(d.storage[:0], width*n)[:width*n]
@@ -85,22 +92,64 @@ func (d *Decoder) Search(z []float64, p Problem, width int, meter *work.Meter) b
 	return true
 }
 
+// downhill returns the negative of the slope at X, with the ridge.
+func (c *Coordinate) downhill() float64 { return -c.Gradient - c.Ridge*(c.X-c.Centre) }
+
+// holdOutliers gives each coordinate that the real minimum has well outside its range a steep ridge at that end.
+// It is then rounded early, while the others can still make up for its large error.
+func (d *Decoder) holdOutliers(p Problem, meter *work.Meter) bool {
+	const outside = 0.3 // steps
+	n := len(p.Coordinates)
+	d.relaxed, d.target = dense.Resize(d.relaxed, n), d.target[:0]
+	for j, c := range p.Coordinates {
+		copy(d.relaxed.Data[j*n:][:n], p.Hessian.Data[j*p.Hessian.Stride:])
+		d.relaxed.Data[j*(n+1)] += c.Ridge
+		d.target = append(d.target, c.downhill())
+	}
+	if meter.Spend(dense.FactorWork(n)); !d.factorizer.Cholesky(d.relaxed) {
+		return false
+	}
+	dense.Solve(d.relaxed, d.target)
+	for j, move := range d.target {
+		c := &p.Coordinates[j]
+		down, up := c.around(c.X + move)
+		if end := qp.Clamp(c.X+move, c.Lo, c.Hi); math.Abs(c.X+move-end) > outside*(up-down) {
+			c.Centre, c.Ridge = end, max(c.Ridge, p.Hessian.Data[j*(p.Hessian.Stride+1)])
+		}
+	}
+	return true
+}
+
+// nearlyLeast returns the place of a pivot that is within a few percent of the least.
+func (d *Decoder) nearlyLeast(pivots []float64) (place int) {
+	const slack = 0.05
+	least := math.Inf(1)
+	for k, pivot := range pivots {
+		if pivot >= least {
+			continue
+		}
+		if pivot *= 1 + slack*d.Rand.Float64(); pivot < least {
+			place, least = k, pivot
+		}
+	}
+	return place
+}
+
 // factor writes the cost with its ridge as ½·‖U(z − x) − target‖². The least pivot goes first, as in the sorted QR of
 // Wübben and others, so that the coordinates that are best determined are rounded first.
 func (d *Decoder) factor(p Problem, meter *work.Meter) bool {
 	n := len(p.Coordinates)
-	d.order, d.target, d.factorizer.Ctx = d.order[:0], d.target[:0], meter.Context()
+	d.order, d.target = d.order[:0], d.target[:0]
 	for j, c := range p.Coordinates {
 		d.order = append(d.order, int32(j))
 		p.Hessian.Data[j*(p.Hessian.Stride+1)] += c.Ridge
 	}
 	meter.Spend(dense.FactorWork(n) + 2*n*n)
-	if d.factorizer.Pivoted(p.Hessian, d.order, floats.MinIdx) < n {
+	if d.factorizer.Pivoted(p.Hessian, d.order, d.nearlyLeast) < n {
 		return false
 	}
 	for _, j := range d.order {
-		c := &p.Coordinates[j]
-		d.target = append(d.target, -c.Gradient-c.Ridge*(c.X-c.Centre))
+		d.target = append(d.target, p.Coordinates[j].downhill())
 	}
 	dense.Forward(p.Hessian, d.target)
 	return true

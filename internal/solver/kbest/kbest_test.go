@@ -3,6 +3,7 @@ package kbest_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -43,7 +44,7 @@ func (l *lattice) cost(z []float64) (cost float64) {
 
 func (l *lattice) search(t *testing.T, d *kbest.Decoder, width int) []float64 {
 	z := make([]float64, len(l.coordinates))
-	p := kbest.Problem{Hessian: mat.DenseCopyOf(&l.hessian).RawMatrix(), Coordinates: l.coordinates}
+	p := kbest.Problem{Hessian: mat.DenseCopyOf(&l.hessian).RawMatrix(), Coordinates: slices.Clone(l.coordinates)}
 	if !d.Search(z, p, width, work.NewMeter(t.Context())) {
 		t.Fatal("the search failed")
 	}
@@ -54,7 +55,7 @@ func (l *lattice) search(t *testing.T, d *kbest.Decoder, width int) []float64 {
 func TestAWideSearchMatchesEnumeration(t *testing.T) {
 	const n = 9
 	rng, levels := rand.New(rand.NewPCG(1, 1)), []float64{-1, 2}
-	var d kbest.Decoder
+	d := kbest.Decoder{Rand: rng}
 	for trial := range 30 {
 		l, least := newLattice(rng, 3+trial%9, n, levels, math.Pow(10, float64(trial%5-2))), math.Inf(1)
 		z := make([]float64, n)
@@ -83,7 +84,7 @@ func TestAnyWidthFindsAPointWithNoResidual(t *testing.T) {
 			l.coordinates[i].Gradient += l.hessian.At(i, j) * (other.X - planted[j])
 		}
 	}
-	var d kbest.Decoder
+	d := kbest.Decoder{Rand: rng}
 	for _, width := range []int{1, 50, 7} {
 		if got, want := l.cost(l.search(t, &d, width)), l.cost(planted); got != want {
 			t.Errorf("width %d: the cost is %v, want %v", width, got, want)
