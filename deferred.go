@@ -6,8 +6,11 @@ import (
 	"time"
 
 	"github.com/miadmm/admm/internal/model"
+	"github.com/miadmm/admm/internal/model/composite"
 	"github.com/miadmm/admm/internal/prepare/lower"
 	"github.com/miadmm/admm/internal/search"
+	"github.com/miadmm/admm/internal/search/heuristic"
+	"github.com/miadmm/admm/internal/solver/moreau"
 	"github.com/miadmm/admm/internal/support/fault"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -88,17 +91,21 @@ func (d *denseModel) solve(ctx context.Context, s *Settings, began time.Time) (*
 // forSearch returns the form and the options of one search. If that lowers the model, its method is round-off
 // whichever the caller chose, since direct search would need a copy for each entry of the data.
 func (d *denseModel) forSearch(s *Settings, began *time.Time) (*model.Model, search.Options) {
-	whole := &roundOff{iterate: iterate{layout: d.rest}}
-	options, form, view := s.forSearch(whole, began), *d.form, *d.form.Dense
-	view.Lower = func(meter *work.Meter) (*model.Model, error) {
-		g, err := newLayout(meter.Context(), d.stated, affineRows)
-		if meter.Context().Err() != nil {
+	method := &roundOff{iterate: iterate{layout: d.rest}}
+	options, form, view := s.forSearch(method, began), *d.form, *d.form.Dense
+	var whole *layout // once it is lowered, which is before any heuristic asks for the method
+	options.Method.New = func(env *moreau.Env, units *composite.Units) heuristic.Iterate {
+		return method.on(whole, setting{env: env, units: units})
+	}
+	view.Lower = func(meter *work.Meter) (_ *model.Model, err error) {
+		whole, err = newLayout(meter.Context(), d.stated, affineRows)
+		switch {
+		case meter.Context().Err() != nil:
 			return nil, nil
-		} else if err != nil {
+		case err != nil:
 			return nil, err
 		}
-		whole.layout = g
-		return lower.Lower(g.Model, meter), nil
+		return lower.Lower(whole.Model, meter), nil
 	}
 	form.Dense = &view
 	return &form, options

@@ -86,7 +86,10 @@ type denseCaller struct {
 }
 
 // Work implements model.Caller.
-func (c *denseCaller) Work() int { return c.Caller.Work() + c.work + 40*c.rows.Map.Len() }
+func (c *denseCaller) Work() int {
+	const perLoss = 40 // an exponential and a logarithm
+	return c.Caller.Work() + c.work + perLoss*len(c.v)
+}
 
 // Fork implements model.Caller.
 func (c *denseCaller) Fork() model.Caller {

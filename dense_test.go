@@ -217,6 +217,40 @@ func TestInfeasibleDenseDataAreProvedSo(t *testing.T) {
 	}
 }
 
+func TestDenseDataWithFewChoicesAreProved(t *testing.T) {
+	x, y := denseData(3000, 10, 3)
+	for name, z := range map[string]admm.Set{"binary": admm.Binary().Times(10), "every column": admm.Sparse(10, 10, 5), "one value": admm.Values(3).Times(10)} {
+		m := bestSubset(x, y, 3)
+		m.Z[0] = z
+		if r := solveDense(t, m, admm.Settings{}); r.Status != admm.Optimal {
+			t.Errorf("%s: the status is %v", name, r.Status)
+		}
+	}
+}
+
+func TestDenseDataWhoseRowsLeaveNoChoice(t *testing.T) {
+	const rows, columns = 80, 60
+	x, y := denseData(rows, columns, columns)
+	m := admm.Model{
+		F: convex.Blocks(convex.Square().Shift(y...).On(rows), convex.Interval(0.1, 3).On(columns)),
+		G: admm.Affine(nil, x, nil).AddAffine(nil, mat.NewDiagDense(columns, slices.Repeat([]float64{1}, columns)), nil),
+		Z: []admm.Set{admm.SemiContinuous(0.1, 3).Times(columns)},
+	}
+	if r, want := solveDense(t, m, admm.Settings{Restarts: 2}), leastSquares(t, x, y, columns); math.Abs(r.Objective-want) > 1e-6*want {
+		t.Errorf("the objective is %v, want %v", r.Objective, want)
+	}
+}
+
+// Zero is optimal, so the view finds nothing and the search goes on to the program. That must not announce zero again.
+func TestProgressOnDenseDataOnlyImproves(t *testing.T) {
+	x, _ := denseData(60, 200, 3)
+	calls := 0
+	r := solveDense(t, bestSubset(x, make([]float64, 60), 3), admm.Settings{Restarts: 2, Progress: func(admm.Progress) { calls++ }})
+	if calls != 1 || r.Objective != 0 {
+		t.Errorf("%d solutions were announced, and the objective is %v", calls, r.Objective)
+	}
+}
+
 func TestAFaultyLossOfDenseDataIsBlamed(t *testing.T) {
 	x, y := denseData(200, 300, 3)
 	slope := func(v float64) float64 { return 2 * v }

@@ -88,7 +88,7 @@ func (s *Settings) forSearch(p method, began *time.Time) search.Options {
 	options := search.Options{Seed: s.Seed, Threads: parallel.Threads(s.Threads), Quota: heuristic.Unlimited, Progress: s.announcer(began)}
 	options.Method = heuristic.Method{
 		New: func(env *moreau.Env, units *composite.Units) heuristic.Iterate {
-			return p.on(p.model(), setting{env: env, units: units})
+			return p.on(g, setting{env: env, units: units})
 		},
 		Rho:    s.Rho,
 		Splits: s.Rho == 0 && p.isRoundOff(),

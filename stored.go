@@ -36,7 +36,8 @@ func isDense(a, d mat.Matrix, rows int) bool {
 		}
 		for i := 0; i < rows; i += 1 + rows/sampled {
 			for j := range columns {
-				if places++; part.At(i, j) != 0 {
+				places++
+				if part.At(i, j) != 0 {
 					nonzeros++
 				}
 			}

@@ -89,7 +89,10 @@ type denseEvaluator struct {
 }
 
 // Work implements model.Caller.
-func (e *denseEvaluator) Work() int { return e.evaluator.Work() + 4*e.entries }
+func (e *denseEvaluator) Work() int {
+	const perEntry = 4 // of an exact sum
+	return e.evaluator.Work() + perEntry*e.entries
+}
 
 // Fork implements model.Caller.
 func (e *denseEvaluator) Fork() model.Caller {

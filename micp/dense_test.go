@@ -110,6 +110,37 @@ var statements = []struct {
 		f.squares()
 	}},
 	{"whole weights", fitColumns, func(f *fit) { f.w = f.IntegerVars("w", fitColumns, -2, 2); f.AtMost("", Nonzeros(f.w), 3); f.squares() }},
+	{"whole weights, with switches to spare", fitColumns, func(f *fit) {
+		f.w = f.IntegerVars("w", fitColumns, 0, 2)
+		on := f.BinaryVars("on", fitColumns)
+		for j, w := range f.w {
+			f.LessEqual("", w, on[j].Times(2))
+		}
+		f.Equal("", Sum(on...), 8)
+		f.squares()
+	}},
+	{"switches that are fixed", fitColumns - 3, func(f *fit) {
+		f.reals(-infinity, infinity)
+		f.switched(func(w, on Var) {
+			switch w {
+			case 0:
+				f.Variables[on].Upper = 0
+				f.LessEqual("", w, on.Times(10))
+				f.GreaterEqual("", w, on.Times(-10))
+				return
+			case 1, 2:
+				f.Equal("", on, float64(w-1))
+			}
+			f.If(Not(on), f.Equal("", w, 0))
+		})
+	}},
+	{"rows that hold two weights at zero", fitColumns - 2, func(f *fit) {
+		f.reals(-10, 10)
+		f.AtMost("", Nonzeros(f.w[2:]), 3)
+		f.Equal("", f.w[0].Plus(f.w[1]), 0)
+		f.Equal("", f.w[0].Minus(f.w[1]), 0)
+		f.squares()
+	}},
 	{"binaries with a count", 0, func(f *fit) { f.w = f.BinaryVars("w", fitColumns); f.Equal("", Sum(f.w...), 4); f.squares() }},
 	{"groups by Or", fitColumns / 3, func(f *fit) { f.reals(-10, 10); f.inThrees(func(g Vars) Expr { return Or(eachNonzero(g)) }) }},
 	{"groups by a sum", fitColumns / 3, func(f *fit) { f.reals(0, 10); f.inThrees(func(g Vars) Expr { return Nonzeros(Sum(g...)) }) }},
@@ -229,9 +260,14 @@ func TestTheViewAloneReachesWhatTheProgramProves(t *testing.T) {
 	}
 }
 
-func TestConstraintsThatTheViewLacksStillHold(t *testing.T) {
+func TestWhatTheViewLacksIsLeftToTheProgram(t *testing.T) {
 	for name, constrain := range map[string]func(f *fit){
-		"a cone":         func(f *fit) { f.AtMost("", Apply(convex.Norm2(), f.w), 0.5) },
+		"a cone": func(f *fit) { f.AtMost("", Apply(convex.Norm2(), f.w), 0.5) },
+		"a reward for switches": func(f *fit) {
+			whole, on := f.Integer("", 0, 3), f.Binary("")
+			f.LessEqual("", whole, on.Times(3))
+			f.Cost.Add(1, Square(whole).Minus(on))
+		},
 		"an ordered set": func(f *fit) { f.SOS1("", f.w[:6]...) },
 	} {
 		f := newFit(1)

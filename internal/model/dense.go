@@ -15,10 +15,14 @@ type Dense struct {
 	// Order has the variable of that program for each of the view's. The Residuals are the others.
 	Order     []int32
 	Residuals []Residual
+	// LeastCounts are rows of that program on switches, whose lower limits the view lacks. Idle switches can make those up.
+	LeastCounts []int32
 	// Entries counts those of the data, as they were stated.
 	Entries int
 	// NeedsProgram means that the view lacks some constraints, or has more than its heuristics are good at.
 	NeedsProgram bool
+	// IsProvable means that the choices are so few that a program would soon prove the optimum.
+	IsProvable bool
 	// Lower returns the form that has a program of the whole model, if the one with this view has none yet.
 	// It may return nil once the meter is stopped.
 	Lower func(*work.Meter) (*Model, error)
@@ -41,6 +45,15 @@ func (d *Dense) ToProgram(dst, x []float64) {
 		dst[j] = x[at]
 	}
 	m := d.Rest.Program
+	for _, i := range d.LeastCounts {
+		switches, coefs := m.A.Row(int(i))
+		count := m.A.Dot(int(i), dst)
+		for k, u := range switches {
+			if count < m.RowLo[i] && dst[u] == 0 && count+coefs[k] <= m.RowHi[i] {
+				dst[u], count = 1, count+coefs[k]
+			}
+		}
+	}
 	for _, r := range d.Residuals {
 		i := int(r.Row)
 		dst[r.Var] = (m.RowLo[i] - m.A.Dot(i, dst)) / m.A.At(i, int(r.Var))

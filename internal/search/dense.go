@@ -2,7 +2,6 @@ package search
 
 import (
 	"context"
-	"sync/atomic"
 	"time"
 
 	"github.com/miadmm/admm/internal/check"
@@ -19,37 +18,71 @@ import (
 const (
 	// loweringWork is that of making and presolving the program, for each entry of the data.
 	loweringWork = 1000
-	// A view that needs no program gets one if that takes under this share of the time.
-	loweringShare = 0.05
+	// The shares of the time that this may take: for a view that needs a program, for one that a program would soon prove, and for any other.
+	neededShare, provableShare, usualShare = 0.5, 0.25, 0.05
 )
 
-// runOnDenseData is Run for such a form. It lowers the form if that is cheap or needed, or if the view alone finds no solution in half the time.
+// runOnDenseData is Run for such a form. It lowers the form first if that is worth its time, and otherwise
+// only if the view alone finds nothing.
 func runOnDenseData(ctx context.Context, form *model.Model, options Options) (Outcome, error) {
 	view, meter := form.Dense, work.NewMeter(ctx)
-	meter.Allow(options.Quota.Work(view.Size()))
-	cost, left := float64(loweringWork*view.Entries), float64(work.NewMeter(ctx).Affordable())
-	if _, timed := ctx.Deadline(); !timed && !view.NeedsProgram {
-		left = float64(min(meter.Left(), maxPatience))
-	}
-	if cost > left/2 && view.NeedsProgram || cost > loweringShare*left && !view.NeedsProgram {
-		outcome, err := runUnlessFruitless(ctx, form, options, cost <= left/4)
-		if err != nil || outcome.Best.Feasible || ctx.Err() != nil {
-			return outcome, err
+	first := Outcome{}
+	if !shouldLowerFirst(view, options.Quota, meter) {
+		mayGiveUp := isWithin(view, neededShare/2, meter.Affordable())
+		var err error
+		if first, err = runUnlessFruitless(ctx, form, options, mayGiveUp); err != nil || isFound(first.Best) || ctx.Err() != nil {
+			return first, err
 		}
-		options.Quota.Iterations = max(1, options.Quota.Iterations-outcome.Iterations)
+		options.Quota.Iterations = max(1, options.Quota.Iterations-first.Iterations)
+		options.Progress = onlyBetterThan(first.Best, options.Progress)
 	}
+	meter.Allow(options.Quota.Work(view.Size()))
 	whole, err := view.Lower(meter)
-	switch {
-	case err != nil:
+	if err != nil {
 		return Outcome{}, err
-	case whole == nil:
-		return run(ctx, form, options)
 	}
-	whole.Dense = view
-	return run(ctx, whole, options)
+	if whole != nil {
+		form, whole.Dense = whole, view
+	}
+	outcome, err := run(ctx, form, options)
+	outcome.Iterations += first.Iterations
+	return outcome, err
 }
 
-// runUnlessFruitless is run, and if it may give up, does so when half the time has passed with no solution.
+func shouldLowerFirst(view *model.Dense, quota heuristic.Quota, meter *work.Meter) bool {
+	switch left := meter.Affordable(); {
+	case view.NeedsProgram:
+		return isWithin(view, neededShare, left)
+	case view.IsProvable:
+		return isWithin(view, provableShare, min(left, longestSearch))
+	case left > work.Unlimited/2: // the search will end by its quota or its patience
+		return isWithin(view, usualShare, min(quota.Work(view.Size()), maxPatience))
+	default:
+		return isWithin(view, usualShare, min(quota.Work(view.Size()), left))
+	}
+}
+
+// isWithin reports whether lowering takes at most a share of some work.
+func isWithin(view *model.Dense, share float64, total work.Units) bool {
+	return loweringWork*float64(view.Entries) <= share*float64(total)
+}
+
+// isFound reports whether a point is a solution that some heuristic has found.
+func isFound(p *check.Point) bool { return p.Feasible && p.Stage != heuristic.StageStart }
+
+// onlyBetterThan returns progress, which may be nil, for a search that follows one which ended at a point.
+func onlyBetterThan(p *check.Point, progress func(*check.Point)) func(*check.Point) {
+	if progress == nil {
+		return nil
+	}
+	return func(next *check.Point) {
+		if next.Beats(p.Score) {
+			progress(next)
+		}
+	}
+}
+
+// runUnlessFruitless is run. If it may give up, it does so once half the time has passed with no solution found.
 func runUnlessFruitless(ctx context.Context, form *model.Model, options Options, mayGiveUp bool) (Outcome, error) {
 	deadline, timed := ctx.Deadline()
 	if !timed || !mayGiveUp {
@@ -57,19 +90,17 @@ func runUnlessFruitless(ctx context.Context, form *model.Model, options Options,
 	}
 	ctx, giveUp := context.WithCancel(ctx)
 	defer giveUp()
-	var solved atomic.Bool
+	timer := time.AfterFunc(time.Until(deadline)/2, giveUp)
+	defer timer.Stop()
 	announce := options.Progress
 	options.Progress = func(p *check.Point) {
-		if solved.Store(true); announce != nil {
+		if isFound(p) {
+			timer.Stop()
+		}
+		if announce != nil {
 			announce(p)
 		}
 	}
-	timer := time.AfterFunc(time.Until(deadline)/2, func() {
-		if !solved.Load() {
-			giveUp()
-		}
-	})
-	defer timer.Stop()
 	return run(ctx, form, options)
 }
 
@@ -82,10 +113,11 @@ func withDenseSquares(form *model.Model, meter *work.Meter) *model.Model {
 	}
 	whole := *form
 	whole.Dense = view
-	if loweringWork*work.Units(form.Size()) < meter.Affordable()/2 {
+	view.Entries = form.Size()
+	if isWithin(view, neededShare, meter.Affordable()) {
 		return &whole
 	}
-	view.Entries, view.Lower = form.Size(), func(*work.Meter) (*model.Model, error) { return &whole, nil }
+	view.Lower = func(*work.Meter) (*model.Model, error) { return &whole, nil }
 	return &model.Model{Dense: view, Caller: form.ForkCaller()}
 }
 

@@ -76,7 +76,8 @@ func (d *determinant) restart(x []float64, _ refit.Accuracy) {
 			d.meter.Spend(10 * side)
 		}
 	}
-	if d.logDet = 0; !d.factorizer.Cholesky(d.factor) {
+	d.logDet = 0
+	if !d.factorizer.Cholesky(d.factor) {
 		d.logDet = math.Inf(-1)
 		return
 	}
@@ -169,7 +170,8 @@ func (d *determinant) offer(to *scan, seconds *steps) {
 		if ratio <= least && (linear >= 0 || ratio <= 0) || step.J == to.first.J {
 			continue
 		}
-		if to.add(step, linear-d.Weight*math.Log(ratio)); to.limit != limit {
+		to.add(step, linear-d.Weight*math.Log(ratio))
+		if to.limit != limit {
 			limit, least = to.limit, math.Exp(-to.limit/d.Weight)
 		}
 	}

@@ -26,6 +26,9 @@ func (w *Walker) Curvatures() []float64 {
 	unbounded := slices.DeleteFunc(slices.Clone(w.Reals), func(j int32) bool { return w.Hi[j]-w.Lo[j] < math.Inf(1) })
 	h.Fetch(unbounded)
 	for _, j := range unbounded {
+		if w.meter.Stopped() {
+			break
+		}
 		b.add(j, h.Column(j))
 		w.meter.Spend(2 * b.work())
 	}

@@ -42,7 +42,8 @@ func (q *quadraticModel) reduceBlocks() {
 		}
 		b.reduced, entries = append(b.reduced[:0], b.entries...), entries+len(b.entries)
 	}
-	if q.blocks.version = q.version; entries == 0 {
+	q.blocks.version = q.version
+	if entries == 0 {
 		return
 	}
 	addToAll := func(scale float64, u, v []float64) {

@@ -128,7 +128,8 @@ func (q *quadraticModel) hessianColumn(j int32) []float64 {
 func (q *quadraticModel) sweep(free []int32) {
 	q.listed = q.listed[:0]
 	for _, j := range free {
-		if q.isInside[j] = q.m.Lo[j] < q.x[j] && q.x[j] < q.m.Hi[j]; q.isInside[j] && q.place[j] == datafit.None {
+		q.isInside[j] = q.m.Lo[j] < q.x[j] && q.x[j] < q.m.Hi[j]
+		if q.isInside[j] && q.place[j] == datafit.None {
 			q.listed = append(q.listed, j)
 		}
 	}
@@ -140,6 +141,9 @@ func (q *quadraticModel) sweep(free []int32) {
 	}
 	q.solver.Hessian.Fetch(q.listed)
 	for _, j := range q.listed {
+		if q.meter.Stopped() {
+			break
+		}
 		q.add(j, q.hessianColumn(j))
 		q.count()
 	}

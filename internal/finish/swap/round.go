@@ -18,7 +18,7 @@ type rounder struct {
 	problem   kbest.Problem
 	chosen    []int32
 	closeness []float64 // by variable
-	z         []float64
+	z, x      []float64 // the chosen levels, and the whole point
 }
 
 // Round moves to x, and rounds so many of its levels anew, together, on the quadratic model there. It takes those that are
@@ -29,7 +29,7 @@ func (w *Walker) Round(x []float64, count int, ridge float64, budget work.Units)
 	w.model.expand(w.X, w.free)
 	r := &w.rounder
 	w.chooseLevels(count)
-	if len(r.chosen) == 0 {
+	if len(r.chosen) == 0 || w.meter.Stopped() {
 		return false
 	}
 	w.stateLattice(ridge)
@@ -37,11 +37,11 @@ func (w *Walker) Round(x []float64, count int, ridge float64, budget work.Units)
 	if !r.Search(r.z, r.problem, kbest.Width(len(r.chosen), budget), w.meter) {
 		return false
 	}
-	copy(w.previous, w.X)
+	r.x = append(r.x[:0], w.X...)
 	for at, j := range r.chosen {
-		w.previous[j] = r.z[at]
+		r.x[j] = r.z[at]
 	}
-	w.Load(w.previous)
+	w.Load(r.x)
 	w.tookPair = false
 	return true
 }

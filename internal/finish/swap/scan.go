@@ -160,11 +160,11 @@ func (w *Walker) estimatePenalty() {
 // variables seldom gains in the other direction, and there are many of them.
 func (s *scan) from(first datafit.Step) {
 	const reach = 3 // steps, beyond the rows
-	s.violation = max(reach, s.Point.Violation())
+	s.violation = max(reach, s.Violation())
 	cost, _ := s.Effect(first)
-	before := s.Point.Violation()
+	before := s.Violation()
 	s.Take(first)
-	s.first, s.base = first, s.pricer.begin(first)+cost+s.penalty*(s.Point.Violation()-before)
+	s.first, s.base = first, s.pricer.begin(first)+cost+s.penalty*(s.Violation()-before)
 	s.setLimit()
 	if first.J != datafit.None && s.limit > 0 && (s.IsReal(first.J) || first.To == 0) { // any other is listed as a second step too
 		s.add(datafit.Stay, 0)
@@ -181,7 +181,7 @@ func (s *scan) setLimit() {
 	if len(s.best) == shortlist {
 		ceiling = s.best[shortlist-1].price
 	}
-	s.limit = ceiling - s.base + s.penalty*s.Point.Violation()
+	s.limit = ceiling - s.base + s.penalty*s.Violation()
 }
 
 // add offers the move that ends with a step, given the pricer's part of its price.
@@ -189,8 +189,8 @@ func (s *scan) add(second datafit.Step, price float64) {
 	cost, violation := s.Effect(second)
 	s.meter.Spend(15)
 	price += cost + s.penalty*violation
-	isCheap := price+s.penalty*s.Point.Violation() < s.limit
-	if !isCheap || second.J == s.first.J || s.Point.Violation()+violation > s.violation {
+	isCheap := price+s.penalty*s.Violation() < s.limit
+	if !isCheap || second.J == s.first.J || s.Violation()+violation > s.violation {
 		return
 	}
 	m := move{s.first, second, s.base + price}

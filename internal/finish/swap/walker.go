@@ -65,7 +65,7 @@ func New(m *datafit.Model, gram dense.Rows, room int, meter *work.Meter, rng *ra
 }
 
 // IsFeasible reports whether the point meets the rows of its model.
-func (w *Walker) IsFeasible() bool { return w.Point.Violation() == 0 && w.Outcome.Violation == 0 }
+func (w *Walker) IsFeasible() bool { return w.Violation() == 0 && w.Residual == 0 }
 
 // Load moves to the best point with the choices nearest to those of x.
 func (w *Walker) Load(x []float64) {
@@ -92,7 +92,7 @@ func (w *Walker) Descend() {
 		switch {
 		case w.improve():
 		case w.thaw():
-		case w.Point.Violation() == 0:
+		case w.Violation() == 0:
 			w.learnPenalty(crossed)
 			return
 		default:
@@ -124,7 +124,7 @@ func (w *Walker) thaw() (thawed bool) {
 }
 
 // merit returns the cost with the penalty.
-func (w *Walker) merit() float64 { return w.Cost + w.penalty*w.Point.Violation() }
+func (w *Walker) merit() float64 { return w.Cost + w.penalty*w.Violation() }
 
 // Margin returns the least fall in cost that is more than the error of a refit.
 func (w *Walker) Margin() float64 {
@@ -138,13 +138,14 @@ func (w *Walker) try(moves []move) bool {
 	w.Take(m.first)
 	w.Take(m.second)
 	w.free = w.Settle(w.free)
-	if limit -= w.penalty * w.Point.Violation(); before.Violation > 0 {
+	limit -= w.penalty * w.Violation()
+	if before.Residual > 0 {
 		limit = math.Inf(1)
 	}
 	after := w.pricer.solve(w.X, w.free, limit, refit.Rough, moves)
 	w.meter.Spend(4 * w.Vars())
 	const nearer = 0.999
-	if after.Violation <= nearer*before.Violation && after.Cost < limit {
+	if after.Residual <= nearer*before.Residual && after.Cost < limit {
 		w.Outcome = after
 		w.moves++
 		return true

@@ -151,7 +151,8 @@ func (p *Point) Take(s Step) {
 }
 
 func (p *Point) turn(g int32, on bool) {
-	if p.on[g] = on; on && !p.isListed[g] && p.IsReal(p.Groups[g].Members[0]) {
+	p.on[g] = on
+	if on && !p.isListed[g] && p.IsReal(p.Groups[g].Members[0]) {
 		p.listed, p.isListed[g] = append(p.listed, g), true
 	}
 }
@@ -215,8 +216,9 @@ func (p *Point) violationChange(j int32, by float64) (change float64) {
 func (p *Point) Settle(free []int32) []int32 {
 	free = append(free[:0], p.Reals...)
 	for _, g := range p.listed {
+		p.isListed[g] = p.on[g]
 		for _, j := range p.Groups[g].Members {
-			if p.isListed[g] = p.on[g]; p.on[g] {
+			if p.on[g] {
 				p.X[j], free = p.Nearest(j, p.X[j]), append(free, j)
 			} else {
 				p.X[j] = 0

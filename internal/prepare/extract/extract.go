@@ -14,39 +14,66 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// fewRows that are hard for a local search are left to one. It meets an inequality on choices by a penalty, and can keep
-// any number of equations that share no variable.
-const fewRows = 8
+const (
+	// fewRows that are hard for a local search are left to one. It meets an inequality on choices by a penalty, and can keep
+	// any number of equations that share no variable.
+	fewRows = 8
+	// fewBits of choice are within reach of a proof.
+	fewBits = 40
+)
 
-// View returns that of the sum of some losses and the rest of a model, or nil if that is not a fit to dense data.
-// The losses are in the first variables of the rest's program. They are nil if the rest is the whole.
+// View returns the datafit view of the sum of some losses and the rest of a model, or nil if that is not a fit to dense data.
+// The losses are in the first variables of the rest's program. They are nil if the rest is the whole model.
 func View(rest *model.Model, losses *Survey, meter *work.Meter) *model.Dense {
-	m := rest.Program
-	isWhole := losses == nil // the program's own heuristics then suit all but the plainest of rows
-	if isWhole && m.P.Entries() == 0 || slices.ContainsFunc(m.Terms.List, func(t qp.ConvexTerm) bool { return t.Costs() }) {
+	m, isWhole := rest.Program, losses == nil
+	hasOtherCosts := slices.ContainsFunc(m.Terms.List, func(t qp.ConvexTerm) bool { return t.Costs() })
+	if hasOtherCosts || isWhole && m.P.Entries() == 0 || m.Crossed() {
 		return nil
 	}
-	e := &extraction{program: m, dropped: make([]bool, m.Rows()), view: &model.Dense{Rest: rest, RestIsWhole: isWhole}}
+	view := &model.Dense{Rest: rest, RestIsWhole: isWhole}
+	e := &extraction{program: m, survey: cmp.Or(losses, new(Survey)), view: view, dropped: make([]bool, m.Rows())}
 	e.findResiduals()
 	if isWhole && !e.hasDenseSquares() {
 		return nil
 	}
-	e.survey = cmp.Or(losses, new(Survey))
+	e.foldFixed()
 	e.markLosses()
 	e.findSwitches()
-	e.dropWhatIsUnknown()
-	e.view.NeedsProgram = e.view.NeedsProgram || e.hardRows() > fewRows || slices.ContainsFunc(e.survey.losses, hasClosedDomain)
-	if isWhole && e.view.NeedsProgram {
+	lacksConstraints := e.dropWhatIsUnknown()
+	e.relaxLeastCounts()
+	view.NeedsProgram = lacksConstraints || e.hardRows() > fewRows || e.levelsGainBySwitches() || slices.ContainsFunc(e.survey.losses, hasClosedDomain)
+	if isWhole && view.NeedsProgram { // whose heuristics are at hand already
 		return nil
 	}
-	squares, ok := e.squares(meter)
-	if !ok {
+	squares, isConvex := e.squares(meter)
+	if !isConvex {
 		return nil
 	}
-	if e.survey.add(squares, m.Vars()); !e.layOut() {
+	e.survey.add(squares, m.Vars())
+	if !e.layOut() {
 		return nil
 	}
-	return e.view
+	view.IsProvable = bitsOfChoice(view.Model) <= fewBits
+	return view
+}
+
+// bitsOfChoice returns about the logarithm of the number of choices, as if there were no rows.
+func bitsOfChoice(m *datafit.Model) (bits float64) {
+	for _, j := range m.Levels {
+		values := m.Hi[j] - m.Lo[j] + 1
+		if d := &m.Domain[j]; d.Kind == qp.Listed {
+			values = float64(d.GapsUpTo(m.Hi[j]) - d.GapsUpTo(m.Lo[j]) + 1)
+		}
+		bits += math.Log2(values)
+	}
+	for _, g := range m.Groups {
+		j := g.Members[0]
+		hasPrice := slices.ContainsFunc(g.Switches, func(u int32) bool { return matters(m, u) })
+		if m.IsReal(j) && (hasPrice || m.Nearest(j, 0) != 0) {
+			bits++
+		}
+	}
+	return bits
 }
 
 // An extraction is the making of one view. Its slices are by the variables and rows of the program.
@@ -81,7 +108,8 @@ func (e *extraction) markLosses() {
 
 // dropWhatIsUnknown leaves out the cones and the other indicators. If there are any, or many auxiliary
 // variables, it fixes those and leaves out their rows too. Only the program can then make solutions of the view's points.
-func (e *extraction) dropWhatIsUnknown() {
+// It reports whether it left anything out.
+func (e *extraction) dropWhatIsUnknown() bool {
 	const fewAuxiliaries = 32 // each is in every refit
 	m := e.program
 	var auxiliaries []int
@@ -92,9 +120,8 @@ func (e *extraction) dropWhatIsUnknown() {
 	}
 	inRows := slices.DeleteFunc(slices.Clone(auxiliaries), m.IsIsolated)
 	if !m.Terms.Any() && e.absorbed == len(m.Indicators) && len(inRows) <= fewAuxiliaries {
-		return
+		return false
 	}
-	e.view.NeedsProgram = true
 	for _, j := range auxiliaries {
 		e.lo[j] = m.Domain[j].Nearest(qp.Clamp(0, m.Lo[j], m.Hi[j]))
 		e.hi[j] = e.lo[j]
@@ -103,6 +130,7 @@ func (e *extraction) dropWhatIsUnknown() {
 			e.dropped[i] = true
 		}
 	}
+	return true
 }
 
 func (e *extraction) isMixed(i int) bool {
@@ -147,7 +175,8 @@ func (e *extraction) layOut() bool {
 	}
 	e.formGroups(fit, order[:width], place)
 	e.view.Model, e.view.Order, e.view.Entries = fit, order, e.survey.longRows*len(columns)
-	return setLosses(fit, e.survey.losses, columns, place, width) && findDesign(fit)
+	hasChoices := len(fit.Levels)+len(fit.Groups) > 0
+	return hasChoices && setLosses(fit, e.survey.losses, columns, place, width) && findDesign(fit)
 }
 
 func inOrder[T float64 | qp.Domain](values []T, order []int32) []T {

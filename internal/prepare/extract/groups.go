@@ -36,8 +36,8 @@ func (e *extraction) formGroups(m *datafit.Model, variables, place []int32) {
 	}
 }
 
-// join puts variable j in a group. Continuous variables that may be zero share one if the same switches matter to them,
-// by a cost or a row. shared has those groups, by their switches.
+// join puts variable j in a group. Continuous variables that may be zero share one if the same switches matter to them.
+// shared has those groups, by their switches.
 func join(m *datafit.Model, j int32, switches []int32, shared map[string]int32) {
 	const leastLoad = 1e-6
 	var key []byte
@@ -47,7 +47,7 @@ func join(m *datafit.Model, j int32, switches []int32, shared map[string]int32) 
 		for k, i := range rows {
 			load += math.Abs(coefs[k]) / m.Discrete.Unit[i]
 		}
-		if m.Q[u] != 0 || len(rows) > 0 || m.Mixed.Ct.Len(int(u)) > 0 {
+		if matters(m, u) {
 			key = binary.LittleEndian.AppendUint32(key, uint32(u))
 		}
 	}
@@ -62,6 +62,11 @@ func join(m *datafit.Model, j int32, switches []int32, shared map[string]int32) 
 	if mayShare {
 		shared[string(key)] = m.GroupOf[j]
 	}
+}
+
+// matters reports whether a switch has a cost, or is in a row.
+func matters(m *datafit.Model, u int32) bool {
+	return m.Q[u] != 0 || m.Discrete.Ct.Len(int(u)) > 0 || m.Mixed.Ct.Len(int(u)) > 0
 }
 
 // allSwitches returns those of variable j, and their own, as variables of the view.

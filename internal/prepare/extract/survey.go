@@ -18,7 +18,8 @@ type column struct {
 // NewSurvey returns that of some losses in so many variables, or nil if they are not dense.
 func NewSurvey(losses []Loss, vars int) *Survey {
 	s := new(Survey)
-	if s.add(losses, vars); !s.isDenseIn(func(int) bool { return true }) {
+	s.add(losses, vars)
+	if !s.isDenseIn(func(int) bool { return true }) {
 		return nil
 	}
 	return s
@@ -51,7 +52,8 @@ func (s *Survey) addLong(args Arguments, i int) {
 }
 
 func (c *column) count(coef float64) {
-	if c.isPlaced = true; coef != 0 {
+	c.isPlaced = true
+	if coef != 0 {
 		c.entries, c.isInLoss = c.entries+1, true
 	}
 }

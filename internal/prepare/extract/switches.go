@@ -1,7 +1,6 @@
 package extract
 
 import (
-	"math"
 	"slices"
 
 	"github.com/miadmm/admm/internal/model/datafit"
@@ -11,52 +10,49 @@ import (
 // A switch is a binary that is in no loss, and that at one of its values holds some variables at zero: by an indicator,
 // by rows on the pair alone, or by a limit on a sum of variables of one sign. It may hold other switches off in the same ways.
 
-// findSwitches finds those of the variables, and then those of the switches. It drops the rows that say no more.
+// findSwitches finds the switches of the variables, and then those of the switches. It drops the rows that say no more.
 func (e *extraction) findSwitches() {
 	m := e.program
 	e.lo, e.hi = slices.Clone(m.Lo), slices.Clone(m.Hi)
 	e.switches, e.off, e.isSwitch = make([][]int32, m.Vars()), make([]float64, m.Vars()), make([]bool, m.Vars())
-	held := make([]bool, m.Vars()) // those whose switches are sought
-	for j := range held {
-		held[j] = !e.residual[j] && (e.inLoss[j] || !m.Binary(j))
+	maySwitch := make([]bool, m.Vars())
+	for j := range maySwitch {
+		maySwitch[j] = m.Binary(j) && !e.inLoss[j]
 	}
-	e.findSwitchesOf(held, held)
-	first := slices.Clone(e.isSwitch)
-	for j := range held {
-		held[j] = held[j] || first[j]
-	}
-	e.findSwitchesOf(first, held)
+	e.findPairs(func(j int32) bool { return !maySwitch[j] }, func(u int32) bool { return maySwitch[u] })
+	isFirst := slices.Clone(e.isSwitch)
+	e.findPairs(func(j int32) bool { return isFirst[j] }, func(u int32) bool { return maySwitch[u] && !isFirst[u] })
 	e.dropImpliedRows()
 }
 
-// findSwitchesOf looks for those of some variables. A binary that is taken cannot be one.
-func (e *extraction) findSwitchesOf(variables, taken []bool) {
+// findPairs links the variables that may be held to those that may switch them.
+func (e *extraction) findPairs(mayBeHeld, maySwitch func(j int32) bool) {
 	m := e.program
 	for _, c := range m.Indicators {
 		j, row := c.Of, int32(datafit.None)
 		if c.Slack {
 			j, row = e.slackened(c)
 		}
-		if j == datafit.None || !variables[j] || taken[c.Index] || !e.tryPair(j, c.Index) {
+		isLinked := j != datafit.None && mayBeHeld(j) && maySwitch(c.Index) && e.tryPair(j, c.Index)
+		if !isLinked || e.off[c.Index] != 1-c.First { // the second is an indicator that applies where the variable is on
 			continue
 		}
-		if c.Slack && e.off[c.Index] != 1-c.First {
-			continue // it applies where the variable is on
-		}
-		if e.absorbed++; c.Slack {
+		e.absorbed++
+		if c.Slack {
 			e.dropped[row], e.hi[c.Of] = true, 0
 		}
 	}
+	isOther := func(j int32) bool { return !mayBeHeld(j) }
 	for i := range m.Rows() {
 		index, _ := m.A.Row(i)
-		at := slices.IndexFunc(index, func(j int32) bool { return !variables[j] })
+		at := slices.IndexFunc(index, isOther)
 		switch {
-		case e.dropped[i] || at < 0 || taken[index[at]] || len(index) < 2:
-		case slices.ContainsFunc(index[at+1:], func(j int32) bool { return !variables[j] }):
+		case e.dropped[i] || at < 0 || !maySwitch(index[at]) || slices.ContainsFunc(index[at+1:], isOther):
 		case len(index) == 2:
 			e.tryPair(index[1-at], index[at])
 		default:
-			e.trySum(i, index[at])
+			e.trySum(i, index[at], 1)
+			e.trySum(i, index[at], -1)
 		}
 	}
 }
@@ -102,28 +98,29 @@ func (e *extraction) narrowBySlacks(j, u int32, lo, hi *[2]float64) {
 	}
 }
 
-// trySum makes u a switch of all the other variables of row i, if one of its values leaves them no room.
-func (e *extraction) trySum(i int, u int32) {
+// trySum reads row i, times a sign, as a sum under a limit. It makes u a switch of all the other variables
+// if each adds least where it is off, and one value of u leaves them no room to add more.
+func (e *extraction) trySum(i int, u int32, sign float64) {
 	m := e.program
+	off := 0.0
+	if sign*m.A.At(i, int(u)) > 0 {
+		off = 1
+	}
+	room := max(sign*m.RowLo[i], sign*m.RowHi[i]) - sign*m.A.At(i, int(u))*off
 	index, value := m.A.Row(i)
-	for _, sign := range [...]float64{1, -1} {
-		limit := max(sign*m.RowLo[i], sign*m.RowHi[i])
-		least, coef := 0.0, sign*m.A.At(i, int(u))
-		for k, j := range index {
-			if a := sign * value[k]; j != u && min(a*m.Lo[j], a*m.Hi[j]) != a*e.off[j] {
-				least = math.NaN()
-			} else if j != u {
-				least += a * e.off[j]
-			}
+	for k, j := range index {
+		if j == u {
+			continue
 		}
-		off := 0.0
-		if coef > 0 {
-			off = 1
+		a := sign * value[k]
+		if min(a*m.Lo[j], a*m.Hi[j]) != a*e.off[j] {
+			return
 		}
-		for _, j := range index {
-			if j != u && least+coef*off == limit {
-				e.link(j, u, off)
-			}
+		room -= a * e.off[j]
+	}
+	for _, j := range index {
+		if j != u && room == 0 {
+			e.link(j, u, off)
 		}
 	}
 }
@@ -167,15 +164,13 @@ func (e *extraction) narrow(j int, u int32, alone bool) {
 	lo, hi := m.PairRanges(j, u)
 	_, from := m.Domain[j].Around(lo[on])
 	to, _ := m.Domain[j].Around(hi[on])
-	holdsOff := lo[1-on] <= e.off[j] && e.off[j] <= hi[1-on]
-	switch isFree := from <= e.off[j] && e.off[j] <= to; {
-	case !holdsOff || e.isSwitch[j] && (from != 0 || to != 1):
-		return
-	case isFree || alone && !m.Domain[j].Pointwise():
-		e.lo[j], e.hi[j] = max(e.lo[j], from), min(e.hi[j], to)
-	default:
+	mayRestWhenOff := lo[1-on] <= e.off[j] && e.off[j] <= hi[1-on]
+	mayRestWhenOn := from <= e.off[j] && e.off[j] <= to
+	isForcedOff := e.isSwitch[j] && to <= from
+	if !mayRestWhenOff || isForcedOff || !mayRestWhenOn && (!alone || m.Domain[j].Pointwise()) {
 		return
 	}
+	e.lo[j], e.hi[j] = max(e.lo[j], from), min(e.hi[j], to)
 	rows, _ := m.At.Row(j)
 	for _, i := range rows {
 		if other, isPair := m.Partner(i, j); isPair && other == u {
@@ -187,19 +182,27 @@ func (e *extraction) narrow(j int, u int32, alone bool) {
 // isImplied reports whether row i holds within the bounds: as it stands, or both with a switch of all its other variables off and with it on.
 func (e *extraction) isImplied(i int) bool {
 	m := e.program
-	index, value := m.A.Row(i)
-	var on, off, least, most float64
-	shared := e.sharedSwitch(index)
-	for k, j := range index {
-		if off += value[k] * e.off[j]; j == shared {
-			on = value[k] * (1 - e.off[j])
-			continue
-		}
-		a, b := value[k]*min(e.lo[j], m.Lo[j]), value[k]*max(e.hi[j], m.Hi[j])
-		least, most = least+min(a, b), most+max(a, b)
-	}
+	index, _ := m.A.Row(i)
 	holds := func(least, most float64) bool { return m.RowLo[i] <= least && most <= m.RowHi[i] }
-	return holds(on+least, on+most) && (shared == datafit.None || holds(off, off))
+	shared := e.sharedSwitch(index)
+	least, most := e.activityRange(i, shared)
+	if shared == datafit.None {
+		return holds(least, most)
+	}
+	whenOn, whenOff := m.A.At(i, int(shared))*(1-e.off[shared]), m.A.Dot(i, e.off)
+	return holds(whenOn+least, whenOn+most) && holds(whenOff, whenOff)
+}
+
+// activityRange returns the least and the most that row i can be within the bounds, without the term of one variable.
+func (e *extraction) activityRange(i int, without int32) (least, most float64) {
+	m := e.program
+	index, value := m.A.Row(i)
+	for k, j := range index {
+		if a, b := value[k]*m.Lo[j], value[k]*m.Hi[j]; j != without {
+			least, most = least+min(a, b), most+max(a, b)
+		}
+	}
+	return least, most
 }
 
 // sharedSwitch returns the one of some variables that is a switch of all the others, or None.

@@ -45,7 +45,8 @@ func New(m *datafit.Model, hessian *refit.Hessian, metric []float64, meter *work
 	for _, v := range [...]*[]float64{&it.centre, &it.gradient, &it.y, &it.mu, &it.soft, &it.target, &it.weights} {
 		*v = make([]float64, m.Width())
 	}
-	if it.system = newSystem(m.A, hessian, it.rows, metric, meter); meter.Stopped() {
+	it.system = newSystem(m.A, hessian, it.rows, metric, meter)
+	if meter.Stopped() {
 		return nil
 	}
 	return it
@@ -89,7 +90,7 @@ func (it *Iterate) Begin(rho float64, centre, gradient, z []float64) bool {
 }
 
 // Work returns about that of an iteration.
-func (it *Iterate) Work() int { return it.system.solveWork() + 50*len(it.y) }
+func (it *Iterate) Work() int { return it.system.solveWork() + 50*len(it.y) + 500 }
 
 // Len implements loop.Steps. The projection takes all coordinates together.
 func (it *Iterate) Len() int { return 1 }

@@ -61,7 +61,8 @@ func newSystem(a *datafit.Operator, hessian *refit.Hessian, rows []row, metric [
 			s.b[len(s.b)-1] = r.coefs[:a.Dense.Cols()]
 		}
 	}
-	switch s.gram = hessian.Whole; {
+	s.gram = hessian.Whole
+	switch {
 	case s.isWide:
 		for j, d := range metric {
 			s.v[j] = 1 / d
@@ -97,7 +98,8 @@ func (s *system) factorFor(rho float64) bool {
 		}
 	}
 	s.meter.Spend(dense.FactorWork(side))
-	if s.rho = rho; !s.factorizer.Cholesky(s.factor) {
+	s.rho = rho
+	if !s.factorizer.Cholesky(s.factor) {
 		s.rho = 0
 	}
 	return s.rho > 0

@@ -75,7 +75,8 @@ func (r denseRun) Run() {
 		taken = r.run()
 	}
 	r.runs++
-	if w.countRun(taken); taken > 0 && exact.AllFinite(r.iterate.Z.X) {
+	w.countRun(taken)
+	if taken > 0 && exact.AllFinite(r.iterate.Z.X) {
 		r.Load(r.iterate.Z.X)
 		r.descend()
 	}

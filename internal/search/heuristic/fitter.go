@@ -4,10 +4,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/finish/swap"
 	"github.com/miadmm/admm/internal/model"
-	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/model/qp"
 )
 
 // A fitter is a worker's local search on the datafit view. Its heuristics, in denseadmm.go, kbest.go and
@@ -92,7 +94,8 @@ func (f *fitter) descend() {
 	if !f.w.Stopped() {
 		f.Sharpen()
 	}
-	if f.submit(); f.w.Record.Best != f.known && f.w.Record.Solved() {
+	f.submit()
+	if f.w.Record.Best != f.known && f.w.Record.Solved() {
 		f.known, f.best = f.w.Record.Best, f.here(f.best.x)
 		return
 	}
@@ -104,7 +107,7 @@ func (f *fitter) descend() {
 // constraint that the view lacks, and pools a solution whose auxiliary variables it knows.
 func (f *fitter) submit() {
 	w := f.w
-	if !exact.AllFinite(f.X) {
+	if !(floats.Norm(f.X, 1) < qp.Horizon) { // as where the cost has no bound
 		return
 	}
 	f.view.ToProgram(f.lifted, f.X)
@@ -134,9 +137,13 @@ func levelled(s *Shared) float64 {
 	return besideProgram(s) * float64(len(d.Levels)) / float64(len(d.Levels)+continuous)
 }
 
-// besideProgram is the Scope of the heuristics on the view. It is less where the program has what they lack.
+// besideProgram is the Scope of the heuristics on the view. It is less where the program has what they lack, and
+// where only the program's ADMM can use up a quota.
 func besideProgram(s *Shared) float64 {
-	if s.Form.Dense.NeedsProgram {
+	switch d := s.Form.Dense; {
+	case s.HasQuota && d.Design != nil:
+		return 1.0 / 32
+	case d.NeedsProgram:
 		return 0.25
 	}
 	return 1

@@ -37,7 +37,8 @@ func (r *rounding) Run() {
 	if !r.whole {
 		count, budget = int(w.between(fewest, float64(max(fewest, count)))), budget/4
 	}
-	if r.turns++; r.Round(r.best.x, count, ridge, min(budget, longestWalk*4)) {
+	r.turns++
+	if r.Round(r.best.x, count, ridge, min(budget, longestWalk*4)) {
 		r.descend()
 	}
 }

@@ -63,7 +63,8 @@ const longestWalk = 20 * work.Millisecond
 // returnToBest does so if that is new, or after a long walk.
 func (s *swapWalk) returnToBest() {
 	const patience = 1000 // descents
-	if s.steps++; s.best.cost < s.from || s.steps > patience && s.best.cost < s.current.cost {
+	s.steps++
+	if s.best.cost < s.from || s.steps > patience && s.best.cost < s.current.cost {
 		s.current, s.from, s.steps = minimum{append(s.current.x[:0], s.best.x...), s.best.cost}, s.best.cost, 0
 	}
 }

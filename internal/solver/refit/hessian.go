@@ -11,7 +11,7 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// A Hessian is the Gram matrix Aᵀ·diag(Weights)·A. It finds columns as they are asked for.
+// A Hessian is the Gram matrix Aᵀ·diag(Weights)·A. It finds columns as they are asked for. Once its context ends, they are of no use.
 type Hessian struct {
 	Weights, Diagonal []float64
 	// Whole is the matrix, if that was found beforehand. Several goroutines may read it.
@@ -34,7 +34,8 @@ func newHessian(a *datafit.Operator, room int, meter *work.Meter) *Hessian {
 	const fewest = 16 // columns
 	return &Hessian{
 		Weights: make([]float64, a.Rows()), Diagonal: make([]float64, a.Cols()),
-		a: a, meter: meter, cache: newCache(a.Cols(), a.Cols(), max(fewest, room/a.Cols())),
+		space: datafit.GramSpace{Multiplier: dense.Multiplier{Ctx: meter.Context()}},
+		a:     a, meter: meter, cache: newCache(a.Cols(), a.Cols(), max(fewest, room/a.Cols())),
 	}
 }
 

@@ -42,6 +42,7 @@ func resize(v []float64, n int) []float64 { return slices.Grow(v[:0], n)[:n] }
 
 func (n *newton) begin(s *Solver, x []float64, free []int32, accuracy Accuracy) {
 	k := len(free)
+	n.factorizer.Ctx = s.meter.Context()
 	n.Solver, n.x, n.free, n.accuracy, n.polynomial = s, x, free, float64(accuracy), s.polynomialAt(x)
 	n.linear, n.gradient, n.step, n.curved = resize(n.linear, k), resize(n.gradient, k), resize(n.step, k), resize(n.curved, k)
 	n.weights, n.change, n.trial = resize(n.weights, len(s.v)), resize(n.change, len(s.v)), resize(n.trial, len(s.v))
@@ -71,14 +72,14 @@ func (n *newton) minimize(limit float64) float64 {
 	const mostSteps = 50 // beyond a few for each bound
 	value := n.valueAt(n.v)
 	n.stoppers = n.stoppers[:0]
-	for steps := 0; steps < mostSteps+4*len(n.free) && exact.Finite(value); steps++ {
+	for steps := 0; steps < mostSteps+4*len(n.free) && exact.Finite(value) && !n.meter.Stopped(); steps++ {
 		decrement := n.findStep(steps)
 		isSmall := decrement <= n.accuracy*math.Abs(n.polynomial+value)
 		switch {
 		case isSmall && len(n.stoppers) > 0:
 			n.stoppers = n.stoppers[:0]
 			continue
-		case !(decrement > 0), steps > 0 && (isSmall || n.meter.Stopped()):
+		case !(decrement > 0), steps > 0 && isSmall:
 			return n.polynomial + value
 		case steps > 0 && len(n.moving) == len(n.free) && n.polynomial+value-2*decrement > limit:
 			return n.polynomial + value - decrement/2
@@ -166,7 +167,7 @@ func (n *newton) solveForMoving() {
 	const leastRidge, growth = 1e-13, 100
 	clear(n.step)
 	n.local = resize(n.local, len(n.moving))
-	for ridge := leastRidge; ridge < 1; ridge *= growth {
+	for ridge := leastRidge; ridge < 1 && !n.meter.Stopped(); ridge *= growth {
 		n.factor = dense.Resize(n.factor, len(n.moving))
 		for a, i := range n.moving {
 			row := n.factor.Data[a*n.factor.Stride:]
@@ -218,4 +219,15 @@ func (n *newton) advance(l line, t float64, stopper int) {
 	n.polynomial += l.polynomialChange(t)
 	floats.AddScaled(n.linear, t, n.curved)
 	copy(n.v, n.trial)
+}
+
+// dropNoise sets to zero each variable that is too small to show in a cost. A row whose terms are all noise would not count as met.
+func (n *newton) dropNoise(cost float64) {
+	const negligible = 1e-20
+	for _, j := range n.free {
+		square := n.Hessian.Diagonal[j] * n.x[j] * n.x[j]
+		if 0 < square && square < negligible*math.Abs(cost) {
+			n.x[j] = qp.Clamp(0, n.m.Lo[j], n.m.Hi[j])
+		}
+	}
 }

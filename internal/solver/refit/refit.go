@@ -35,6 +35,7 @@ type Solver struct {
 	columns   cache // of those rows
 
 	rho, dual []float64 // that a solve begins with
+	give      []float64 // scratch, by mixed row: how far a unit of force moves it
 	reweighed work.Units
 	last      Outcome
 	newton    newton
@@ -43,8 +44,8 @@ type Solver struct {
 // An Outcome is what a solve reached.
 type Outcome struct {
 	Cost float64
-	// Violation is zero if the mixed rows hold, and otherwise says how far they are from that.
-	Violation float64
+	// Residual is zero if the mixed rows hold, and otherwise says how far they are from that.
+	Residual float64
 }
 
 // QuadraticWeights returns the curvature in each row of a model whose cost is quadratic.
@@ -58,7 +59,7 @@ func QuadraticWeights(m *datafit.Model) []float64 {
 // otherwise keep so many entries of the Hessian.
 func New(m *datafit.Model, gram dense.Rows, room int, meter *work.Meter) *Solver {
 	s := &Solver{m: m, meter: meter, x: make([]float64, m.Vars()), Hessian: newHessian(m.A, room, meter)}
-	s.Gradient, s.Stiffness = make([]float64, m.Width()), make([]float64, m.Mixed.Len())
+	s.Gradient, s.Stiffness, s.give = make([]float64, m.Width()), make([]float64, m.Mixed.Len()), make([]float64, m.Mixed.Len())
 	if m.IsQuadratic() {
 		s.Hessian.Whole, s.Hessian.Weights = gram, QuadraticWeights(m)
 		s.Hessian.reweigh()
@@ -171,7 +172,8 @@ func (s *Solver) Expand() {
 			s.Gradient[index[k]] += s.rows.slope[first+r] * value[k]
 		}
 	}
-	if copy(s.dual, s.rows.slope); s.last.Violation > 0 {
+	copy(s.dual, s.rows.slope)
+	if s.last.Residual > 0 {
 		clear(s.dual) // which have grown without end
 	}
 	if s.quadratic == nil && s.isStale() {

@@ -60,7 +60,7 @@ func TestARefitMatchesThePolish(t *testing.T) {
 		got := refit.New(form.Dense.Model, nil, 0, meter).Solve(x, free, math.Inf(1), refit.Fine)
 		cost, violation := p.Evaluate(admm.Point{Z: x[:columns]})
 		tolerance := 1e-6 * max(1, math.Abs(cost))
-		if got.Violation > 0 || violation > 1e-6 || math.Abs(got.Cost-cost) > tolerance || cost > want.Objective+tolerance {
+		if got.Residual > 0 || violation > 1e-6 || math.Abs(got.Cost-cost) > tolerance || cost > want.Objective+tolerance {
 			rt.Fatalf("%s: the refit reports %+v at a point that costs %v with a violation of %v, and the polish has %v", name, got, cost, violation, want.Objective)
 		}
 	})

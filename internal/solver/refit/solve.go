@@ -50,11 +50,12 @@ func (s *Solver) solve(limit float64, accuracy Accuracy) (o Outcome) {
 		if !s.rows.hasDuals() || lagrangian > limit {
 			return Outcome{Cost: lagrangian}
 		}
+		s.newton.dropNoise(lagrangian)
 		losses, outside := s.rows.exact(s.v)
 		o = Outcome{s.newton.polynomial + losses, outside + s.mixedViolation()}
 		s.meter.Spend(s.rows.work())
-		isSolved := o.Violation == 0 && math.Abs(o.Cost-lagrangian) <= gap*math.Abs(o.Cost)
-		isInfeasible := round > 1 && o.Violation > 0 && lagrangian-o.Cost > hopeless*math.Abs(o.Cost)
+		isSolved := o.Residual == 0 && math.Abs(o.Cost-lagrangian) <= gap*math.Abs(o.Cost)
+		isInfeasible := round > 1 && o.Residual > 0 && lagrangian-o.Cost > hopeless*math.Abs(o.Cost)
 		if isSolved || isInfeasible || s.meter.Stopped() {
 			break
 		}
@@ -70,17 +71,19 @@ func (s *Solver) solve(limit float64, accuracy Accuracy) (o Outcome) {
 func (s *Solver) setStiffness(free []int32) {
 	const gain = 1e4
 	mixed, rho := &s.m.Mixed, s.rho[s.rows.first:]
-	clear(rho) // and meanwhile holds how far each row gives
+	clear(s.give)
 	for _, j := range free {
 		rows, coefs := mixed.Ct.Row(int(j))
 		for k, r := range rows {
 			if d := s.Hessian.Diagonal[j]; d > 0 {
-				rho[r] += coefs[k] * coefs[k] / d
+				s.give[r] += coefs[k] * coefs[k] / d
 			}
 		}
 	}
-	for r, give := range rho {
-		if rho[r] = gain / give; give == 0 {
+	for r, give := range s.give {
+		if give > 0 {
+			rho[r] = gain / give
+		} else {
 			rho[r] = gain * s.naturalRho(mixed.C.Row(r))
 		}
 	}
