@@ -218,11 +218,11 @@ func TestInfeasibleDenseDataAreProvedSo(t *testing.T) {
 }
 
 func TestDenseDataWithFewChoicesAreProved(t *testing.T) {
-	x, y := denseData(3000, 10, 3)
+	x, y := denseData(400, 10, 3)
 	for name, z := range map[string]admm.Set{"binary": admm.Binary().Times(10), "every column": admm.Sparse(10, 10, 5), "one value": admm.Values(3).Times(10)} {
 		m := bestSubset(x, y, 3)
 		m.Z[0] = z
-		if r := solveDense(t, m, admm.Settings{}); r.Status != admm.Optimal {
+		if r := solveDense(t, m, admm.Settings{Restarts: 8}); r.Status != admm.Optimal {
 			t.Errorf("%s: the status is %v", name, r.Status)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/prepare/extract"
@@ -282,6 +283,16 @@ func TestWhatTheViewLacksIsLeftToTheProgram(t *testing.T) {
 			t.Errorf("%s: the status is %v, or the view stands alone", name, got.Status)
 		}
 		matchesProgram(t, f.Model, got.Objective)
+	}
+}
+
+func TestADenseModelMayBeUnbounded(t *testing.T) {
+	f := newFit(1)
+	f.sparse()
+	f.squares()
+	f.Cost.Add(-1, f.Integer("", 0, infinity))
+	if r, err := Solve(t.Context(), f.Model, nil); err != nil || r.Status != admm.Unbounded {
+		t.Errorf("the result is %+v and %v", r, err)
 	}
 }
 

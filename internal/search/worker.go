@@ -30,10 +30,10 @@ func (s *search) newWorker(ctx context.Context, id int, timed bool) *worker {
 	w := &worker{meter: work.NewMeter(ctx)}
 	w.scheduler = scheduler{timed: timed, exploration: exploration, memory: work.Unlimited, board: s.board}
 	rng, quota := rand.New(rand.NewPCG(s.options.Seed, uint64(id))), s.options.Quota.Share(id, s.Team)
-	if !slices.ContainsFunc(s.programs[0].heuristics, func(d heuristic.Declaration) bool { return d.Stage == heuristic.StageADMM }) {
-		quota = heuristic.Quota{} // which nothing would use up
-	}
 	for _, p := range s.programs {
+		if !slices.ContainsFunc(p.heuristics, func(d heuristic.Declaration) bool { return d.Stage == heuristic.StageADMM }) {
+			quota = heuristic.Quota{} // which nothing would use up
+		}
 		space := &postingSpace{program: p}
 		space.Workspace = heuristic.NewWorkspace(p.Shared, id, w.meter, rng, func(point *check.Point) { w.send(space, point) })
 		space.Quota = &quota

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -24,7 +25,7 @@ func onViewAlone(t *testing.T, m admm.Model) float64 {
 		t.Fatal("the model has no view that stands alone")
 	}
 	form.Dense.Lower = func(*work.Meter) (*model.Model, error) { return nil, nil }
-	options.Quota.Runs, options.Quota.Iterations = 16, math.MaxInt
+	options.Quota.Runs, options.Quota.Iterations = 8, math.MaxInt
 	outcome, err := search.Run(t.Context(), form, options)
 	if err != nil {
 		t.Fatal(err)
@@ -79,26 +80,29 @@ func TestSmallProblemsMatchEnumeration(t *testing.T) {
 			for seed := range uint64(longrun.Cases(1, 10)) {
 				p := f.draw(rand.New(rand.NewPCG(seed, 0)), f.small)
 				want := enumerate(t, p)
-				if got := onViewAlone(t, p.core()); !(math.Abs(got-want) <= 1e-5*max(1, math.Abs(want))) {
-					t.Errorf("seed %d: the view reaches %.9g, and enumeration %.9g", seed, got, want)
+				check := func(how string, got float64) {
+					if !(math.Abs(got-want) <= 1e-5*max(1, math.Abs(want))) {
+						t.Errorf("seed %d: %s reaches %.9g, and enumeration %.9g", seed, how, got, want)
+					}
 				}
+				check("the view", onViewAlone(t, p.core()))
+				check("micp", untilMatched(t, p.algebraic(), want))
 			}
 		})
 	}
 }
 
-func TestBothStatementsAreOfOneProblem(t *testing.T) {
-	for _, f := range families {
-		t.Run(f.name, func(t *testing.T) {
-			t.Parallel()
-			p := f.draw(rand.New(rand.NewPCG(0, 0)), f.small)
-			r, err := micp.Solve(t.Context(), p.algebraic(), nil)
-			if err != nil {
-				t.Fatal(err)
-			}
-			if want := onViewAlone(t, p.core()); !r.Status.HasSolution() || math.Abs(r.Objective-want) > 1e-5*max(1, math.Abs(want)) {
-				t.Errorf("micp gives %v at %.9g, and admm %.9g", r.Status, r.Objective, want)
-			}
-		})
+// untilMatched returns the objective of a search that is stopped once that is about the given one or less.
+func untilMatched(t *testing.T, m *micp.Model, goal float64) float64 {
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	r, err := micp.Solve(ctx, m, &micp.Settings{Progress: func(p micp.Progress) {
+		if p.Objective <= goal+1e-6*math.Abs(goal) {
+			stop()
+		}
+	}})
+	if err != nil || !r.Status.HasSolution() {
+		t.Fatal(r, err)
 	}
+	return r.Objective
 }

@@ -38,6 +38,9 @@ func View(rest *model.Model, losses *Survey, meter *work.Meter) *model.Dense {
 	}
 	e.foldFixed()
 	e.markLosses()
+	if e.hasRay() {
+		return nil
+	}
 	e.findSwitches()
 	lacksConstraints := e.dropWhatIsUnknown()
 	e.relaxLeastCounts()
@@ -55,6 +58,17 @@ func View(rest *model.Model, losses *Survey, meter *work.Meter) *model.Dense {
 	}
 	view.IsProvable = bitsOfChoice(view.Model) <= fewBits
 	return view
+}
+
+// hasRay reports whether some variable is in no constraint and no loss, and lowers the cost without end. A descent would only follow it.
+func (e *extraction) hasRay() bool {
+	m := e.program
+	for j, q := range m.Q {
+		if m.At.Len(j) == 0 && len(m.IndicatorsOf(j)) == 0 && !e.inLoss[j] && (q < 0 && math.IsInf(m.Hi[j], 1) || q > 0 && math.IsInf(m.Lo[j], -1)) {
+			return true
+		}
+	}
+	return false
 }
 
 // bitsOfChoice returns about the logarithm of the number of choices, as if there were no rows.

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// A row is Long from so many entries, and dense data have so many columns that involve a choice.
+	// Long is the fewest entries of a long row, and the fewest columns with a choice that dense data have.
 	Long = 8
 	// leastDensity is the share of their places that the long rows fill. Vector kernels are still ahead of a sparse product there.
 	leastDensity = 1.0 / 16
