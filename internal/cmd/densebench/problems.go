@@ -44,6 +44,7 @@ var families = []family{
 	{"nonnegative-groups", size{200, 1000, 6}, size{30, 40, 3}, nonnegativeGroups},
 	{"scorecard", size{1000, 200, 8}, size{60, 8, 3}, scorecard},
 	{"mimo", size{128, 128, 4}, size{10, 10, 2}, mimo},
+	{"mimo-wide", size{200, 256, 4}, size{8, 10, 2}, mimo},
 	{"quantize", size{512, 256, 8}, size{16, 8, 3}, quantization},
 	{"design", size{500, 20, 40}, size{9, 3, 2}, func(rng *rand.Rand, s size) problem { return newDesign(rng, s, s.chosen) }},
 	{"sensors", size{200, 30, 45}, size{14, 3, 5}, func(rng *rand.Rand, s size) problem { return newDesign(rng, s, 1) }},

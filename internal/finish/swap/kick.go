@@ -45,7 +45,8 @@ func (w *Walker) Kick(x []float64, share float64, replaces bool) {
 func (w *Walker) force(s datafit.Step, steps int) {
 	if s.J != datafit.None && s.From != s.To && w.frozen[s.J] <= w.moves {
 		w.Take(s)
-		w.frozen[s.J] = w.moves + steps + 2
+		w.thawed = w.moves + steps + 2
+		w.frozen[s.J] = w.thawed
 	}
 }
 

@@ -123,7 +123,7 @@ func (w *Walker) improve() bool {
 			return false
 		}
 	}
-	return w.tryBest(0) || w.tookPair && w.trySingles() || w.tryBest(longShots)
+	return w.tryBest(0) || w.tookPair && w.trySingles() || !w.isFrozen() && w.tryBest(longShots)
 }
 
 func (w *Walker) trySingles() bool {

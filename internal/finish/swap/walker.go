@@ -7,6 +7,7 @@ package swap
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/miadmm/admm/internal/model/datafit"
 	"github.com/miadmm/admm/internal/numeric/dense"
@@ -40,8 +41,10 @@ type Walker struct {
 
 	// penalty is the price of a unit of violation of the discrete rows, and usualPenalty about the least that holds them.
 	penalty, usualPenalty float64
-	moves                 int   // that have been taken
-	frozen                []int // by variable: until so many have
+	moves                 int       // that have been taken
+	frozen                []int     // by variable: until so many have
+	thawed                int       // the same for the last of them
+	minima                []float64 // the costs at which the latest descents ended
 
 	neighbourhood
 	scan     scan
@@ -90,9 +93,16 @@ func (w *Walker) Descend() {
 	crossed := false
 	for rises := 0; rises < mostRises && !w.meter.Stopped(); {
 		switch {
+		case w.isAtKnownMinimum():
+			w.thaw()
+			w.learnPenalty(crossed)
+			return
 		case w.improve():
-		case w.thaw():
+		case w.isFrozen():
+			w.thaw()
 		case w.Violation() == 0:
+			const remembered = 16
+			w.minima = append(w.minima[max(0, len(w.minima)+1-remembered):], w.Cost)
 			w.learnPenalty(crossed)
 			return
 		default:
@@ -113,14 +123,17 @@ func (w *Walker) learnPenalty(crossed bool) {
 	w.penalty = w.usualPenalty
 }
 
-// thaw frees any variable that a kick has frozen, and reports whether there was one.
-func (w *Walker) thaw() (thawed bool) {
-	for j, until := range w.frozen {
-		if until > w.moves {
-			w.frozen[j], thawed = 0, true
-		}
-	}
-	return thawed
+// isAtKnownMinimum reports whether an earlier descent ended at this cost. Most kicks lead back, and the scan that shows a minimum is the longest.
+func (w *Walker) isAtKnownMinimum() bool {
+	return w.IsFeasible() && slices.ContainsFunc(w.minima, func(cost float64) bool { return math.Abs(cost-w.Cost) <= w.Margin()/10 })
+}
+
+// isFrozen reports whether any variable is.
+func (w *Walker) isFrozen() bool { return w.thawed > w.moves }
+
+func (w *Walker) thaw() {
+	clear(w.frozen)
+	w.thawed = 0
 }
 
 // merit returns the cost with the penalty.

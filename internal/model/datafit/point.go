@@ -13,13 +13,14 @@ type Point struct {
 	*Model
 	X []float64
 
-	on        []bool  // by group
-	listed    []int32 // the continuous groups that are on, and any that have gone off since the last Settle
-	isListed  []bool
-	users     []int32 // by switch: its groups that are on
-	activity  []float64
-	broken    int // rows
-	violation float64
+	on         []bool  // by group
+	listed     []int32 // the continuous groups that are on, and any that have gone off since the last Settle
+	isListed   []bool
+	users      []int32   // by switch: its groups that are on
+	activity   []float64 // by discrete row, as are the violations
+	violations []float64
+	broken     int // rows
+	violation  float64
 
 	savings heap.Heap // scratch for a projection
 }
@@ -41,7 +42,7 @@ func (s Step) Back() Step { return Step{s.J, s.To, s.From} }
 func (m *Model) NewPoint() *Point {
 	p := &Point{
 		Model: m, X: make([]float64, m.Vars()), on: make([]bool, len(m.Groups)), isListed: make([]bool, len(m.Groups)),
-		users: make([]int32, m.Vars()), activity: make([]float64, m.Discrete.Len()),
+		users: make([]int32, m.Vars()), activity: make([]float64, m.Discrete.Len()), violations: make([]float64, m.Discrete.Len()),
 	}
 	p.Place(m.Off)
 	return p
@@ -79,8 +80,9 @@ func (p *Point) Place(x []float64) {
 	}
 	p.Discrete.C.MulVec(p.activity, p.X)
 	p.broken, p.violation = 0, 0
-	for i, value := range p.activity {
-		p.count(p.rowViolation(int32(i), value), 1)
+	clear(p.violations)
+	for i := range p.activity {
+		p.recount(int32(i))
 	}
 }
 
@@ -120,12 +122,16 @@ func (p *Point) rowViolation(i int32, value float64) float64 {
 	return least + distance/r.Unit[i]
 }
 
-// count adds the violation of a row to the sum, or with a sign of −1 takes it off.
-func (p *Point) count(violation float64, sign int) {
-	if violation > 0 {
-		p.broken += sign
-		p.violation += float64(sign) * violation
+// recount follows a change in the activity of row i.
+func (p *Point) recount(i int32) {
+	before, after := p.violations[i], p.rowViolation(i, p.activity[i])
+	if before > 0 {
+		p.broken--
 	}
+	if after > 0 {
+		p.broken++
+	}
+	p.violations[i], p.violation = after, p.violation+after-before
 }
 
 // Take takes a step. The members of a continuous group keep their values until Settle.
@@ -174,9 +180,8 @@ func (p *Point) flips(u, change int32) bool { return p.users[u] == 0 || p.users[
 func (p *Point) set(j int32, to float64) {
 	rows, coefs := p.Discrete.Ct.Row(int(j))
 	for k, i := range rows {
-		p.count(p.rowViolation(i, p.activity[i]), -1)
 		p.activity[i] += coefs[k] * (to - p.X[j])
-		p.count(p.rowViolation(i, p.activity[i]), 1)
+		p.recount(i)
 	}
 	p.X[j] = to
 }
@@ -206,7 +211,7 @@ func (p *Point) Effect(s Step) (cost, violation float64) {
 func (p *Point) violationChange(j int32, by float64) (change float64) {
 	rows, coefs := p.Discrete.Ct.Row(int(j))
 	for k, i := range rows {
-		change += p.rowViolation(i, p.activity[i]+coefs[k]*by) - p.rowViolation(i, p.activity[i])
+		change += p.rowViolation(i, p.activity[i]+coefs[k]*by) - p.violations[i]
 	}
 	return change
 }

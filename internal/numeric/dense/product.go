@@ -24,8 +24,9 @@ type Multiplier struct {
 	Ctx context.Context //nolint:containedctx // a multiplier lives for one search
 
 	product
-	left    [][kernel.TileRows]float64
-	packers []packer // one for each thread
+	left     [][kernel.TileRows]float64
+	packers  []packer // one for each thread
+	weighted []float64
 }
 
 // A product is c += Σ_k weight_k·x_k·y_kᵀ.
@@ -49,7 +50,19 @@ func (m *Multiplier) AddGram(c, a Rows, weights []float64) {
 
 // AddRowGram adds a·diag(weights)·aᵀ to the upper triangle of c.
 func (m *Multiplier) AddRowGram(c, a Rows, weights []float64) {
-	m.run(product{c: c, x: a, y: a, weights: weights[:a.Cols()], byColumns: true, upper: true})
+	const worthPacking = 32 // rows
+	if len(a) >= worthPacking {
+		m.run(product{c: c, x: a, y: a, weights: weights[:a.Cols()], byColumns: true, upper: true})
+		return
+	}
+	m.weighted = slices.Grow(m.weighted[:0], a.Cols()+len(a))[:a.Cols()+len(a)]
+	weighted, sums := m.weighted[:a.Cols()], m.weighted[a.Cols():]
+	for i, row := range a {
+		clear(weighted)
+		kernel.AddProduct(weighted, 1, row, weights)
+		a[i:].MulVec(sums, weighted)
+		kernel.Axpy(c[i][i:], 1, sums[:len(a)-i])
+	}
 }
 
 // AddProduct adds xᵀ·diag(weights)·y to c, whose rows may be longer than those of y.

@@ -81,7 +81,7 @@ func (n *newton) minimize(limit float64) float64 {
 			continue
 		case !(decrement > 0), steps > 0 && isSmall:
 			return n.polynomial + value
-		case steps > 0 && len(n.moving) == len(n.free) && n.polynomial+value-2*decrement > limit:
+		case len(n.moving) == len(n.free) && n.polynomial+value-2*decrement > limit:
 			return n.polynomial + value - decrement/2
 		}
 		longest, stopper := n.longestStep()
