@@ -111,7 +111,7 @@ func (d *denseModel) forSearch(s *Settings, began *time.Time) (*model.Model, sea
 	return &form, options
 }
 
-// ForAblation is that of direct search, for a dense model.
+// ForAblation implements search.Source.
 func (d *denseModel) ForAblation(*work.Meter) (*model.Model, search.Options) {
 	return d.forSearch(new(Settings), nil)
 }

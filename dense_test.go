@@ -127,6 +127,30 @@ func TestDenseDataInRawUnits(t *testing.T) {
 	}
 }
 
+// Many supports fit exactly, and their costs differ only by rounding.
+func TestDenseDataThatAreFittedExactly(t *testing.T) {
+	x, y := denseData(20, 300, 3)
+	if r := solveDense(t, bestSubset(x, y, 25), admm.Settings{Restarts: 8}); r.Objective > 1e-20 {
+		t.Errorf("the objective is %v", r.Objective)
+	}
+}
+
+func TestAnInterceptTakesALargeMean(t *testing.T) {
+	const rows, columns, planted = 100, 300, 4
+	x, y := denseData(rows, columns, planted)
+	ones := mat.NewDense(rows, 1, slices.Repeat([]float64{1}, rows))
+	var centred mat.Dense
+	centred.Augment(ones, x)
+	want := leastSquares(t, &centred, y, 1+planted)
+	floats.AddConst(1e6, y)
+	x.Apply(func(_, _ int, v float64) float64 { return v + 1e4 }, x)
+	m := bestSubset(x, y, planted)
+	m.G = admm.Affine(ones, x, nil)
+	if r := solveDense(t, m, admm.Settings{Restarts: 8}); math.Abs(r.Objective-want) > 1e-6*want {
+		t.Errorf("the objective is %v, want %v", r.Objective, want)
+	}
+}
+
 func TestADenseProblemIsACopy(t *testing.T) {
 	x, y := denseData(40, 30, 3)
 	want, m := leastSquares(t, x, y, 3), bestSubset(x, y, 3)

@@ -4,6 +4,12 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strings"
+	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -101,4 +107,56 @@ func ExampleResolver() {
 	// Output:
 	// [3]
 	// [-1]
+}
+
+// measurements returns 100 samples of 500 features, and responses that depend on three of them.
+func measurements() (x *mat.Dense, y []float64) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	x = mat.NewDense(100, 500, nil)
+	x.Apply(func(int, int, float64) float64 { return rng.NormFloat64() }, x)
+	for i := range 100 {
+		y = append(y, 10+2*x.At(i, 7)-3*x.At(i, 123)+x.At(i, 400)+rng.NormFloat64()/10)
+	}
+	return x, y
+}
+
+// Which three of 500 features, with an intercept, explain some responses best?
+func ExampleSparse() {
+	x, y := measurements()
+
+	samples, features := x.Dims()
+	ones := mat.NewDense(samples, 1, slices.Repeat([]float64{1}, samples))
+	problem, err := admm.RoundOff(admm.Model{
+		F: convex.Square().Shift(y...),                       // the loss of each score
+		G: admm.Affine(ones, x, nil),                         // the scores: intercept + x·weights
+		Z: []admm.Set{admm.Sparse(3, features, math.Inf(1))}, // at most three weights
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err := admm.Solve(context.Background(), problem, &admm.Settings{Restarts: 8})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("intercept %.1f\n", r.X[0])
+	for j, weight := range r.Z {
+		if weight != 0 {
+			fmt.Printf("feature %d: %.1f\n", j, weight)
+		}
+	}
+	// Output:
+	// intercept 10.0
+	// feature 7: 2.0
+	// feature 123: -3.0
+	// feature 400: 1.0
+}
+
+func TestThePageOnDenseDataShowsItsExample(t *testing.T) {
+	source, _ := os.ReadFile("example_test.go")
+	_, body, _ := strings.Cut(string(source), "x, y := measurements()\n")
+	body, _, _ = strings.Cut(body, "\n\t// Output:")
+	page, err := os.ReadFile("docs/dense.md")
+	if err != nil || body == "" || !strings.Contains(string(page), strings.ReplaceAll(body, "\n\t", "\n")) {
+		t.Errorf("docs/dense.md differs from ExampleSparse (%v)", err)
+	}
 }

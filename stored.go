@@ -22,7 +22,8 @@ type denseBlock struct {
 	row, column int // the first of each
 }
 
-// isDense reports whether a sample of the rows of [a d], of which either may be nil, is mostly not zero.
+// isDense reports whether a sample of the rows of [a d], of which either may be nil, has over a quarter of its entries. Sparse
+// storage would then take more memory on the way to a dense copy than that copy does.
 func isDense(a, d mat.Matrix, rows int) bool {
 	const sampled = 32
 	places, nonzeros := 0, 0
@@ -43,7 +44,7 @@ func isDense(a, d mat.Matrix, rows int) bool {
 			}
 		}
 	}
-	return places >= extract.Long*min(rows, sampled) && 2*nonzeros > places
+	return places >= extract.Long*min(rows, sampled) && 4*nonzeros > places
 }
 
 // addDense adds the rows of [a d] as a block.
@@ -153,7 +154,7 @@ func (g *Map) without(losses []extract.Loss) *Map {
 	return rest
 }
 
-// mapRows are those of an affine Map, in the variables x and then z. They implement extract.Arguments.
+// mapRows are the rows of an affine Map, in the variables x and then z. They implement extract.Arguments.
 type mapRows struct{ *Map }
 
 func (r mapRows) Len(i int) int {

@@ -21,7 +21,7 @@ func (m *Model) searchForm(threads int, meter *work.Meter) (*model.Model, error)
 	return form, nil
 }
 
-// denseForm returns the one with just the datafit view. It is nil if m has none, or has a mistake for compiling to name.
+// denseForm returns the form with just the datafit view. It is nil if m has none, or has a mistake for compiling to name.
 func (m *Model) denseForm(threads int, meter *work.Meter) *model.Model {
 	losses, cost := m.splitLosses()
 	if len(losses) == 0 {
@@ -35,7 +35,7 @@ func (m *Model) denseForm(threads int, meter *work.Meter) *model.Model {
 		return nil
 	}
 	rest := *m
-	rest.Cost = cost
+	rest.Cost, rest.Constraints = cost, m.withoutKinks()
 	c, _ := rest.compile(forSearch, changing{}, threads, meter)
 	if c == nil {
 		return nil
@@ -80,6 +80,55 @@ func (p *Piece) asCall() (c Call, ok bool) {
 		return Call{p.Coef, convex.Hinge(), p.Args[1-zero:][:1]}, true
 	}
 	return Call{}, false
+}
+
+// withoutKinks returns the constraints, with two linear rows in place of each like |w| ≤ M·on. That shows the view its switch.
+func (m *Model) withoutKinks() (rows []Constraint) {
+	for _, c := range m.Constraints {
+		sign, _ := c.side()
+		call, isKink := c.Expr.soleCall()
+		var slopes [2]float64
+		if isKink {
+			slopes, isKink = kinkOf(call)
+		}
+		if !isKink || c.sides() == equal || c.If != nil || sign*call.Coef <= 0 {
+			rows = append(rows, c)
+			continue
+		}
+		for _, slope := range slopes {
+			linear := c.Expr
+			linear.Calls, linear.Pieces = nil, nil
+			rows = append(rows, Constraint{Expr: linear.Plus(call.Args[0].Times(slope * call.Coef)), Lower: c.Lower, Upper: c.Upper})
+		}
+	}
+	return rows
+}
+
+// soleCall returns the one part of e that is not linear, if that is a function of one linear argument.
+func (e Expr) soleCall() (c Call, ok bool) {
+	switch {
+	case len(e.Products) > 0 || len(e.Calls)+len(e.Pieces) != 1:
+	case len(e.Calls) == 1:
+		c, ok = e.Calls[0], true
+	default:
+		c, ok = e.Pieces[0].asCall()
+	}
+	return c, ok && len(c.Args) == 1 && !c.Args[0].hasPieces()
+}
+
+// kinkOf returns the slopes of the function of a call, if it is the greater of two multiples of its argument.
+func kinkOf(c Call) (slopes [2]float64, ok bool) {
+	f, err := term.Compile(c.F, 1)
+	if err != nil || f.Blocks[0].Separable == nil {
+		return slopes, false
+	}
+	ramp, isRamp := f.Blocks[0].Separable.Phi().(term.Ramped)
+	parts := f.Blocks[0].Parts(0)
+	if !isRamp || parts != (term.Parts{Weight: parts.Weight, Lower: -infinity, Upper: infinity}) {
+		return slopes, false
+	}
+	curvature, down, up := ramp.Ramp(0)
+	return [2]float64{parts.Weight * down, parts.Weight * up}, curvature == infinity
 }
 
 // A denseEvaluator is an evaluator whose program lacks the losses, which have so many entries.

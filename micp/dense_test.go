@@ -92,6 +92,16 @@ var statements = []struct {
 		f.reals(-infinity, infinity)
 		f.switched(func(w, on Var) { f.LessEqual("", w, on.Times(1e7)); f.GreaterEqual("", w, on.Times(-1e7)) })
 	}},
+	{"limits on sizes", fitColumns, func(f *fit) {
+		f.reals(-10, 10)
+		f.switched(func(w, on Var) {
+			if w%2 == 0 {
+				f.LessEqual("", Apply(convex.Abs(), w), on.Times(0.7))
+			} else {
+				f.GreaterEqual("", on.Times(5), Abs(w))
+			}
+		})
+	}},
 	{"conditions", fitColumns, func(f *fit) {
 		f.reals(-10, 10)
 		f.switched(func(w, on Var) { f.If(Not(on), f.Equal("", w, 0)) })

@@ -10,21 +10,21 @@ type Dense struct {
 	*datafit.Model
 	// Rest is the model without the losses that were taken as they were stated. It has a whole Program.
 	Rest *Model
-	// RestIsWhole means that there were none.
+	// RestIsWhole means that there were no such losses.
 	RestIsWhole bool
 	// Order has the variable of that program for each of the view's. The Residuals are the others.
 	Order     []int32
 	Residuals []Residual
 	// LeastCounts are rows of that program on switches, whose lower limits the view lacks. Idle switches can make those up.
 	LeastCounts []int32
-	// Entries counts those of the data, as they were stated.
+	// Entries counts the entries of the data, as they were stated.
 	Entries int
 	// NeedsProgram means that the view lacks some constraints, or has more than its heuristics are good at.
 	NeedsProgram bool
 	// IsProvable means that the choices are so few that a program would soon prove the optimum.
 	IsProvable bool
-	// Lower returns the form that has a program of the whole model, if the one with this view has none yet.
-	// It may return nil once the meter is stopped.
+	// Lower returns the form with a program of the whole model. It is set while the form has this view alone,
+	// and may return nil once the meter is stopped.
 	Lower func(*work.Meter) (*Model, error)
 }
 
@@ -38,7 +38,7 @@ func (d *Dense) FromProgram(dst, x []float64) {
 	}
 }
 
-// ToProgram is the reverse.
+// ToProgram sets a point of that program from one of the view.
 func (d *Dense) ToProgram(dst, x []float64) {
 	clear(dst)
 	for at, j := range d.Order {

@@ -42,6 +42,7 @@ func features(rng *rand.Rand, samples, count int, correlation float64) *mat.Dens
 	return x
 }
 
+// product returns a·v.
 func product(a *mat.Dense, v []float64) []float64 {
 	rows, _ := a.Dims()
 	result := make([]float64, rows)

@@ -49,7 +49,7 @@ func newDeterminant(m *datafit.Model, meter *work.Meter) *determinant {
 	return d
 }
 
-// passWork returns that of a pass over the vectors.
+// passWork returns the work of a pass over the vectors.
 func (d *determinant) passWork() int { return len(d.vector) * (10 + len(d.x)/dense.PassSpeed) }
 
 func (d *determinant) gather(from dense.Rows, j int32) []float64 {

@@ -9,7 +9,7 @@ import (
 
 // This file is the quadratic model of the cost, for ADMM. A Design has none.
 
-// Hessian returns that of the losses, at some recent point.
+// Hessian returns the Hessian of the losses, at some recent point.
 func (w *Walker) Hessian() *refit.Hessian { return w.model.solver.Hessian }
 
 // GradientAt moves to x, and returns the gradient of the cost there, which lasts until the next move.
@@ -18,7 +18,7 @@ func (w *Walker) GradientAt(x []float64) []float64 {
 	return w.model.solver.CostGradient(w.model.slopes)
 }
 
-// Curvatures returns that of the cost in each variable, when those that have no bound and no group follow it. So it
+// Curvatures returns the curvature of the cost in each variable, when the variables that have no bound and no group follow it. So it
 // is the same whether or not a column is centred, if there is an intercept.
 func (w *Walker) Curvatures() []float64 {
 	h, b := w.model.solver.Hessian, newTableau(w.Width())

@@ -13,7 +13,7 @@ type block struct {
 	entries, reduced []float64 // the latter is of the Schur complement
 }
 
-// blocks are those of a model, with the work space for pricing its groups.
+// blocks holds the block of each such group, with the work space for pricing its groups.
 type blocks struct {
 	list    []block
 	of      []int32 // by group: its place in the list
@@ -32,7 +32,7 @@ func newBlocks(m *datafit.Model) blocks {
 	return b
 }
 
-// reduceBlocks brings them up to date with the tableau.
+// reduceBlocks brings the blocks up to date with the tableau.
 func (q *quadraticModel) reduceBlocks() {
 	entries := 0
 	for k := range q.blocks.list {

@@ -62,7 +62,7 @@ func (w *Walker) stepOut(j int32) datafit.Step {
 	}
 }
 
-// randomStep returns one that changes a level or turns a group on; or else one that changes nothing.
+// randomStep returns a step that changes a level or turns a group on, or else Stay.
 func (w *Walker) randomStep() datafit.Step {
 	k := w.rng.IntN(len(w.Levels) + len(w.Groups))
 	if k < len(w.Levels) {

@@ -104,7 +104,7 @@ func (q *quadraticModel) empty() {
 	q.reset(q.column)
 }
 
-// mixedRow returns one without its switches.
+// mixedRow returns mixed row r without its switches.
 func (q *quadraticModel) mixedRow(r int32) (index []int32, value []float64) {
 	index, value = q.m.Mixed.C.Row(int(r))
 	end, _ := slices.BinarySearch(index, int32(q.m.Width()))

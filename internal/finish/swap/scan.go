@@ -14,7 +14,7 @@ type move struct {
 	price         float64
 }
 
-// steps are some that may be the second of a move.
+// steps lists the steps that may be the second of a move.
 type steps struct {
 	levels []datafit.Step
 	reals  []int32 // continuous variables that may enter alone
@@ -29,7 +29,7 @@ type neighbourhood struct {
 	near   []near // by variable
 	cursor int    // in firsts
 
-	tookPair bool // the last move was one, so a single step is unlikely to help
+	tookPair bool // the last move had two steps, so a single step is unlikely to help
 }
 
 // near is the levels beside one. It spares a search of the domain while a variable stays where it is.
@@ -144,7 +144,7 @@ func (w *Walker) tryBest(others int) bool {
 	return false
 }
 
-// estimatePenalty sets one that no single step gains as much as.
+// estimatePenalty sets a first penalty, above the gain of any single step.
 func (w *Walker) estimatePenalty() {
 	s := &w.scan
 	s.from(datafit.Stay)

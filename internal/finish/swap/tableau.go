@@ -44,7 +44,7 @@ func (b *tableau) reset(diagonal []float64) {
 	}
 }
 
-// work returns that of a pass over the rows of F.
+// work returns the work of a pass over the rows of F.
 func (b *tableau) work() int { return (1 + len(b.swept)) * (20 + len(b.place)/dense.PassSpeed) }
 
 // reduce replaces a vector v by v − H_Fᵀ·H_FF⁻¹·v_F. That makes a column of H one of the Schur complement,

@@ -43,7 +43,7 @@ type Walker struct {
 	penalty, usualPenalty float64
 	moves                 int       // that have been taken
 	frozen                []int     // by variable: until so many have
-	thawed                int       // the same for the last of them
+	thawed                int       // the moves after which no variable is frozen
 	minima                []float64 // the costs at which the latest descents ended
 
 	neighbourhood
@@ -111,7 +111,7 @@ func (w *Walker) Descend() {
 	}
 }
 
-// learnPenalty moves the usual one towards that at which a descent crosses the rows now and then.
+// learnPenalty moves the usual penalty towards the size at which a descent crosses the rows now and then.
 func (w *Walker) learnPenalty(crossed bool) {
 	const up, down, least = 1.5, 0.85, 1e-9
 	switch {
@@ -128,7 +128,7 @@ func (w *Walker) isAtKnownMinimum() bool {
 	return w.IsFeasible() && slices.ContainsFunc(w.minima, func(cost float64) bool { return math.Abs(cost-w.Cost) <= w.Margin()/10 })
 }
 
-// isFrozen reports whether any variable is.
+// isFrozen reports whether a kick still holds any variable.
 func (w *Walker) isFrozen() bool { return w.thawed > w.moves }
 
 func (w *Walker) thaw() {
@@ -141,7 +141,7 @@ func (w *Walker) merit() float64 { return w.Cost + w.penalty*w.Violation() }
 
 // Margin returns the least fall in cost that is more than the error of a refit.
 func (w *Walker) Margin() float64 {
-	return 10 * float64(refit.Rough) * min(math.Abs(w.Cost), math.MaxFloat32)
+	return 10*float64(refit.Rough)*min(math.Abs(w.Cost), math.MaxFloat64) + w.Rounding
 }
 
 // try takes the first of some moves if it helps, and reports whether it did. The mixed rows come before the merit.

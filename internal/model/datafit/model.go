@@ -36,7 +36,7 @@ type Model struct {
 	GroupOf       []int32   // by variable, or None
 	Off           []float64 // by variable: zero, or for a switch its value where none of its groups is on
 
-	Discrete Rows // those with no continuous variable
+	Discrete Rows // the rows with no continuous variable
 	Mixed    Rows
 }
 
@@ -74,7 +74,7 @@ type Rows struct {
 	Unit   []float64 // the size of a typical coefficient
 }
 
-// Len returns their number.
+// Len returns the number of rows.
 func (r *Rows) Len() int { return len(r.Lo) }
 
 // Distance returns how far a value of row i is outside its limits.
@@ -85,7 +85,7 @@ func (r *Rows) Distance(i int, value float64) float64 {
 // Vars returns the number of variables.
 func (m *Model) Vars() int { return len(m.Q) }
 
-// Width returns the number of those that come before the switches.
+// Width returns the number of variables that come before the switches.
 func (m *Model) Width() int { return m.A.Cols() }
 
 // Size returns about the work of one pass over the model.
@@ -97,7 +97,7 @@ func (m *Model) Size() int {
 	return size
 }
 
-// IsQuadratic reports whether the cost is, so that its Hessian is the same at every point.
+// IsQuadratic reports whether the cost is quadratic, so that its Hessian is the same at every point.
 func (m *Model) IsQuadratic() bool {
 	return m.Design == nil && !slices.ContainsFunc(m.Losses, func(l Loss) bool { return l.Separable == nil || !l.Separable.IsQuadratic() })
 }

@@ -18,21 +18,21 @@ type Operator struct {
 	transposed *sparse.Matrix // of Sparse
 }
 
-// NewOperator returns the one with some dense rows above some sparse ones, which have all its columns.
+// NewOperator returns the operator with some dense rows above some sparse ones, which have all its columns.
 func NewOperator(above dense.Rows, below *sparse.Matrix) *Operator {
 	return &Operator{above, below, below.Transpose()}
 }
 
-// Rows returns their number.
+// Rows returns the number of rows.
 func (a *Operator) Rows() int { return len(a.Dense) + a.Sparse.Rows() }
 
-// Cols returns their number.
+// Cols returns the number of columns.
 func (a *Operator) Cols() int { return a.Sparse.Cols }
 
-// Entries returns how many are stored.
+// Entries returns how many entries are stored.
 func (a *Operator) Entries() int { return len(a.Dense)*a.Dense.Cols() + a.Sparse.Entries() }
 
-// Work returns that of a product with a vector.
+// Work returns the work of a product with a vector.
 func (a *Operator) Work() int { return a.Entries()/dense.PassSpeed + a.Sparse.Entries() + a.Rows() }
 
 // MulVec sets dst to a·x.
@@ -90,7 +90,7 @@ func (a *Operator) Gram(m *dense.Multiplier, weights []float64) dense.Rows {
 	return gram
 }
 
-// GramWork returns that of Gram.
+// GramWork returns the work of Gram.
 func (a *Operator) GramWork() int { return a.Cols() * (a.Entries()/2/dense.ProductSpeed + a.Cols()) }
 
 // A GramSpace is what GramColumns reuses, for one goroutine.

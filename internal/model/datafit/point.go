@@ -38,7 +38,7 @@ var Stay = Step{J: None}
 // Back returns the step that undoes s.
 func (s Step) Back() Step { return Step{s.J, s.To, s.From} }
 
-// NewPoint returns the one that is nearest to zero.
+// NewPoint returns the point that is nearest to zero.
 func (m *Model) NewPoint() *Point {
 	p := &Point{
 		Model: m, X: make([]float64, m.Vars()), on: make([]bool, len(m.Groups)), isListed: make([]bool, len(m.Groups)),
@@ -48,7 +48,7 @@ func (m *Model) NewPoint() *Point {
 	return p
 }
 
-// IsOn reports whether a group is.
+// IsOn reports whether a group is on.
 func (p *Point) IsOn(group int32) bool { return p.on[group] }
 
 // Violation returns the sum over the Discrete rows of about how many steps each is from its limits.
@@ -134,7 +134,7 @@ func (p *Point) recount(i int32) {
 	p.violations[i], p.violation = after, p.violation+after-before
 }
 
-// Take takes a step. The members of a continuous group keep their values until Settle.
+// Take changes the point by a step. The members of a continuous group keep their values until Settle.
 func (p *Point) Take(s Step) {
 	if s.J == None {
 		return

@@ -41,7 +41,7 @@ func (p *Point) saving(group *Group, y, weights []float64) (saving float64) {
 	return saving
 }
 
-// turnOn does so for a group, at the values nearest to y, unless that adds to the violation. It reports whether it did.
+// turnOn switches a group on, at the values nearest to y, unless that adds to the violation. It reports whether it did.
 func (p *Point) turnOn(group *Group, y []float64) bool {
 	step := Step{J: group.Members[0], To: 1}
 	if !p.IsReal(step.J) {

@@ -70,6 +70,13 @@ func (b Builder) Choice(d Domain, lo, hi float64) Expr {
 	return Expr{{int32(len(m.Lo) - 1), 1}}
 }
 
+// Reserve makes room for so many more variables, which appending would copy several times over.
+func (b Builder) Reserve(vars int) {
+	m := &b.model
+	m.Lo, m.Hi, m.Domain = slices.Grow(m.Lo, vars), slices.Grow(m.Hi, vars), slices.Grow(m.Domain, vars)
+	b.linear, b.cliqueOf = slices.Grow(b.linear, vars), slices.Grow(b.cliqueOf, vars)
+}
+
 // Pin keeps the bounds of a variable as they were declared, so that they can be replaced later.
 func (b Builder) Pin(j int32) {
 	if b.pinned == nil {

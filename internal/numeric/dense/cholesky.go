@@ -163,5 +163,5 @@ func Resize(a blas64.General, side int) blas64.General {
 	return blas64.General{Rows: side, Cols: side, Stride: side, Data: data}
 }
 
-// FactorWork returns that of a Cholesky factor.
+// FactorWork returns the work of a Cholesky factor.
 func FactorWork(side int) int { return side * (50 + 3*side + side*side/6/ProductSpeed) }

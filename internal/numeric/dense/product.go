@@ -90,7 +90,7 @@ func (m *Multiplier) run(p product) {
 
 func (m *Multiplier) isStopped() bool { return m.Ctx != nil && m.Ctx.Err() != nil }
 
-// columns returns those of c that the product has.
+// columns returns how many columns of c the product has.
 func (p *product) columns() int {
 	if p.byColumns {
 		return len(p.y)

@@ -12,7 +12,7 @@ type Rows [][]float64
 // NewRows returns a matrix of zeros.
 func NewRows(rows, columns int) Rows { return RowsOf(nil, New(rows, columns)) }
 
-// RowsOf returns those of a, in the storage of dst if that suffices.
+// RowsOf returns the rows of a, in the storage of dst if that suffices.
 func RowsOf(dst Rows, a blas64.General) Rows {
 	dst = dst[:0]
 	for i := range a.Rows {

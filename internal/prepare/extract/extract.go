@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// fewRows that are hard for a local search are left to one. It meets an inequality on choices by a penalty, and can keep
-	// any number of equations that share no variable.
+	// fewRows is the most hard rows that the local search is left with. An inequality on choices is not hard, since
+	// a penalty meets it, and nor are equations that share no variable.
 	fewRows = 8
 	// fewBits of choice are within reach of a proof.
 	fewBits = 40
@@ -152,7 +152,7 @@ func (e *extraction) isMixed(i int) bool {
 	return slices.ContainsFunc(index, func(j int32) bool { return !e.program.Domain[j].Pointwise() })
 }
 
-// hardRows counts those with a continuous variable, and the equations that share a variable with an earlier one.
+// hardRows counts the rows with a continuous variable, and the equations that share a variable with an earlier one.
 func (e *extraction) hardRows() (count int) {
 	m := e.program
 	taken := make([]bool, m.Vars())

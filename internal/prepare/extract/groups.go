@@ -69,7 +69,7 @@ func matters(m *datafit.Model, u int32) bool {
 	return m.Q[u] != 0 || m.Discrete.Ct.Len(int(u)) > 0 || m.Mixed.Ct.Len(int(u)) > 0
 }
 
-// allSwitches returns those of variable j, and their own, as variables of the view.
+// allSwitches returns the switches of variable j, and their own switches, as variables of the view.
 func (e *extraction) allSwitches(j int32, place []int32) (all []int32) {
 	for _, u := range e.switches[j] {
 		all = append(all, place[u])
@@ -85,7 +85,7 @@ func sortedSet(list []int32) []int32 {
 	return slices.Compact(list)
 }
 
-// farEnd returns the one that is farther from zero.
+// farEnd returns the end that is farther from zero.
 func farEnd(lo, hi float64) float64 {
 	if hi > -lo {
 		return hi

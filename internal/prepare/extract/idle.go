@@ -9,7 +9,7 @@ import (
 
 // In the view, the switch of a level is on only if that level is not zero. A model may want one on all the same.
 
-// switchesOfLevels returns, by variable, whether it is one.
+// switchesOfLevels returns, by variable, whether it is the switch of a level.
 func (e *extraction) switchesOfLevels() []bool {
 	ofLevel := make([]bool, len(e.switches))
 	for j, switches := range e.switches {

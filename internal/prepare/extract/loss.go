@@ -67,7 +67,7 @@ func hasClosedDomain(l Loss) bool {
 	return false
 }
 
-// isLong reports whether row i is. The rows of a coupled block stay together, so they all are if one is.
+// isLong reports whether row i is long. The rows of a coupled block stay together, so they all are if one is.
 func (l *Loss) isLong(i int) bool {
 	if l.Coupled == nil {
 		return l.Args.Len(i) >= Long

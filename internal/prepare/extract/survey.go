@@ -15,7 +15,7 @@ type column struct {
 	isInLoss bool
 }
 
-// NewSurvey returns that of some losses in so many variables, or nil if they are not dense.
+// NewSurvey returns the survey of some losses in so many variables, or nil if they are not dense.
 func NewSurvey(losses []Loss, vars int) *Survey {
 	s := new(Survey)
 	s.add(losses, vars)

@@ -13,6 +13,7 @@ import (
 func (l *lowering) declare() bool {
 	g := l.g
 	l.stated, l.choices = make([]qp.Expr, g.N+g.M), make(map[int][]qp.Expr)
+	l.Reserve(g.N + g.M + len(g.Sets.Coordinates(false))) // a real coordinate of z may get a switch
 	for k := 0; k < g.N && l.inOrder; k++ {
 		l.copyOf(k, l.Free())
 	}

@@ -52,7 +52,7 @@ func New(m *datafit.Model, hessian *refit.Hessian, metric []float64, meter *work
 	return it
 }
 
-// splitRows returns the first few that are on the dense columns, with or without switches. Local search sees to any others.
+// splitRows returns the first few rows that are on the dense columns, with or without switches. Local search sees to any others.
 func splitRows(m *datafit.Model, metric []float64) (rows []row) {
 	const most = 16
 	hasNoData := func(j int32) bool { return m.A.Dense.Cols() <= int(j) && int(j) < m.Width() }
@@ -89,7 +89,7 @@ func (it *Iterate) Begin(rho float64, centre, gradient, z []float64) bool {
 	return it.system.factorFor(rho)
 }
 
-// Work returns about that of an iteration.
+// Work returns about the work of an iteration.
 func (it *Iterate) Work() int { return it.system.solveWork() + 50*len(it.y) + 500 }
 
 // Len implements loop.Steps. The projection takes all coordinates together.

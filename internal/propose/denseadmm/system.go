@@ -37,7 +37,7 @@ func isWide(a *datafit.Operator, hasGram bool) bool {
 	return len(a.Dense) < a.Cols() && (!hasGram || times*len(a.Dense) < a.Cols())
 }
 
-// SetUpWork returns about that of New and the first Begin, given whether the whole Hessian is at hand.
+// SetUpWork returns about the work of New and the first Begin, given whether the whole Hessian is at hand.
 func SetUpWork(a *datafit.Operator, hasGram bool) work.Units {
 	switch n := len(a.Dense); {
 	case isWide(a, hasGram):
@@ -77,7 +77,7 @@ func newSystem(a *datafit.Operator, hessian *refit.Hessian, rows []row, metric [
 	return s
 }
 
-// factorFor reports whether it could.
+// factorFor factors the matrix for a ρ, and reports whether it could.
 func (s *system) factorFor(rho float64) bool {
 	if rho == s.rho {
 		return true

@@ -21,7 +21,7 @@ type fitter struct {
 	rest *check.Judge
 
 	best     minimum      // the record's best point, or the walker's start until there is one
-	known    *check.Point // the record's, when it last looked
+	known    *check.Point // the record's best point when the fitter last looked
 	descents int
 	refused  []float64 // the costs of the latest minima that the caller's model did not take
 
@@ -34,7 +34,7 @@ type minimum struct {
 	cost float64
 }
 
-// fit returns that of the worker, which sets itself up in its first turn.
+// fit returns the worker's fitter, which sets itself up in its first turn.
 func (w *Workspace) fit() *fitter {
 	if w.fitter == nil {
 		w.fitter = &fitter{w: w, view: w.Form.Dense}
@@ -65,10 +65,10 @@ func (f *fitter) catchUp() {
 }
 
 func (f *fitter) setUp() {
-	// The workers together keep as many entries of the Gram matrix as a fifth of the data, or else this many.
-	const leastRoom = 4 << 20
+	// The workers together keep as many entries of the Gram matrix as an eighth of the data, or else this many.
+	const leastRoom = 3 << 20
 	w := f.w
-	room := max(leastRoom, f.view.A.Entries()/5) / max(1, w.Team)
+	room := max(leastRoom, f.view.A.Entries()/8) / max(1, w.Team)
 	f.Walker, f.rest = swap.New(f.view.Model, w.Gram, room, w.Meter, w.Rand), check.NewJudge(f.view.Rest)
 	f.stated = make([]float64, w.Form.Vars())
 }

@@ -65,7 +65,7 @@ func Width(coordinates int, budget work.Units) int {
 	return max(1, int(budget)/(coordinates*levelWork(coordinates/2)))
 }
 
-// levelWork returns that of one survivor, when so many coordinates are rounded.
+// levelWork returns the work of one survivor, when so many coordinates are rounded.
 func levelWork(rounded int) int { return 60 + rounded/3 }
 
 // Search sets z to the best point that it finds with so many survivors, and overwrites the problem. It reports false if the meter is stopped first.

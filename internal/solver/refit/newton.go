@@ -103,7 +103,7 @@ func (n *newton) valueAt(v []float64) float64 {
 	return n.rows.evaluate(v)
 }
 
-// findStep sets Newton's after so many others, and returns its decrement: twice the fall that it promises.
+// findStep sets Newton's step, after so many steps, and returns its decrement: twice the fall that it promises.
 func (n *newton) findStep(steps int) float64 {
 	if len(n.free) == 0 {
 		return 0
@@ -132,7 +132,7 @@ func (n *newton) isHeld(at int, direction float64) bool {
 	return direction < 0 && n.x[j] <= n.m.Lo[j] || direction > 0 && n.x[j] >= n.m.Hi[j]
 }
 
-// findHessian sets its upper triangle. A little of the usual curvature stands in where a loss is flat for now.
+// findHessian sets the upper triangle of the Hessian. A little of the usual curvature stands in where a loss is flat for now.
 // A coupled loss counts by its diagonal, or else wholly, which takes a prox for each variable.
 func (n *newton) findHessian(wholly bool) {
 	const damping = 1e-5

@@ -1,6 +1,7 @@
 package refit
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,6 +22,7 @@ type expansion struct {
 type quadratic struct {
 	expansion
 	anchor expansion
+	peak   float64 // the largest size of the value since it left the anchor
 
 	m       *datafit.Model
 	hessian *Hessian
@@ -30,7 +32,7 @@ type quadratic struct {
 	changed []int32   // scratch
 }
 
-// newQuadratic returns one at the point zero.
+// newQuadratic returns a quadratic at the point zero.
 func newQuadratic(m *datafit.Model, hessian *Hessian, meter *work.Meter) *quadratic {
 	q := &quadratic{m: m, hessian: hessian, meter: meter, rows: newSmoothing(m.Losses, new(datafit.Rows), m.B), v: make([]float64, len(m.B))}
 	for _, e := range [...]*expansion{&q.expansion, &q.anchor} {
@@ -56,7 +58,7 @@ func (q *quadratic) anchorAt(x []float64) {
 func (q *quadratic) returnToAnchor() {
 	copy(q.x, q.anchor.x)
 	copy(q.gradient, q.anchor.gradient)
-	q.value = q.anchor.value
+	q.value, q.peak = q.anchor.value, math.Abs(q.anchor.value)
 }
 
 // follow moves to x.
@@ -74,7 +76,7 @@ func (q *quadratic) follow(x []float64) {
 			column, by := q.hessian.Column(j), x[j]-q.x[j]
 			q.value += by * (q.gradient[j] + by*column[j]/2)
 			kernel.Axpy(q.gradient, by, column)
-			q.x[j] = x[j]
+			q.x[j], q.peak = x[j], max(q.peak, math.Abs(q.value))
 		}
 	}
 	q.meter.Spend(len(q.changed) * len(q.x) / dense.PassSpeed)

@@ -16,10 +16,10 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// A Solver is that of one goroutine.
+// A Solver refits one model, for one goroutine.
 type Solver struct {
 	Hessian *Hessian
-	// Gradient is that of the Lagrangian at the last point that was expanded.
+	// Gradient is the gradient of the Lagrangian at the last point that was expanded.
 	Gradient []float64
 	// Stiffness is, by mixed row, a curvature that holds it in place there if it is at a limit; and otherwise zero.
 	Stiffness []float64
@@ -44,6 +44,8 @@ type Solver struct {
 // An Outcome is what a solve reached.
 type Outcome struct {
 	Cost float64
+	// Rounding is about the error that sums which cancel have left in the cost.
+	Rounding float64
 	// Residual is zero if the mixed rows hold, and otherwise says how far they are from that.
 	Residual float64
 }
@@ -111,7 +113,7 @@ func (s *Solver) followInRows(x []float64) {
 	}
 }
 
-// findRows finds those of the losses anew.
+// findRows finds the rows of the losses anew, from the data.
 func (s *Solver) findRows(x []float64) {
 	s.m.A.MulVec(s.v, x)
 	floats.Add(s.v[:len(s.m.B)], s.m.B)
@@ -149,7 +151,7 @@ func (s *Solver) Restart(x []float64, precisely bool) {
 	copy(s.x, x)
 }
 
-// CostGradient sets dst to that at the result of the last solve, and returns it.
+// CostGradient sets dst to the gradient of the cost at the result of the last solve, and returns it.
 func (s *Solver) CostGradient(dst []float64) []float64 {
 	copy(dst, s.m.Q)
 	if s.quadratic != nil {

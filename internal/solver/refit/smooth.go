@@ -73,7 +73,7 @@ func (s *smoothing) hasDuals() bool {
 	return s.mixed.Len() > 0 || slices.ContainsFunc(s.parts, func(p part) bool { return p.byProx })
 }
 
-// work returns about that of evaluate.
+// work returns about the work of evaluate.
 func (s *smoothing) work() int { return 40 * len(s.slope) }
 
 // evaluate returns the value at v, and sets the slopes and the curvatures.

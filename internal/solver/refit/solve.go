@@ -28,11 +28,12 @@ func (s *Solver) Solve(x []float64, free []int32, limit float64, accuracy Accura
 	copy(s.rows.dual, s.dual)
 	s.last = s.solve(limit, accuracy)
 	if !exact.Finite(s.last.Cost) {
-		s.last = Outcome{math.Inf(1), math.MaxFloat64}
+		s.last = Outcome{Cost: math.Inf(1), Residual: math.MaxFloat64}
 	}
 	copy(s.x, x)
 	if s.quadratic != nil {
 		s.quadratic.follow(x)
+		s.last.Rounding = 16 * exact.Epsilon * s.quadratic.peak
 	}
 	return s.last
 }
@@ -52,7 +53,7 @@ func (s *Solver) solve(limit float64, accuracy Accuracy) (o Outcome) {
 		}
 		s.newton.dropNoise(lagrangian)
 		losses, outside := s.rows.exact(s.v)
-		o = Outcome{s.newton.polynomial + losses, outside + s.mixedViolation()}
+		o = Outcome{Cost: s.newton.polynomial + losses, Residual: outside + s.mixedViolation()}
 		s.meter.Spend(s.rows.work())
 		isSolved := o.Residual == 0 && math.Abs(o.Cost-lagrangian) <= gap*math.Abs(o.Cost)
 		isInfeasible := round > 1 && o.Residual > 0 && lagrangian-o.Cost > hopeless*math.Abs(o.Cost)
