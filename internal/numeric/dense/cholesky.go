@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
@@ -26,18 +27,17 @@ type Factorizer struct {
 
 var spareFactorizer atomic.Pointer[Factorizer] // a sync.Pool would lose it to the garbage collector
 
-// Cholesky is Factorizer.Cholesky for a caller that keeps none.
+// Cholesky is Factorizer.Cholesky for a caller that keeps none. A matrix of one panel is left to gonum.
 func Cholesky(a blas64.Symmetric) bool {
-	square := blas64.General{Rows: a.N, Cols: a.N, Stride: a.Stride, Data: a.Data}
 	if a.N <= panelRows {
-		return factorPanel(square, 0)
+		return a.N == 0 || routines.Dpotf2(blas.Upper, a.N, a.Data, a.Stride)
 	}
 	f := spareFactorizer.Swap(nil)
 	if f == nil {
 		f = new(Factorizer)
 	}
 	defer spareFactorizer.Store(f)
-	return f.Cholesky(square)
+	return f.Cholesky(blas64.General{Rows: a.N, Cols: a.N, Stride: a.Stride, Data: a.Data})
 }
 
 // Cholesky reports whether a is positive definite, and there was the time to factor it.
