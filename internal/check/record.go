@@ -64,7 +64,11 @@ func (r *Record) Submit(x []float64) Score {
 
 // SubmitUnreduced judges a point of the form's program.
 func (r *Record) SubmitUnreduced(x []float64) Score {
-	score := r.restore(x)
+	return r.confirmAndKeep(r.restore(x), x)
+}
+
+// confirmAndKeep confirms the score of the spare point if it improves on the best, and keeps the point if it still does.
+func (r *Record) confirmAndKeep(score Score, x []float64) Score {
 	if r.improves(score) {
 		score = r.confirm(score, x, qp.Kept)
 	}
@@ -95,11 +99,7 @@ func (r *Record) SubmitStated(x []float64) Score {
 	stated := r.next(len(x))
 	copy(stated, x)
 	r.meter.Spend(r.caller.Work())
-	score := r.Score(stated, qp.Own)
-	if r.improves(score) {
-		score = r.confirm(score, nil, qp.Kept)
-	}
-	return r.keepStated(score)
+	return r.confirmAndKeep(r.Score(stated, qp.Own), nil)
 }
 
 // SubmitStart judges the point that a start stands for, which is zero if x is nil. That is

@@ -126,7 +126,7 @@ func withDenseSquares(form *model.Model, meter *work.Meter) *model.Model {
 func (s *search) findGram(meter *work.Meter) {
 	const smallMatrix, tallShare, wideShare = 4 << 20, 0.2, 0.03 // entries, and shares of the time
 	view := s.Form.Dense
-	if view == nil || !view.IsQuadratic() || s.Gram != nil || view.Width()*view.Width() > max(smallMatrix, 2*view.A.Entries()) {
+	if view == nil || !view.IsQuadratic() || view.Width()*view.Width() > max(smallMatrix, 2*view.A.Entries()) {
 		return
 	}
 	share := wideShare

@@ -52,8 +52,9 @@ func newDeterminant(m *datafit.Model, meter *work.Meter) *determinant {
 // passWork returns the work of a pass over the vectors.
 func (d *determinant) passWork() int { return len(d.vector) * (10 + len(d.x)/dense.PassSpeed) }
 
-func (d *determinant) gather(from dense.Rows, j int32) []float64 {
-	for i, row := range from {
+// gather returns a_j, in scratch.
+func (d *determinant) gather(j int32) []float64 {
+	for i, row := range d.Vectors {
 		d.vector[i] = row[j]
 	}
 	return d.vector
@@ -69,7 +70,7 @@ func (d *determinant) restart(x []float64, _ refit.Accuracy) {
 	}
 	for j, count := range d.x {
 		if count != 0 {
-			a := d.gather(d.Vectors, int32(j))
+			a := d.gather(int32(j))
 			for i := range side {
 				kernel.Axpy(row(i), count*a[i], a[i:])
 			}
@@ -99,7 +100,7 @@ func (d *determinant) restart(x []float64, _ refit.Accuracy) {
 // covariances returns a_iᵀM⁻¹a_j for each j, in scratch.
 func (d *determinant) covariances(i int32) []float64 {
 	clear(d.covariance)
-	d.solved.AddTransposed(d.covariance, d.gather(d.Vectors, i))
+	d.solved.AddTransposed(d.covariance, d.gather(i))
 	d.meter.Spend(d.passWork())
 	return d.covariance
 }

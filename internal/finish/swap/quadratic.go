@@ -56,11 +56,11 @@ func (q *quadraticModel) restart(x []float64, accuracy refit.Accuracy) {
 func (q *quadraticModel) solve(x []float64, free []int32, limit float64, accuracy refit.Accuracy, moves []move) refit.Outcome {
 	q.listed = q.listed[:0]
 	for _, m := range moves {
-		if j := m.second.J; j != datafit.None && !q.solver.Hessian.Has(j) && q.m.IsQuadratic() {
+		if j := m.second.J; j != datafit.None && !q.solver.Hessian.Has(j) {
 			q.listed = append(q.listed, j)
 		}
 	}
-	if len(q.listed) > 0 && q.listed[0] == moves[0].second.J {
+	if len(q.listed) > 0 && q.listed[0] == moves[0].second.J && q.m.IsQuadratic() {
 		q.solver.Hessian.Fetch(q.listed)
 	}
 	return q.solver.Solve(x, free, limit, accuracy)
@@ -106,9 +106,7 @@ func (q *quadraticModel) empty() {
 
 // mixedRow returns mixed row r without its switches.
 func (q *quadraticModel) mixedRow(r int32) (index []int32, value []float64) {
-	index, value = q.m.Mixed.C.Row(int(r))
-	end, _ := slices.BinarySearch(index, int32(q.m.Width()))
-	return index[:end], value[:end]
+	return q.m.WithoutSwitches(q.m.Mixed.C.Row(int(r)))
 }
 
 // hessianColumn returns column j, with the squares of the mixed rows, in scratch.

@@ -88,6 +88,12 @@ func (m *Model) Vars() int { return len(m.Q) }
 // Width returns the number of variables that come before the switches.
 func (m *Model) Width() int { return m.A.Cols() }
 
+// WithoutSwitches returns the entries of a sparse row that are on the columns of A.
+func (m *Model) WithoutSwitches(index []int32, value []float64) ([]int32, []float64) {
+	end, _ := slices.BinarySearch(index, int32(m.Width()))
+	return index[:end], value[:end]
+}
+
 // Size returns about the work of one pass over the model.
 func (m *Model) Size() int {
 	size := m.A.Work() + m.Vars() + m.Discrete.C.Entries() + m.Mixed.C.Entries()

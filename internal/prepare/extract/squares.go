@@ -13,7 +13,7 @@ import (
 // The quadratic cost of a program becomes losses too. It has two forms: the squares of residuals that
 // equations define, and a matrix, which is the sum of the squares of the rows of its root.
 
-// findResiduals lists the free variables that have a square of their own, and are in nothing else but one long equation.
+// findResiduals lists the free variables that have a square of their own, and are in nothing else but one equation with other variables.
 func (e *extraction) findResiduals() {
 	m := e.program
 	e.residual = make([]bool, m.Vars())

@@ -55,17 +55,17 @@ func New(m *datafit.Model, hessian *refit.Hessian, metric []float64, meter *work
 // splitRows returns the first few rows that are on the dense columns, with or without switches. Local search sees to any others.
 func splitRows(m *datafit.Model, metric []float64) (rows []row) {
 	const most = 16
-	hasNoData := func(j int32) bool { return m.A.Dense.Cols() <= int(j) && int(j) < m.Width() }
+	hasNoData := func(j int32) bool { return int(j) >= m.A.Dense.Cols() }
 	for _, source := range [...]*datafit.Rows{&m.Mixed, &m.Discrete} {
 		for i := 0; i < source.Len() && len(rows) < most; i++ {
-			index, value := source.C.Row(i)
-			if len(index) == 0 || int(index[0]) >= m.Width() || slices.ContainsFunc(index, hasNoData) {
+			index, value := m.WithoutSwitches(source.C.Row(i))
+			if len(index) == 0 || slices.ContainsFunc(index, hasNoData) {
 				continue
 			}
 			r, give := row{coefs: make([]float64, m.Width()), source: source, index: i}, 0.0
-			for k := 0; k < len(index) && int(index[k]) < m.Width(); k++ {
-				r.coefs[index[k]] = value[k]
-				give += value[k] * value[k] / metric[index[k]]
+			for k, j := range index {
+				r.coefs[j] = value[k]
+				give += value[k] * value[k] / metric[j]
 			}
 			r.weight = 1 / give
 			rows = append(rows, r)

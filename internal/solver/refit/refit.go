@@ -169,9 +169,9 @@ func (s *Solver) Expand() {
 	s.CostGradient(s.Gradient)
 	for r := range s.Stiffness {
 		s.Stiffness[r] = min(s.rows.curvature[first+r], s.rho[first+r])
-		index, value := m.Mixed.C.Row(r)
-		for k := 0; k < len(index) && int(index[k]) < m.Width(); k++ {
-			s.Gradient[index[k]] += s.rows.slope[first+r] * value[k]
+		index, value := m.WithoutSwitches(m.Mixed.C.Row(r))
+		for k, j := range index {
+			s.Gradient[j] += s.rows.slope[first+r] * value[k]
 		}
 	}
 	copy(s.dual, s.rows.slope)
@@ -217,9 +217,10 @@ func (s *Solver) reweigh() {
 
 // naturalRho returns the ρ at which a row is about as stiff as the losses are along it, given its coefficients.
 func (s *Solver) naturalRho(index []int32, value []float64) float64 {
+	index, value = s.m.WithoutSwitches(index, value)
 	give := 0.0
 	for k, j := range index {
-		if int(j) < s.m.Width() && s.Hessian.Diagonal[j] > 0 {
+		if s.Hessian.Diagonal[j] > 0 {
 			give += value[k] * value[k] / s.Hessian.Diagonal[j]
 		}
 	}
