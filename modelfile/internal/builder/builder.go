@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/micp"
 	"github.com/miadmm/admm/modelfile/internal/budget"
 	"github.com/miadmm/admm/modelfile/internal/diag"
@@ -22,6 +23,7 @@ type Builder struct {
 	Model        micp.Model // whose variables and rows stay in the lists until Finish
 	Columns      store.List[Column]
 	columnIndex  store.NameIndex
+	latest       int // the column that Variable returned last, near which the next is sought
 	Rows         store.List[Row]
 	LaterRows    store.List[micp.Constraint] // cones, sets and general constraints, which follow the others
 	Coefficients int                         // that Admit has counted
@@ -38,7 +40,9 @@ func New(src *source.Source) Builder { return Builder{src: src} }
 
 // A Column is a variable, with what the file has said of it. A line is 0 if there is none.
 type Column struct {
-	micp.Variable
+	Name                 string
+	Kind                 micp.Kind
+	Lower, Upper         float64
 	Line                 int   // on which it first appears
 	LowerLine, UpperLine int   // that set its bounds
 	binaryLine           int   // that first declares it binary
@@ -48,6 +52,11 @@ type Column struct {
 	Guessed              bool  // its name was not UTF-8
 	Declared             bool  // in LP, it is named in a bound or a declaration
 	Marked               bool  // it is between INTORG and INTEND, or under Integers, and so binary by default for some solvers
+}
+
+// variable returns the column as a model has it.
+func (x *Column) variable() micp.Variable {
+	return micp.Variable{Name: x.Name, Kind: x.Kind, Lower: x.Lower, Upper: x.Upper}
 }
 
 // A Row is a linear or quadratic constraint, in half the memory of a [micp.Constraint].
@@ -70,23 +79,25 @@ func (b *Builder) ColumnAt(v micp.Var) *Column { return b.Columns.At(int(v)) }
 
 // Variable returns the named variable, which is nonnegative and continuous if it is new.
 func (b *Builder) Variable(name []byte) (v micp.Var, isNew bool, err error) {
-	if j, known := b.columnIndex.Find(name); known {
-		return micp.Var(j), false, nil
+	j, known := b.columnIndex.FindNear(name, b.latest)
+	if !known {
+		j = b.columnIndex.Add(name)
+		b.Columns.Push(Column{Name: b.columnIndex.Name(j), Upper: math.Inf(1), Line: b.src.LineNumber, Guessed: b.src.Guessed})
+		err = b.src.Budget.AddNamed(budget.VariableBytes, len(name))
 	}
-	owned := string(name)
-	b.Columns.Push(Column{Variable: micp.Variable{Name: owned, Upper: math.Inf(1)}, Line: b.src.LineNumber, Guessed: b.src.Guessed})
-	return micp.Var(b.columnIndex.Add(owned)), true, b.src.Budget.AddNamed(budget.VariableBytes, len(name))
+	b.latest = j
+	return micp.Var(j), !known, err
 }
 
 // FindVariable returns the named variable, and whether there is one so far.
 func (b *Builder) FindVariable(name []byte) (v micp.Var, known bool) {
-	j, known := b.columnIndex.Find(name)
+	j, known := b.columnIndex.FindNear(name, b.latest)
 	return micp.Var(j), known
 }
 
 // HasVariable reports whether a variable has the name so far.
 func (b *Builder) HasVariable(name []byte) bool {
-	_, known := b.columnIndex.Find(name)
+	_, known := b.FindVariable(name)
 	return known
 }
 
@@ -105,20 +116,41 @@ func (b *Builder) Finish() (*micp.Model, error) {
 		return nil, err
 	}
 	m := b.Model // a copy, so that the parser can be collected
-	m.Variables = slices.Grow(m.Variables, b.Columns.Len())
-	for x := range b.Columns.All {
-		m.Variables = append(m.Variables, x.Variable)
+	parts := [...]func(){
+		func() { m.Constraints = b.constraints() },
+		func() { m.Variables = b.variables() },
 	}
-	m.Constraints = slices.Grow(m.Constraints, b.Rows.Len()+b.LaterRows.Len())
-	for r := range b.Rows.All {
-		e := micp.Expr{Terms: r.Terms, Products: r.Products}
-		m.Constraints = append(m.Constraints, micp.Constraint{Name: r.Name, Expr: e, Lower: r.Lower, Upper: r.Upper, If: r.Condition})
-	}
-	for c := range b.LaterRows.All {
-		m.Constraints = append(m.Constraints, *c)
-	}
+	parallel.Each(b.threads(), len(parts), func(k int) { parts[k]() })
 	b.Columns, b.Rows = store.List[Column]{}, store.List[Row]{} // so that they can be collected now
 	return &m, b.checkConvexity(&m)
+}
+
+// threads returns the number of goroutines that are worth starting for a pass over the model.
+func (b *Builder) threads() int {
+	if b.Columns.Len()+b.Rows.Len() < store.BlockLength {
+		return 1
+	}
+	return parallel.Threads(0)
+}
+
+func (b *Builder) variables() []micp.Variable {
+	variables := slices.Grow(b.Model.Variables, b.Columns.Len())
+	for x := range b.Columns.All {
+		variables = append(variables, x.variable())
+	}
+	return variables
+}
+
+func (b *Builder) constraints() []micp.Constraint {
+	constraints := slices.Grow(b.Model.Constraints, b.Rows.Len()+b.LaterRows.Len())
+	for r := range b.Rows.All {
+		e := micp.Expr{Terms: r.Terms, Products: r.Products}
+		constraints = append(constraints, micp.Constraint{Name: r.Name, Expr: e, Lower: r.Lower, Upper: r.Upper, If: r.Condition})
+	}
+	for c := range b.LaterRows.All {
+		constraints = append(constraints, *c)
+	}
+	return constraints
 }
 
 // MarkQuadratic records the line at which a row's products begin, for the error if the row is not convex.

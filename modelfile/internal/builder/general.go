@@ -116,7 +116,7 @@ func (b *Builder) addGeneral(g *General) error {
 	function := micp.Expr{Pieces: []micp.Piece{{Coef: 1, Op: g.Op, Args: args}}}
 	if g.Op == micp.OpPiecewise {
 		x := args[0].Terms[0].Var
-		function = extrapolated(x, b.ColumnAt(x).Variable, g.knots, g.values)
+		function = extrapolated(x, b.ColumnAt(x).variable(), g.knots, g.values)
 	}
 	b.LaterRows.Push(micp.Constraint{Name: g.name, Expr: g.Resultant.Minus(function)}) // which BeginGeneral has counted
 	return nil

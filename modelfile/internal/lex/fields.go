@@ -6,7 +6,7 @@ package lex
 
 import (
 	"bytes"
-	"strings"
+	"math/bits"
 )
 
 // MostFields is more than any line has that is not a comment.
@@ -27,17 +27,30 @@ func Trim(text []byte) []byte {
 }
 
 // Split returns the first MostFields blank-separated fields of line, reusing dst.
-func Split(dst [][]byte, line []byte) [][]byte {
-	dst = dst[:0]
-	for i := 0; i < len(line) && len(dst) < MostFields; i++ {
-		if IsBlank(line[i]) {
-			continue
+func Split(dst [][]byte, line []byte) [][]byte { return AppendFields(dst[:0], line) }
+
+// AppendFields appends the fields that Split returns.
+func AppendFields(dst [][]byte, line []byte) [][]byte {
+	most := len(dst) + MostFields
+	start := -1 // of the field that is open, if one is
+	for offset := 0; offset <= len(line); offset += maskBytes {
+		mask := fieldMask(line[offset:min(offset+maskBytes, len(line))])
+		edges := mask ^ mask<<1 // the bytes at which a field starts, or has just ended
+		if start >= 0 {
+			edges ^= 1
 		}
-		start := i
-		for i < len(line) && !IsBlank(line[i]) {
-			i++
+		for ; edges != 0; edges &= edges - 1 {
+			edge := offset + bits.TrailingZeros64(edges)
+			if start < 0 {
+				start = edge
+				continue
+			}
+			dst = append(dst, line[start:edge])
+			start = -1
+			if len(dst) == most {
+				return dst
+			}
 		}
-		dst = append(dst, line[start:i])
 	}
 	return dst
 }
@@ -72,17 +85,40 @@ func StartsWith(text []byte, prefix string) bool { return bytes.HasPrefix(text, 
 
 // StartsWithAny reports whether the first byte of text is one of chars.
 func StartsWithAny(text []byte, chars string) bool {
-	return len(text) > 0 && strings.IndexByte(chars, text[0]) >= 0
-}
-
-// Is reports whether word is one of the keywords, in any case.
-func Is(word []byte, keywords ...string) bool {
-	for _, k := range keywords {
-		if len(word) == len(k) && bytes.EqualFold(word, []byte(k)) {
+	for i := range len(chars) {
+		if len(text) > 0 && text[0] == chars[i] {
 			return true
 		}
 	}
 	return false
+}
+
+// Is reports whether word is one of the keywords, in any case. The keywords are ASCII.
+func Is(word []byte, keywords ...string) bool {
+	for _, k := range keywords {
+		if len(word) == len(k) && spells(word, k) {
+			return true
+		}
+	}
+	return false
+}
+
+// spells is Is for one keyword, which is as long as the word.
+func spells(word []byte, keyword string) bool {
+	for i, c := range word {
+		if ToUpper(c) != ToUpper(keyword[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+// ToUpper changes a to z, and leaves any other byte as it is.
+func ToUpper(c byte) byte {
+	if 'a' <= c && c <= 'z' {
+		return c - ('a' - 'A')
+	}
+	return c
 }
 
 // IsSetType holds for the types of an ordered set: S1, S2, and the higher types of lp_solve and OSL.

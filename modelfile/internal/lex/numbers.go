@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/miadmm/admm/modelfile/internal/diag"
@@ -63,10 +64,16 @@ func AllNumbers(fields [][]byte) bool {
 
 // FormatNumber gives the fewest digits that read back as v, and 0 for -0.
 func FormatNumber(v float64) string {
+	const longest = len("-1.2345678901234567e-100")
+	return string(AppendNumber(make([]byte, 0, longest), v))
+}
+
+// AppendNumber appends what FormatNumber gives.
+func AppendNumber(dst []byte, v float64) []byte {
 	if size := math.Abs(v); size == 0 || 1e-4 <= size && size < 1e15 {
-		return strconv.FormatFloat(v+0, 'f', -1, 64)
+		return strconv.AppendFloat(dst, v+0, 'f', -1, 64)
 	}
-	return strconv.FormatFloat(v, 'g', -1, 64)
+	return strconv.AppendFloat(dst, v, 'g', -1, 64)
 }
 
 // Infinity is the magnitude from which a limit counts as absent, as in CPLEX, SCIP and HiGHS.
@@ -75,7 +82,7 @@ const Infinity = 1e20
 // ParseNumber reads a decimal number, with an E or Fortran's D exponent, or an infinity.
 // Its signs and digits may be look-alikes, such as a typographic minus.
 func ParseNumber(field []byte) (float64, error) {
-	if v, ok := ParseDigits(field); ok {
+	if v, ok := parseShortDecimal(field); ok {
 		return v, nil
 	}
 	v, err := strconv.ParseFloat(string(field), 64)
@@ -100,24 +107,44 @@ func decimalComma(field []byte) error {
 	return fmt.Errorf("%s has a comma; write a decimal point, not a decimal comma, and no thousands separator", diag.Quote(field))
 }
 
-// ParseDigits reads a short whole number, which is most of a typical file.
+// ParseDigits reads a short whole number.
 func ParseDigits(field []byte) (v float64, ok bool) {
-	const exactDigits = 15 // below 2⁵³
+	v, ok = parseShortDecimal(field)
+	return v, ok && !slices.Contains(field, '.')
+}
+
+// exactDigits make a whole number below 2⁵³, which a float64 holds exactly.
+const exactDigits = 15
+
+var powersOfTen = [exactDigits + 1]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+
+// parseShortDecimal reads a number with few digits and no exponent, which is most of a typical file.
+// The digits and the power of ten are both exact, so their quotient is correctly rounded.
+func parseShortDecimal(field []byte) (v float64, ok bool) {
 	sign := 1.0
 	if len(field) > 0 && field[0] == '-' {
 		sign, field = -1, field[1:]
 	}
-	if len(field) == 0 || len(field) > exactDigits {
+	if len(field) > exactDigits+len(".") {
 		return 0, false
 	}
-	var n int64
-	for _, c := range field {
-		if !IsDigit(c) {
+	var whole int64
+	digits, decimals := len(field), 0
+	for i, c := range field {
+		switch {
+		case IsDigit(c):
+			whole = 10*whole + int64(c-'0')
+		case c == '.' && digits == len(field): // the first point
+			digits--
+			decimals = digits - i
+		default:
 			return 0, false
 		}
-		n = 10*n + int64(c-'0')
 	}
-	return sign * float64(n), true
+	if digits == 0 || digits > exactDigits {
+		return 0, false
+	}
+	return sign * float64(whole) / powersOfTen[decimals], true
 }
 
 // hasGoSyntax finds the hexadecimal and grouped forms that only strconv accepts.

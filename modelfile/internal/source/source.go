@@ -38,12 +38,14 @@ type Source struct {
 
 	couldBeData  func(text []byte) bool
 	fileBytes    int64 // or 0 if the input is not a regular file
-	scanner      *bufio.Scanner
 	input        *meteredReader
-	searched     int      // bytes of the coming line known to hold no line end
-	scannedPlain bool     // the line that was scanned last is plain ASCII
-	noLineEnd    bool     // the scanner has reached a last line that has none
-	waiting      [][]byte // lines that were scanned, and that Next has yet to yield
+	scanner      *lineScanner // which belongs to ahead, like input, unless that is nil
+	ahead        *readAhead
+	scanned      rawLine   // the latest that this goroutine has scanned itself
+	noLineEnd    bool      // a last line that has none has been scanned
+	fields       [][]byte  // of Line, if they were found ahead
+	spareFields  [][]byte  // storage for those that were not
+	waiting      []rawLine // lines that were scanned, and that Next has yet to yield
 	waitingBytes int64
 }
 
@@ -65,9 +67,7 @@ func New(ctx context.Context, r io.Reader, limits budget.Limits, couldBeData fun
 		fileBytes:   size,
 		input:       &meteredReader{ctx: ctx, r: text, limits: limits},
 	}
-	s.scanner = bufio.NewScanner(s.input)
-	s.scanner.Buffer(make([]byte, min(ChunkBytes, limits.LineBytes)), int(limits.LineBytes))
-	s.scanner.Split(s.splitLine)
+	s.scanner = newLineScanner(s.input)
 	return s, nil
 }
 
@@ -89,30 +89,47 @@ func fileSize(r io.Reader) int64 {
 
 // Next advances to the next line. After it returns false, Err says whether the file just ended.
 func (s *Source) Next() bool {
-	var plain bool
-	switch {
-	case s.again:
+	if s.again {
 		s.again = false
 		s.LineNumber++
 		return true
-	case !s.finishLine():
-		return false
-	case len(s.waiting) > 0:
-		s.Line, s.waiting = s.waiting[0], s.waiting[1:]
-		s.waitingBytes -= int64(len(s.Line))
-		plain = lex.IsPlainText(s.Line)
-	case s.scan():
-		s.Line, plain = s.scanner.Bytes(), s.scannedPlain
-	default:
+	}
+	if !s.finishLine() {
 		return false
 	}
+	line := s.nextRaw()
+	if line == nil {
+		return false
+	}
+	s.Line, s.fields = line.text, line.fields
 	s.LineNumber++
 	s.uncounted = max(len(s.Line), budget.LeastLineBytes)
 	s.Written, s.Respaced, s.Guessed = nil, false, false
-	if !plain {
+	if !line.plain {
+		s.fields = nil
 		s.makePlain()
 	}
 	return s.failure == nil
+}
+
+// nextRaw returns the first line that is waiting, or else scans one.
+func (s *Source) nextRaw() *rawLine {
+	if len(s.waiting) == 0 {
+		return s.scan()
+	}
+	line := &s.waiting[0]
+	s.waiting = s.waiting[1:]
+	s.waitingBytes -= int64(len(line.text))
+	return line
+}
+
+// Fields returns those of Line[:length], as [lex.Split] does. They may not be touched after the next call of Fields or Next.
+func (s *Source) Fields(length int) [][]byte {
+	if s.fields != nil && length == len(s.Line) {
+		return s.fields
+	}
+	s.spareFields = lex.Split(s.spareFields, s.Line[:length])
+	return s.spareFields
 }
 
 // finishLine reports whether the reading may go on. Only now has the line added all that it does to the model.
@@ -140,20 +157,31 @@ func (s *Source) Stop(err error) {
 	}
 }
 
-// scan stops for good at a failure, where a bufio.Scanner would go on to yield the start of a long line.
-func (s *Source) scan() bool {
-	if s.failure != nil {
-		return false
+// scan returns a line that is valid until the next call, or nil if there is none.
+// It stops for good at a failure, where a bufio.Scanner would go on to yield the start of a long line.
+func (s *Source) scan() (line *rawLine) {
+	var err error
+	switch {
+	case s.failure != nil:
+		return nil
+	case s.ahead != nil:
+		line, err = s.ahead.next()
+	case s.scanner.Scan():
+		line = &s.scanned
+		s.scanner.describe(line)
+	default:
+		err = s.scanner.Err()
 	}
-	if s.scanner.Scan() {
-		return true
+	if line == nil {
+		s.failAtNextLine(err)
+		return nil
 	}
-	s.stopAhead(s.scanner.Err())
-	return false
+	s.noLineEnd = line.unfinished
+	return line
 }
 
-// stopAhead records an error of the input, if there is one, at the line after those that were scanned.
-func (s *Source) stopAhead(err error) {
+// failAtNextLine records an error of the input, if there is one, at the line after those that were scanned.
+func (s *Source) failAtNextLine(err error) {
 	switch {
 	case err == nil:
 		return
@@ -169,14 +197,19 @@ func (s *Source) stopAhead(err error) {
 // line. It may overwrite the current line, so the caller first copies what it still needs of that.
 func (s *Source) LineAhead(i int) (line []byte, guessed, ok bool) {
 	for len(s.waiting) <= i {
-		if s.waitingBytes >= s.Budget.LineBytes || !s.scan() {
+		if s.waitingBytes >= s.Budget.LineBytes {
 			return nil, false, false
 		}
-		s.waiting = append(s.waiting, bytes.Clone(s.scanner.Bytes()))
-		s.waitingBytes += int64(len(s.scanner.Bytes()))
+		s.fields = nil // which the scan may overwrite too
+		next := s.scan()
+		if next == nil {
+			return nil, false, false
+		}
+		s.waiting = append(s.waiting, rawLine{text: bytes.Clone(next.text), plain: next.plain})
+		s.waitingBytes += int64(len(next.text))
 	}
-	line = s.waiting[i]
-	if !lex.IsPlainText(line) {
+	line = s.waiting[i].text
+	if !s.waiting[i].plain {
 		line, guessed = lex.AsUTF8(line)
 		line, _ = lex.WithPlainSpaces(line, guessed)
 	}
@@ -186,8 +219,9 @@ func (s *Source) LineAhead(i int) (line []byte, guessed, ok bool) {
 // SkipRest reads what a format leaves unread, since that still counts toward gzip's checksum.
 func (s *Source) SkipRest() error {
 	if s.failure == nil {
+		s.stopReadingAhead()
 		_, err := io.Copy(io.Discard, s.input)
-		s.stopAhead(err)
+		s.failAtNextLine(err)
 	}
 	return s.failure
 }
@@ -223,37 +257,6 @@ func (s *Source) FirstLine() (text []byte, ok bool) {
 
 // Unfinished reports whether the current line is the last, and has no line end.
 func (s *Source) Unfinished() bool { return s.noLineEnd && len(s.waiting) == 0 }
-
-// splitLine is a bufio.SplitFunc for lines that end in LF, CRLF or CR.
-// It resumes its search where it left off, so that a long line takes linear time.
-func (s *Source) splitLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	end := s.searched
-	if end == 0 {
-		s.scannedPlain = true
-	}
-	for ; end < len(data); end++ {
-		if c := data[end]; !lex.IsPlain(c) {
-			if c == '\n' || c == '\r' {
-				break
-			}
-			s.scannedPlain = false
-		}
-	}
-	s.searched = 0
-	switch {
-	case end < len(data) && data[end] == '\n':
-		return end + 1, data[:end], nil
-	case end+1 < len(data) && data[end+1] == '\n':
-		return end + 2, data[:end], nil
-	case end+1 < len(data), end < len(data) && atEOF:
-		return end + 1, data[:end], nil
-	case atEOF && end > 0 && s.input.err == nil:
-		s.noLineEnd = true
-		return end, data, nil
-	}
-	s.searched = end
-	return 0, nil, nil
-}
 
 // Err returns what stopped the reading, or nil at the true end of the file.
 func (s *Source) Err() error { return s.failure }

@@ -2,12 +2,51 @@ package mps
 
 import (
 	"math"
+	"slices"
 
 	"github.com/miadmm/admm/micp"
 	"github.com/miadmm/admm/modelfile/internal/diag"
 	"github.com/miadmm/admm/modelfile/internal/inspect"
 	"github.com/miadmm/admm/modelfile/internal/lex"
 )
+
+// A boundType is the first field of a line of BOUNDS.
+type boundType int
+
+const (
+	noBound boundType = iota
+	boundUP           // an upper bound
+	boundLO           // a lower bound
+	boundFX           // a fixed value
+	boundUI           // an integer with an upper bound
+	boundLI           // an integer with a lower bound
+	boundFR           // free
+	boundMI           // no lower bound
+	boundPL           // no upper bound
+	boundBV           // binary
+	boundSC           // semi-continuous
+	boundSI           // semi-integer
+)
+
+var boundCodes = [...][2]byte{
+	boundUP: {'U', 'P'}, boundLO: {'L', 'O'}, boundFX: {'F', 'X'}, boundUI: {'U', 'I'}, boundLI: {'L', 'I'}, boundFR: {'F', 'R'},
+	boundMI: {'M', 'I'}, boundPL: {'P', 'L'}, boundBV: {'B', 'V'}, boundSC: {'S', 'C'}, boundSI: {'S', 'I'},
+}
+
+// boundTypeOf returns noBound for a word that is no type in either case.
+func boundTypeOf(word []byte) boundType {
+	if len(word) != 2 {
+		return noBound
+	}
+	code := [2]byte{lex.ToUpper(word[0]), lex.ToUpper(word[1])}
+	return max(noBound, boundType(slices.Index(boundCodes[:], code)))
+}
+
+func (t boundType) needsValue() bool { return boundUP <= t && t <= boundLI }
+
+func (t boundType) isInteger() bool {
+	return t == boundUI || t == boundLI || t == boundBV || t == boundSI
+}
 
 // bound takes a line of BOUNDS.
 func (p *parser) bound(r *record) error {
@@ -18,24 +57,25 @@ func (p *parser) bound(r *record) error {
 	if err != nil {
 		return err
 	}
-	if lex.Is(r.code, "LI", "UI", "BV", "SI") {
+	kind := boundTypeOf(r.code)
+	if kind.isInteger() {
 		p.MakeInteger(v)
 	}
 	value, lower, upper := r.pairs[0].value, math.NaN(), math.NaN()
-	switch {
-	case lex.Is(r.code, "UP", "UI"):
+	switch kind {
+	case boundUP, boundUI:
 		upper = value
-	case lex.Is(r.code, "LO", "LI"):
+	case boundLO, boundLI:
 		lower = value
-	case lex.Is(r.code, "FX"):
+	case boundFX:
 		lower, upper = value, value
-	case lex.Is(r.code, "BV"):
+	case boundBV:
 		p.MakeBinary(v)
-	case lex.Is(r.code, "FR"):
+	case boundFR:
 		lower, upper = math.Inf(-1), math.Inf(1)
-	case lex.Is(r.code, "MI"):
+	case boundMI:
 		lower = math.Inf(-1)
-	case lex.Is(r.code, "PL"):
+	case boundPL:
 		upper = math.Inf(1)
 	default: // SC or SI
 		p.MakeSemi(v)

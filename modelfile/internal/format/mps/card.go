@@ -50,11 +50,18 @@ func (p *parser) showsNumbering(line []byte) bool {
 	return p.freeRecord(&r, lex.Split(nil, line)) != nil && p.freeRecord(&r, card) == nil
 }
 
+// mayHoldComment is a quick test of whether withoutComment could cut the line that has these fields.
+func mayHoldComment(fields [][]byte) bool {
+	for _, field := range fields {
+		if field[0] == '$' {
+			return true
+		}
+	}
+	return false
+}
+
 // withoutComment cuts a line at the first field that starts with $ and is not a name.
 func (p *parser) withoutComment(line []byte) []byte {
-	if bytes.IndexByte(line, '$') < 0 {
-		return line
-	}
 	rest := lex.SkipBlanks(line)
 	for i := 0; i < lex.MostFields && len(rest) > 0; i++ {
 		field := lex.FirstField(rest)

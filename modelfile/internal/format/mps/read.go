@@ -93,10 +93,13 @@ type parser struct {
 	objectiveName string // from OBJNAME, or else the first N row
 	objectiveLine int
 	rowIndex      store.NameIndex      // without the objective
+	nearRow       int32                // near which the next name of a row is sought
 	rows          store.List[rowState] // indexed by Row
 	objective     rowState
 	matrix        store.List[entry]
 	column        micp.Var           // the one being read, or -1
+	columnStart   int                // its first entry in the matrix
+	columnLength  int                // the entries of the column before it
 	marked        bool               // between INTORG and INTEND
 	valueSets     [endSection]string // by section, the set of values in use
 	skipping      bool               // the lines are those of a later set
@@ -120,7 +123,7 @@ func Starts(line []byte) bool {
 // CouldBeData tells a trimmed line of MPS from prose: it is a header or a bound, or ends in a number.
 func CouldBeData(text []byte) bool {
 	_, last := lex.CutLastField(text)
-	return sectionNamed(text) != unknownSection || isBoundType(lex.FirstField(text)) || lex.IsLoneValue(last)
+	return sectionNamed(text) != unknownSection || boundTypeOf(lex.FirstField(text)) != noBound || lex.IsLoneValue(last)
 }
 
 // Read returns the model of a file in free or fixed MPS format.
@@ -132,7 +135,7 @@ func Read(src *source.Source) (*micp.Model, error) {
 		if !src.Next() {
 			return nil, errors.New("the file ends without ENDATA, so it may be cut off")
 		}
-		if err := p.line(src.Line); err != nil {
+		if err := p.line(); err != nil {
 			return nil, src.OrCutOff(err, "ENDATA")
 		}
 	}
@@ -142,14 +145,24 @@ func Read(src *source.Source) (*micp.Model, error) {
 	return p.finish()
 }
 
-func (p *parser) line(line []byte) error {
-	line = p.withoutSequenceNumber(line)
+// card returns the current line without its sequence number.
+func (p *parser) card() []byte {
+	p.fields = nil // those of the line before, whose storage the source has taken back
+	return p.withoutSequenceNumber(p.src.Line)
+}
+
+func (p *parser) line() error {
+	line := p.card()
 	if lex.StartsWithAny(line, "*") || p.section < rowsSection && lex.StartsWithAny(lex.SkipBlanks(line), "*") {
 		p.comment(lex.Trim(line))
 		return nil
 	}
-	text := p.withoutComment(line)
-	p.fields = lex.Split(p.fields, text)
+	text := line
+	p.fields = p.src.Fields(len(line))
+	if mayHoldComment(p.fields) {
+		text = p.withoutComment(line)
+		p.fields = p.src.Fields(len(text))
+	}
 	if len(p.fields) == 0 {
 		return nil
 	}
@@ -307,8 +320,8 @@ func (p *parser) data(line, text []byte) error {
 func (p *parser) trailer() error {
 	warned := false
 	for p.src.Next() {
-		line := p.withoutSequenceNumber(p.src.Line)
-		p.fields = lex.Split(p.fields, line)
+		line := p.card()
+		p.fields = p.src.Fields(len(line))
 		if len(p.fields) == 0 || lex.StartsWithAny(line, "*$") {
 			continue
 		}

@@ -20,6 +20,14 @@ type record struct {
 	store [2]pair
 }
 
+// addPair adds one with no row and no value, to be filled in place. A record has room for two.
+func (r *record) addPair(name []byte) *pair {
+	r.pairs = r.store[:len(r.pairs)+1]
+	e := &r.pairs[len(r.pairs)-1]
+	e.name, e.row, e.value = name, 0, 0
+	return e
+}
+
 // A pair is a row or column with its value.
 type pair struct {
 	name  []byte
@@ -80,7 +88,7 @@ func (p *parser) omitsBoundSet(f [][]byte) bool {
 	switch {
 	case len(f) != 3:
 		return len(f) < 3
-	case needsValue(f[0]):
+	case boundTypeOf(f[0]).needsValue():
 		return p.HasVariable(f[1]) || !p.HasVariable(f[2])
 	}
 	return p.HasVariable(f[1]) && !p.HasVariable(f[2]) && lex.AllNumbers(f[2:])
@@ -154,46 +162,37 @@ func (p *parser) fill(r *record, code, name []byte, rest [][]byte) error {
 		return fmt.Errorf("expected a name and one or two pairs of a name and a value in %s, found %s", p.header, diag.Quote(bytes.Join(p.fields, []byte(" "))))
 	}
 	for ; len(rest) > 0; rest = rest[2:] {
-		e, err := p.pair(rest[0], rest[1])
-		if err != nil {
+		if err := p.fillPair(r.addPair(rest[0]), rest[1]); err != nil {
 			return err
 		}
-		r.pairs = append(r.pairs, e)
 	}
 	return nil
 }
 
-func (p *parser) pair(name, value []byte) (e pair, err error) {
-	e.name = name
-	known := len(name) > 0
+func (p *parser) fillPair(e *pair, value []byte) (err error) {
+	known := len(e.name) > 0
 	if p.section != triangleSection && p.section != matrixSection {
-		e.row, known = p.rowNamed(name)
+		e.row, known = p.rowNamed(e.name)
 	}
 	if !known {
-		return e, fmt.Errorf("row %s is not in ROWS", diag.Quote(name))
+		return fmt.Errorf("row %s is not in ROWS", diag.Quote(e.name))
 	}
 	e.value, err = lex.ParseNumber(value)
-	return e, err
-}
-
-func fillBound(r *record, rest [][]byte) (err error) {
-	if !isBoundType(r.code) {
-		return fmt.Errorf("unknown bound type %s", diag.Quote(r.code))
-	}
-	e := pair{value: math.Inf(1)}
-	switch {
-	case len(rest) == 2 && len(rest[0]) > 0:
-		e.value, err = lex.ParseNumber(rest[1])
-	case len(rest) != 1 || needsValue(r.code):
-		return fmt.Errorf("expected a set, a column and a value after %s", diag.Quote(r.code))
-	}
-	e.name = rest[0]
-	r.pairs = append(r.pairs, e)
 	return err
 }
 
-func isBoundType(word []byte) bool {
-	return needsValue(word) || lex.Is(word, "FR", "MI", "PL", "BV", "SC", "SI")
+func fillBound(r *record, rest [][]byte) (err error) {
+	kind := boundTypeOf(r.code)
+	if kind == noBound {
+		return fmt.Errorf("unknown bound type %s", diag.Quote(r.code))
+	}
+	value := math.Inf(1)
+	switch {
+	case len(rest) == 2 && len(rest[0]) > 0:
+		value, err = lex.ParseNumber(rest[1])
+	case len(rest) != 1 || kind.needsValue():
+		return fmt.Errorf("expected a set, a column and a value after %s", diag.Quote(r.code))
+	}
+	r.addPair(rest[0]).value = value
+	return err
 }
-
-func needsValue(boundType []byte) bool { return lex.Is(boundType, "UP", "LO", "FX", "LI", "UI") }

@@ -39,8 +39,19 @@ func (p *parser) rowNamed(name []byte) (int32, bool) {
 	if p.objective.kind != 0 && string(name) == p.objectiveName {
 		return objectiveRow, true
 	}
-	i, known := p.rowIndex.Find(name)
+	i, known := p.rowIndex.FindNear(name, int(p.nearRow))
+	if known {
+		p.nearRow = int32(i)
+	}
 	return int32(i), known
+}
+
+// expectEntry has the row of the coming entry sought near that of the entry one column before it.
+// Models are written by loops, so a column tends to have the rows of the one before, or the next rows.
+func (p *parser) expectEntry() {
+	if p.columnLength > 0 {
+		p.nearRow = p.matrix.At(p.matrix.Len() - p.columnLength).row
+	}
 }
 
 func (p *parser) rowAt(i int32) *rowState {
@@ -52,21 +63,22 @@ func (p *parser) rowAt(i int32) *rowState {
 
 // row takes a line of ROWS.
 func (p *parser) row(r *record) error {
-	name, row := string(r.name), rowState{kind: r.code[0] &^ ('a' - 'A')}
+	row := rowState{kind: lex.ToUpper(r.code[0])}
 	if _, taken := p.rowNamed(r.name); taken {
-		return fmt.Errorf("two rows are named %s", diag.Quote(name))
+		return fmt.Errorf("two rows are named %s", diag.Quote(r.name))
 	}
 	if row.kind == 'N' {
+		name := string(r.name)
 		if p.objective.kind == 0 && (p.objectiveName == "" || p.objectiveName == name) {
 			p.objective, p.objectiveName = row, name
 			return nil
 		}
 		p.src.Warnings.AddAbout(p.src.LineNumber, "the N row %s is not the objective, and constrains nothing", name)
 	}
-	p.rowIndex.Add(name)
+	i := p.rowIndex.Add(r.name)
 	p.rows.Push(row)
 	lower, upper := row.limits()
-	return p.AddRow(builder.Row{Name: name, Lower: lower, Upper: upper})
+	return p.AddRow(builder.Row{Name: p.rowIndex.Name(i), Lower: lower, Upper: upper})
 }
 
 func isMarker(f [][]byte) bool {
@@ -99,7 +111,8 @@ func (p *parser) coefficients(r *record) error {
 			return err
 		}
 	}
-	for _, e := range r.pairs {
+	for k := range r.pairs {
+		e := &r.pairs[k]
 		row := p.rowAt(e.row)
 		if err := p.Admit(e.value, budget.TermBytes); err != nil {
 			return err
@@ -114,6 +127,7 @@ func (p *parser) coefficients(r *record) error {
 		row.terms++
 		p.matrix.Push(entry{e.row, int32(p.column), e.value})
 	}
+	p.expectEntry()
 	return nil
 }
 
@@ -126,6 +140,8 @@ func (p *parser) beginColumn(name []byte) error {
 		return fmt.Errorf("column %s appears a second time; its entries must be together", diag.Quote(name))
 	}
 	p.column = v
+	p.columnLength = p.matrix.Len() - p.columnStart
+	p.columnStart = p.matrix.Len()
 	if p.marked {
 		p.MakeInteger(p.column)
 		p.ColumnAt(p.column).Marked = true
@@ -156,7 +172,8 @@ func (p *parser) rowLimits(r *record) error {
 	if !p.inFirstSet(r.name) {
 		return nil
 	}
-	for _, e := range r.pairs {
+	for k := range r.pairs {
+		e := &r.pairs[k]
 		row := p.rowAt(e.row)
 		given, value := &row.hasRHS, &row.rhs
 		if p.section == rangesSection {
@@ -173,7 +190,7 @@ func (p *parser) rowLimits(r *record) error {
 	return nil
 }
 
-func (p *parser) applyLimits(e pair, row *rowState) error {
+func (p *parser) applyLimits(e *pair, row *rowState) error {
 	switch {
 	case row.kind != 'N':
 		c := p.Rows.At(int(e.row))
@@ -193,18 +210,26 @@ func (p *parser) applyLimits(e pair, row *rowState) error {
 // gatherRows sorts the entries, which came by column, into rows that share one array.
 func (p *parser) gatherRows() {
 	terms := make([]micp.Term, p.matrix.Len())
-	lists := make([][]micp.Term, 1+p.rows.Len()) // the objective first
-	for i := range lists {
-		if n := p.rowAt(int32(i) + objectiveRow).terms; n > 0 {
-			lists[i], terms = terms[:0:n], terms[n:]
+	next := make([]int, 1+p.rows.Len()) // by row, the objective first: where its next term goes
+	start := 0
+	for k := range next {
+		i := int32(k) + objectiveRow
+		end := start + int(p.rowAt(i).terms)
+		if end > start {
+			*p.termsOf(i) = terms[start:end:end]
 		}
+		next[k], start = start, end
 	}
 	for e := range p.matrix.All {
-		i := e.row - objectiveRow
-		lists[i] = append(lists[i], micp.Term{Coef: e.value, Var: micp.Var(e.column)})
+		k := e.row - objectiveRow
+		terms[next[k]] = micp.Term{Coef: e.value, Var: micp.Var(e.column)}
+		next[k]++
 	}
-	p.Model.Cost.Terms = lists[0]
-	for i, terms := range lists[1:] {
-		p.Rows.At(i).Terms = terms
+}
+
+func (p *parser) termsOf(row int32) *[]micp.Term {
+	if row == objectiveRow {
+		return &p.Model.Cost.Terms
 	}
+	return &p.Rows.At(int(row)).Terms
 }
