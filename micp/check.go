@@ -40,7 +40,7 @@ func (m *evaluator) report(r *Result, outcome search.Outcome, began time.Time, b
 }
 
 // violation returns how far x is from the values that v may take.
-func (v Variable) violation(x float64, standard qp.Standard) float64 {
+func (v *Variable) violation(x float64, standard qp.Standard) float64 {
 	violation := qp.BoundViolation(x, v.Lower, v.Upper, standard)
 	switch v.Kind {
 	case Integer, SemiInteger:

@@ -126,7 +126,7 @@ func (f *flat) compile(open changing, threads int) (*compiled, error) {
 	base.Offset = m.Sense.sign() * m.Cost.Constant
 	base.SetIndicators(slices.Clone(f.indicators))
 	c.editor, c.form = qp.NewEditor(base, len(c.written)), &model.Model{Program: base}
-	if m.hasTerms() || m.hasLogic() {
+	if !f.plain {
 		c.form.Caller = &evaluator{Model: m, flat: f, program: base}
 	}
 	if err := c.writeAll(threads, f.meter); err != nil || f.meter.StopsPass(len(c.Cost.Products)) {

@@ -61,16 +61,16 @@ type use struct {
 	coef float64
 }
 
-func isCurvedEquation(c Constraint) bool { return c.Lower == c.Upper && !c.Expr.isLinear() }
+func isCurvedEquation(c *Constraint) bool { return c.Lower == c.Upper && !c.Expr.isLinear() }
 
 // findDefinitions returns those of the equations that are not linear. It leaves out any that has none.
 func (m *Model) findDefinitions() (found definitions) {
-	if !slices.ContainsFunc(m.Constraints, isCurvedEquation) {
+	if !m.hasRow(isCurvedEquation) {
 		return nil
 	}
 	d := newDefiner(m)
 	for i, c := range m.Constraints {
-		if !isCurvedEquation(c) {
+		if !isCurvedEquation(&c) {
 			continue
 		}
 		sign := c.Expr.curvature()

@@ -64,8 +64,8 @@ func (e *evaluator) Evaluate(x []float64, standard qp.Standard) (cost, violation
 
 // evaluate returns the cost and the largest violation, and visits that of each row.
 func (e *evaluator) evaluate(x []float64, standard qp.Standard, visit func(row int, violation float64)) (cost exact.Sum, worst float64) {
-	for j, v := range e.Variables {
-		worst = max(worst, v.violation(x[j], standard))
+	for j := range e.Variables {
+		worst = max(worst, e.Variables[j].violation(x[j], standard))
 	}
 	for i := range e.Constraints {
 		violation := e.rowViolation(&e.Constraints[i], x, standard)
@@ -92,6 +92,9 @@ func (e *evaluator) isExact(v Var, x []float64) bool {
 
 // rowViolation returns how far x is from satisfying a row.
 func (e *evaluator) rowViolation(row *Constraint, x []float64, standard qp.Standard) float64 {
+	if row.plainlyHolds(x) {
+		return 0
+	}
 	outside := e.outsideKnots(&row.Expr, x, standard)
 	switch {
 	case row.If != nil && row.If.at(x) == 0:
@@ -100,6 +103,23 @@ func (e *evaluator) rowViolation(row *Constraint, x []float64, standard qp.Stand
 		return max(outside, e.linearViolation(&row.Expr, row.Lower, row.Upper, x, standard))
 	}
 	return max(outside, e.curvedViolation(row, x, standard))
+}
+
+// plainlyHolds reports whether c has only terms and a constant, whose exact sum at x is within its limits.
+// Most rows do, and need none of the sizes by which a violation is judged.
+func (c *Constraint) plainlyHolds(x []float64) bool {
+	if !c.Expr.isLinear() || len(c.Expr.Pieces) > 0 {
+		return false
+	}
+	sum, lost := c.Expr.Constant, 0.0
+	for _, t := range c.Expr.Terms {
+		product, restOfProduct := exact.TwoProduct(t.Coef, x[t.Var])
+		next, restOfSum := exact.TwoSum(sum, product)
+		sum = next
+		lost += math.Abs(restOfProduct) + math.Abs(restOfSum)
+	}
+	margin := 2 * lost // twice, since lost is itself a rounded sum
+	return sum-c.Lower >= margin && c.Upper-sum >= margin
 }
 
 // curvedViolation returns that of a row with products or calls, and of the domains of those.

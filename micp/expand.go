@@ -27,7 +27,7 @@ func (e Expr) largest() float64 {
 }
 
 // constantRest returns what completes e.Constant.
-func (e Expr) constantRest() float64 {
+func (e *Expr) constantRest() float64 {
 	if e.rest.of != e.Constant {
 		return 0
 	}

@@ -194,7 +194,7 @@ func (v Var) Minus(other Operand) Expr { return Sum(v).Minus(other) }
 func (v Var) Times(coef float64) Expr { return Expr{Terms: []Term{{coef, v}}} }
 
 // isLinear reports whether e is so but for its pieces, as it is once auxiliary variables replace them.
-func (e Expr) isLinear() bool { return len(e.Products)+len(e.Calls) == 0 }
+func (e *Expr) isLinear() bool { return len(e.Products)+len(e.Calls) == 0 }
 
 // at returns the value of e without its calls at x, which covers its variables.
 func (e *Expr) at(x []float64) float64 {

@@ -21,6 +21,7 @@ type flat struct {
 	Model
 	stated  *Model
 	purpose purpose
+	plain   bool    // the stated model is, which spares the passes that would find no term and no logic
 	widest  float64 // the largest size of a finite bound
 
 	origins []Row // by auxiliary row: the stated row that it serves, or inCost
@@ -93,8 +94,17 @@ func (c *Constraint) sides() (s side) {
 	return s
 }
 
+// isPlain reports whether m is just linear rows with no condition, and a linear or quadratic cost.
+func (m *Model) isPlain() bool {
+	isOther := func(c *Constraint) bool { return !c.Expr.isLinear() || c.hasLogic() }
+	return len(m.Cost.Calls)+len(m.Cost.Pieces) == 0 && !m.hasRow(isOther)
+}
+
 // flatten returns a valid model without its pieces. It shares what needs no change. It is nil if the meter is stopped first.
 func (m *Model) flatten(why purpose, meter *work.Meter) (*flat, error) {
+	if m.isPlain() {
+		return &flat{Model: *m, stated: m, purpose: why, meter: meter, plain: true}, nil
+	}
 	defined, err := m.validateSigns()
 	if err != nil {
 		return nil, err

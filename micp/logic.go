@@ -97,10 +97,12 @@ func (c *Constraint) orderedSet() *Piece {
 
 // hasLogic reports whether m has a condition or a piece.
 func (m *Model) hasLogic() bool {
-	return m.Cost.hasPieces() || slices.ContainsFunc(m.Constraints, Constraint.hasLogic)
+	return m.Cost.hasPieces() || m.hasRow((*Constraint).hasLogic)
 }
 
-func (c Constraint) hasLogic() bool { return c.If != nil || c.Expr.hasPieces() }
+func (c *Constraint) hasLogic() bool {
+	return c.If != nil || len(c.Expr.Pieces) > 0 || len(c.Expr.Calls) > 0 && c.Expr.hasPieces()
+}
 
 func (e Expr) hasPieces() bool {
 	inArguments := func(c Call) bool { return slices.ContainsFunc(c.Args, Expr.hasPieces) }

@@ -17,13 +17,13 @@ import (
 
 // hasTerms reports whether m is more than linear rows and a quadratic cost.
 func (m *Model) hasTerms() bool {
-	return len(m.Cost.Calls) > 0 || slices.ContainsFunc(m.Constraints, func(c Constraint) bool { return !c.Expr.isLinear() })
+	return len(m.Cost.Calls) > 0 || m.hasRow(func(c *Constraint) bool { return !c.Expr.isLinear() })
 }
 
 // lower returns the base of the program, and lists the rows that it leaves to the editor. With
 // no term, that is all of them. The base is nil if the meter is stopped first.
 func (c *compiled) lower(open changing, meter *work.Meter) (*qp.Model, error) {
-	if !c.hasTerms() {
+	if c.plain || !c.hasTerms() {
 		base := qp.Blank(len(c.Variables))
 		for v := range c.Variables {
 			c.writeBounds(base, Var(v))

@@ -31,8 +31,11 @@ func (m *Model) Validate() error {
 	if err := m.validateForm(); err != nil {
 		return err
 	}
-	isQuadratic := func(c Constraint) bool { return len(c.Expr.Products) > 0 }
-	if !slices.ContainsFunc(m.Constraints, isQuadratic) && !m.hasLogic() { // compiling would find no more
+	if m.isPlain() {
+		return nil
+	}
+	isQuadratic := func(c *Constraint) bool { return len(c.Expr.Products) > 0 }
+	if !m.hasRow(isQuadratic) && !m.hasLogic() { // compiling would find no more
 		_, err := m.validateSigns()
 		return err
 	}
@@ -129,18 +132,19 @@ func (m *Model) validate() error {
 	if err := m.validateNesting(); err != nil {
 		return err
 	}
-	names := make(map[string]struct{}, len(m.Variables))
-	for j, v := range m.Variables {
-		if _, taken := names[v.Name]; taken && v.Name != "" {
+	repeated := m.firstRepeatedName()
+	for j := range m.Variables {
+		v := &m.Variables[j]
+		if Var(j) == repeated {
 			return fmt.Errorf("two variables are named %q", v.Name)
 		}
-		names[v.Name] = struct{}{}
 		if err := v.validate(); err != nil {
 			return fmt.Errorf("%s: %w", m.varLabel(Var(j)), err)
 		}
 	}
 	entries := len(m.Variables) + len(m.Constraints) + len(m.Cost.Products)
-	for i, c := range m.Constraints {
+	for i := range m.Constraints {
+		c := &m.Constraints[i]
 		if err := m.validateConstraint(c); err != nil {
 			return fmt.Errorf("%s: %w", m.rowLabel(Row(i)), err)
 		}
@@ -149,13 +153,13 @@ func (m *Model) validate() error {
 	if entries > maxEntries {
 		return fmt.Errorf("the model has %d variables, rows and coefficients; the limit is %d", entries, maxEntries)
 	}
-	if err := m.validateExpr(m.Cost); err != nil {
+	if err := m.validateExpr(&m.Cost); err != nil {
 		return fmt.Errorf("cost: %w", err)
 	}
 	return nil
 }
 
-func (v Variable) validate() error {
+func (v *Variable) validate() error {
 	switch {
 	case v.Kind < Continuous || v.Kind > SemiInteger:
 		return fmt.Errorf("unknown kind %d", v.Kind)
@@ -182,22 +186,22 @@ func validateLimits(lower, upper float64) error {
 	return nil
 }
 
-func (m *Model) validateConstraint(c Constraint) error {
+func (m *Model) validateConstraint(c *Constraint) error {
 	if set := c.orderedSet(); set != nil {
-		return m.validateOrderedSet(&c, set)
+		return m.validateOrderedSet(c, set)
 	}
-	if err := m.validateExpr(c.Expr); err != nil {
+	if err := m.validateExpr(&c.Expr); err != nil {
 		return err
 	}
 	if c.If != nil {
-		if err := m.validateCondition(&c); err != nil {
+		if err := m.validateCondition(c); err != nil {
 			return err
 		}
 	}
 	return validateLimits(c.Lower, c.Upper)
 }
 
-func (m *Model) validateExpr(e Expr) error {
+func (m *Model) validateExpr(e *Expr) error {
 	if e.err != nil {
 		return e.err
 	}
@@ -234,7 +238,7 @@ func (m *Model) validateCall(c Call) error {
 		return fmt.Errorf("the coefficient of a function is %v", c.Coef)
 	}
 	for k, a := range c.Args {
-		if err := m.validateExpr(a); err != nil {
+		if err := m.validateExpr(&a); err != nil {
 			return fmt.Errorf("argument %d of a function: %w", k, err)
 		}
 		if !a.isLinear() {

@@ -20,7 +20,7 @@ func (op Op) String() string {
 
 // validateCondition checks that of a row that has one.
 func (m *Model) validateCondition(c *Constraint) error {
-	if err := m.validateExpr(*c.If); err != nil {
+	if err := m.validateExpr(c.If); err != nil {
 		return fmt.Errorf("its condition: %w", err)
 	}
 	if err := m.validateTruth(c.If); err != nil {
@@ -61,7 +61,7 @@ func (m *Model) validateOrderedSet(c *Constraint, set *Piece) error {
 
 func (m *Model) validatePiece(p *Piece) error {
 	for k, a := range p.Args {
-		if err := m.validateExpr(a); err != nil {
+		if err := m.validateExpr(&a); err != nil {
 			return fmt.Errorf("%s: %w", p.argumentLabel(k), err)
 		}
 		if !a.isLinear() {

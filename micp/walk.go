@@ -2,6 +2,16 @@ package micp
 
 import "slices"
 
+// hasRow reports whether a test holds for some row. Unlike slices.ContainsFunc, it copies none of them.
+func (m *Model) hasRow(test func(*Constraint) bool) bool {
+	for i := range m.Constraints {
+		if test(&m.Constraints[i]) {
+			return true
+		}
+	}
+	return false
+}
+
 // eachVariable visits those of e, some of them more than once.
 func (e Expr) eachVariable(visit func(Var)) {
 	for _, t := range e.Terms {

@@ -180,6 +180,9 @@ func less(limit float64, c *exact.Sum) (value, errorBound float64) {
 	if math.IsInf(limit, 0) {
 		return limit, 0
 	}
+	if *c == (exact.Sum{}) { // as in nearly every row
+		return limit + 0, 0 // never -0, like any other difference
+	}
 	var difference exact.Sum
 	difference.Add(limit)
 	difference.AddScaled(-1, c)
