@@ -39,13 +39,14 @@ func (l *progressLog) flush() {
 // describe gives the size of a model in a line.
 func describe(m *micp.Model) string {
 	discrete, entries := 0, 0
-	for _, v := range m.Variables {
-		if v.Kind != micp.Continuous {
+	for j := range m.Variables {
+		if m.Variables[j].Kind != micp.Continuous {
 			discrete++
 		}
 	}
 	cones := 0
-	for _, c := range m.Constraints {
+	for i := range m.Constraints {
+		c := &m.Constraints[i]
 		entries += len(c.Expr.Terms) + len(c.Expr.Products)
 		for _, call := range c.Expr.Calls {
 			for _, argument := range call.Args {

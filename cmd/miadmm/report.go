@@ -7,10 +7,8 @@ import (
 	"math"
 	"strconv"
 	"text/tabwriter"
-	"unicode/utf8"
 
 	"github.com/miadmm/admm"
-	"github.com/miadmm/admm/micp"
 )
 
 // mostShown nonzero values fit on a screen with the rest of the report.
@@ -18,21 +16,19 @@ const mostShown = 20
 
 // A report is the output of -json. A field that does not apply is left out.
 type report struct {
-	Status     string             `json:"status"`
-	Objective  *float64           `json:"objective,omitempty"`
-	Bound      *float64           `json:"bound,omitempty"`
-	Gap        *float64           `json:"gap,omitempty"`
-	Violation  *float64           `json:"violation,omitempty"`
-	WorstRows  []worstRow         `json:"worst_rows,omitempty"`
-	Conflict   *conflict          `json:"conflict,omitempty"`
-	ReadTime   float64            `json:"read_seconds"`
-	TimeToBest *float64           `json:"best_seconds,omitempty"`
-	TotalTime  float64            `json:"total_seconds"`
-	Warnings   []string           `json:"warnings,omitempty"`
-	Stages     []stage            `json:"stages,omitempty"`
-	Variables  map[string]float64 `json:"variables,omitzero"`
-
-	keys []string // of Variables, in the model's order
+	Status     string     `json:"status"`
+	Objective  *float64   `json:"objective,omitempty"`
+	Bound      *float64   `json:"bound,omitempty"`
+	Gap        *float64   `json:"gap,omitempty"`
+	Violation  *float64   `json:"violation,omitempty"`
+	WorstRows  []worstRow `json:"worst_rows,omitempty"`
+	Conflict   *conflict  `json:"conflict,omitempty"`
+	ReadTime   float64    `json:"read_seconds"`
+	TimeToBest *float64   `json:"best_seconds,omitempty"`
+	TotalTime  float64    `json:"total_seconds"`
+	Warnings   []string   `json:"warnings,omitempty"`
+	Stages     []stage    `json:"stages,omitempty"`
+	Variables  values     `json:"variables,omitzero"`
 }
 
 type worstRow struct {
@@ -62,7 +58,7 @@ func newReport(o outcome) report {
 	}
 	r.Objective, r.Gap = ifFinite(res.Objective), ifFinite(res.Gap)
 	r.TimeToBest = ifFinite((o.readTime + res.TimeToBest).Seconds())
-	r.setVariables(o.model, res.X)
+	r.Variables = newValues(o.model, res.X)
 	return r
 }
 
@@ -75,34 +71,12 @@ func ifFinite(v float64) *float64 {
 	return &v
 }
 
-// setVariables keys each value by its variable's name. A name that is empty or
-// not Unicode, as only a model built in Go can have, is spelled as in a solution file.
-func (r *report) setVariables(m *micp.Model, x []float64) {
-	r.Variables, r.keys = make(map[string]float64, len(x)), make([]string, len(x))
-	for j, v := range m.Variables {
-		if v.Name != "" && utf8.ValidString(v.Name) {
-			r.keys[j], r.Variables[v.Name] = v.Name, x[j]+0
-		}
-	}
-	for j, v := range m.Variables {
-		if r.keys[j] != "" {
-			continue
-		}
-		key := strconv.Quote(v.Name)
-		if v.Name == "" {
-			key = "=" + strconv.Itoa(j) + "="
-		}
-		for _, taken := r.Variables[key]; taken; _, taken = r.Variables[key] {
-			key += "="
-		}
-		r.keys[j], r.Variables[key] = key, x[j]+0
-	}
-}
+func (r *report) writeJSON(w io.Writer) error { return newEncoder(escaper{w}).Encode(r) }
 
-func (r *report) writeJSON(w io.Writer) error {
-	enc := json.NewEncoder(escaper{w})
+func newEncoder(w io.Writer) *json.Encoder {
+	enc := json.NewEncoder(w)
 	enc.SetEscapeHTML(false)
-	return enc.Encode(r)
+	return enc
 }
 
 func (r *report) writeText(w io.Writer, withValues bool) error {
@@ -143,9 +117,8 @@ func (r *report) writeText(w io.Writer, withValues bool) error {
 
 func (r *report) writeNonzeros(w io.Writer) {
 	count := 0
-	for _, key := range r.keys {
-		v := r.Variables[key]
-		if v == 0 {
+	for _, v := range r.Variables {
+		if v.value == 0 {
 			continue
 		}
 		count++
@@ -153,7 +126,7 @@ func (r *report) writeNonzeros(w io.Writer) {
 			fmt.Fprintln(w, "\nNonzero values:")
 		}
 		if count <= mostShown {
-			fmt.Fprintf(w, "  %s\t%.9g\n", shown(key), v)
+			fmt.Fprintf(w, "  %s\t%.9g\n", shown(v.key), v.value)
 		}
 	}
 	if count > mostShown {

@@ -22,7 +22,12 @@ type escaper struct{ w io.Writer }
 func (e escaper) Write(text []byte) (int, error) {
 	var escaped bytes.Buffer
 	escaped.Grow(len(text))
-	for _, r := range string(text) { // a byte that is not UTF-8 becomes U+FFFD
+	plain := 0 // bytes of printable ASCII, which is all but the end of most text
+	for plain < len(text) && ' ' <= text[plain] && text[plain] <= '~' {
+		plain++
+	}
+	escaped.Write(text[:plain])
+	for _, r := range string(text[plain:]) { // a byte that is not UTF-8 becomes U+FFFD
 		if r == '\t' || r == '\n' || !isControl(r) {
 			escaped.WriteRune(r)
 			continue

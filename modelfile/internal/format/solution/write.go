@@ -16,6 +16,9 @@ import (
 
 const objectiveKey = "=obj="
 
+// bufferBytes keeps the solution of a large model to some tens of system calls.
+const bufferBytes = 64 << 10
+
 // Write writes the point x of m, as modelfile.WriteSolution describes.
 func Write(w io.Writer, m *micp.Model, x []float64) error {
 	if err := inspect.ValidateQuickly(m); err != nil {
@@ -29,10 +32,16 @@ func Write(w io.Writer, m *micp.Model, x []float64) error {
 			return fmt.Errorf("%w: the value of %s is %v", micp.ErrInvalid, variableKey(m, j), v)
 		}
 	}
-	out := bufio.NewWriter(w)
+	out := bufio.NewWriterSize(w, bufferBytes)
 	fmt.Fprintln(out, objectiveKey, lex.FormatNumber((&micp.Result{X: x}).Value(m.Cost)))
 	for j, v := range x {
-		fmt.Fprintln(out, variableKey(m, j), lex.FormatNumber(v))
+		line := append(out.AvailableBuffer(), variableKey(m, j)...)
+		line = append(line, ' ')
+		line = lex.AppendNumber(line, v)
+		line = append(line, '\n')
+		if _, err := out.Write(line); err != nil {
+			return err
+		}
 	}
 	return out.Flush()
 }
