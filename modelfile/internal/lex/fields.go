@@ -27,30 +27,34 @@ func Trim(text []byte) []byte {
 }
 
 // Split returns the first MostFields blank-separated fields of line, reusing dst.
-func Split(dst [][]byte, line []byte) [][]byte { return AppendFields(dst[:0], line) }
+func Split(dst [][]byte, line []byte) [][]byte {
+	var room [2 * MostFields]int
+	return SplitAt(dst, line, AppendEdges(room[:0], line))
+}
 
-// AppendFields appends the fields that Split returns.
-func AppendFields(dst [][]byte, line []byte) [][]byte {
-	most := len(dst) + MostFields
-	start := -1 // of the field that is open, if one is
-	for offset := 0; offset <= len(line); offset += maskBytes {
+// An Edge is the place in a line at which a field starts, or has just ended. A short line can do with the short type.
+type Edge interface{ int | uint16 }
+
+// AppendEdges appends the two edges of each field that Split returns.
+func AppendEdges[E Edge](dst []E, line []byte) []E {
+	most := len(dst) + 2*MostFields
+	var before uint64 // the bit of the byte before the mask
+	for offset := 0; offset <= len(line) && len(dst) < most; offset += maskBytes {
 		mask := fieldMask(line[offset:min(offset+maskBytes, len(line))])
-		edges := mask ^ mask<<1 // the bytes at which a field starts, or has just ended
-		if start >= 0 {
-			edges ^= 1
+		changes := mask ^ (mask<<1 | before)
+		for ; changes != 0 && len(dst) < most; changes &= changes - 1 {
+			dst = append(dst, E(offset+bits.TrailingZeros64(changes)))
 		}
-		for ; edges != 0; edges &= edges - 1 {
-			edge := offset + bits.TrailingZeros64(edges)
-			if start < 0 {
-				start = edge
-				continue
-			}
-			dst = append(dst, line[start:edge])
-			start = -1
-			if len(dst) == most {
-				return dst
-			}
-		}
+		before = mask >> (maskBytes - 1)
+	}
+	return dst
+}
+
+// SplitAt is Split for a line whose edges are known.
+func SplitAt[E Edge](dst [][]byte, line []byte, edges []E) [][]byte {
+	dst = dst[:0]
+	for ; len(edges) >= 2; edges = edges[2:] {
+		dst = append(dst, line[edges[0]:edges[1]])
 	}
 	return dst
 }

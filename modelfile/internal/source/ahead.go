@@ -1,11 +1,6 @@
 package source
 
-import (
-	"context"
-	"slices"
-
-	"github.com/miadmm/admm/modelfile/internal/lex"
-)
+import "context"
 
 // ReadAhead has a large regular file read on a second goroutine, until stop is called.
 // A pipe is not read ahead, since stop would wait for as long as the pipe blocks.
@@ -24,60 +19,8 @@ func (s *Source) stopReadingAhead() {
 	}
 }
 
-// Handing over a batch may wake a thread, so a batch is about half a millisecond of parsing.
-// Several of them even out the pace of the two goroutines.
-const (
-	batchLines = 4096
-	batchBytes = 2 * ChunkBytes
-	batches    = 8
-)
-
-// A batch is some lines in order, with the storage of their text and fields.
-type batch struct {
-	lines    []rawLine
-	text     []byte
-	fields   [][]byte
-	borrowed bool // its last line is too long to copy, and is still in the scanner's buffer
-}
-
-// longestCopied is the length past which a line is borrowed, so that the batches stay small whatever the file holds.
-const longestCopied = ChunkBytes
-
-// reset empties b, and gives it room if it is new.
-func (b *batch) reset() {
-	const usualFields = 5 // of a line of MPS with two entries
-	b.lines = slices.Grow(b.lines[:0], batchLines)
-	b.text = slices.Grow(b.text[:0], batchBytes+longestCopied)
-	b.fields = slices.Grow(b.fields[:0], usualFields*batchLines)
-	b.borrowed = false
-}
-
-// fill replaces the lines of b, and reports whether the scanner may have more.
-func (b *batch) fill(scanner *lineScanner) (more bool) {
-	b.reset()
-	for len(b.lines) < batchLines && len(b.text) < batchBytes && !b.borrowed {
-		if !scanner.Scan() {
-			return false
-		}
-		b.lines = b.lines[:len(b.lines)+1]
-		line := &b.lines[len(b.lines)-1]
-		scanner.describe(line)
-		b.borrowed = len(line.text) > longestCopied
-		if !b.borrowed {
-			line.text, line.fields = b.keep(line.text)
-		}
-	}
-	return true
-}
-
-// keep returns a copy of text, and the fields of the copy.
-func (b *batch) keep(text []byte) (kept []byte, fields [][]byte) {
-	start, first := len(b.text), len(b.fields)
-	b.text = append(b.text, text...)
-	kept = slices.Clip(b.text[start:])
-	b.fields = lex.AppendFields(b.fields, kept)
-	return kept, slices.Clip(b.fields[first:])
-}
+// batches even out the pace of the two goroutines.
+const batches = 8
 
 // A readAhead inflates a file and cuts it into lines and fields on a goroutine of its own, while those are parsed.
 type readAhead struct {
@@ -114,29 +57,30 @@ func (a *readAhead) scan(scanner *lineScanner) {
 			a.scanErr = scanner.Err()
 			return
 		}
-		if b.borrowed {
+		if b.borrowed != nil {
 			<-a.repaid
 		}
 	}
 }
 
-// next returns a line that is valid until the next call, or nil at an error or the end of the file.
-func (a *readAhead) next() (*rawLine, error) {
+// next sets a line that is valid until the next call. It reports false at an error or the end of the file.
+func (a *readAhead) next(line *rawLine) (ok bool, err error) {
 	for a.yielded == len(a.current.lines) {
 		if err := a.ctx.Err(); err != nil {
-			return nil, err
+			return false, err
 		}
 		if !a.swap() {
-			return nil, a.scanErr
+			return false, a.scanErr
 		}
 	}
+	a.current.describe(line, a.yielded)
 	a.yielded++
-	return &a.current.lines[a.yielded-1], nil
+	return true, nil
 }
 
 // swap gives up the current batch for the next, and reports whether there is one.
 func (a *readAhead) swap() (ok bool) {
-	if a.current.borrowed {
+	if a.current.borrowed != nil {
 		a.repaid <- struct{}{}
 	}
 	if a.current.lines != nil { // there is no batch before the first, or after the last

@@ -49,7 +49,7 @@ func newSource(ctx context.Context, t *testing.T, r io.Reader, limits budget.Lim
 // transcript returns all that a parser can learn of a source.
 func transcript(t *testing.T, s *Source) (entries []string) {
 	for s.Next() {
-		if got, want := s.Fields(len(s.Line)), lex.Split(nil, s.Line); !slices.EqualFunc(got, want, bytes.Equal) {
+		if got, want := s.Fields(nil, len(s.Line)), lex.Split(nil, s.Line); !slices.EqualFunc(got, want, bytes.Equal) {
 			t.Fatalf("line %d has the fields %q; want %q", s.LineNumber, got, want)
 		}
 		entries = append(entries, fmt.Sprint(s.LineNumber, s.Guessed, s.Unfinished(), string(s.Line)))

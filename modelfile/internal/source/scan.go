@@ -9,7 +9,7 @@ import (
 // A rawLine is a line as the file has it, without its line end.
 type rawLine struct {
 	text       []byte
-	fields     [][]byte // of text, or nil if it has not been split
+	edges      []uint16 // of its fields, or nil if they have not been found
 	plain      bool     // the text is plain ASCII
 	unfinished bool     // it is the last, and has no line end
 }
@@ -31,11 +31,14 @@ func newLineScanner(input *meteredReader) *lineScanner {
 	return s
 }
 
-// describe sets line to what Scan has found, which is valid until the next Scan.
-// It writes in place, since copying a struct that was just written stalls the processor.
-func (s *lineScanner) describe(line *rawLine) {
-	line.text, line.fields = s.Bytes(), nil
+// next sets a line that is valid until the next call. It reports false at an error or the end of the input.
+func (s *lineScanner) next(line *rawLine) (ok bool, err error) {
+	if !s.Scan() {
+		return false, s.Err()
+	}
+	line.text, line.edges = s.Bytes(), nil
 	line.plain, line.unfinished = s.plain, s.unfinished
+	return true, nil
 }
 
 // splitLine is a bufio.SplitFunc for lines that end in LF, CRLF or CR.

@@ -39,12 +39,10 @@ type Source struct {
 	couldBeData  func(text []byte) bool
 	fileBytes    int64 // or 0 if the input is not a regular file
 	input        *meteredReader
-	scanner      *lineScanner // which belongs to ahead, like input, unless that is nil
+	scanner      *lineScanner // of input; while there is an ahead, only its goroutine uses either
 	ahead        *readAhead
-	scanned      rawLine   // the latest that this goroutine has scanned itself
-	noLineEnd    bool      // a last line that has none has been scanned
-	fields       [][]byte  // of Line, if they were found ahead
-	spareFields  [][]byte  // storage for those that were not
+	scanned      rawLine   // the latest line that was scanned
+	edges        []uint16  // of the fields of Line, if they were found ahead
 	waiting      []rawLine // lines that were scanned, and that Next has yet to yield
 	waitingBytes int64
 }
@@ -101,12 +99,12 @@ func (s *Source) Next() bool {
 	if line == nil {
 		return false
 	}
-	s.Line, s.fields = line.text, line.fields
+	s.Line, s.edges = line.text, line.edges
 	s.LineNumber++
 	s.uncounted = max(len(s.Line), budget.LeastLineBytes)
 	s.Written, s.Respaced, s.Guessed = nil, false, false
 	if !line.plain {
-		s.fields = nil
+		s.edges = nil
 		s.makePlain()
 	}
 	return s.failure == nil
@@ -123,13 +121,12 @@ func (s *Source) nextRaw() *rawLine {
 	return line
 }
 
-// Fields returns those of Line[:length], as [lex.Split] does. They may not be touched after the next call of Fields or Next.
-func (s *Source) Fields(length int) [][]byte {
-	if s.fields != nil && length == len(s.Line) {
-		return s.fields
+// Fields is [lex.Split] of Line[:length], but quicker if the line was read ahead.
+func (s *Source) Fields(dst [][]byte, length int) [][]byte {
+	if s.edges != nil && length == len(s.Line) {
+		return lex.SplitAt(dst, s.Line, s.edges)
 	}
-	s.spareFields = lex.Split(s.spareFields, s.Line[:length])
-	return s.spareFields
+	return lex.Split(dst, s.Line[:length])
 }
 
 // finishLine reports whether the reading may go on. Only now has the line added all that it does to the model.
@@ -159,25 +156,22 @@ func (s *Source) Stop(err error) {
 
 // scan returns a line that is valid until the next call, or nil if there is none.
 // It stops for good at a failure, where a bufio.Scanner would go on to yield the start of a long line.
-func (s *Source) scan() (line *rawLine) {
-	var err error
-	switch {
-	case s.failure != nil:
+func (s *Source) scan() *rawLine {
+	if s.failure != nil {
 		return nil
-	case s.ahead != nil:
-		line, err = s.ahead.next()
-	case s.scanner.Scan():
-		line = &s.scanned
-		s.scanner.describe(line)
-	default:
-		err = s.scanner.Err()
 	}
-	if line == nil {
+	var ok bool
+	var err error
+	if s.ahead != nil {
+		ok, err = s.ahead.next(&s.scanned)
+	} else {
+		ok, err = s.scanner.next(&s.scanned)
+	}
+	if !ok {
 		s.failAtNextLine(err)
 		return nil
 	}
-	s.noLineEnd = line.unfinished
-	return line
+	return &s.scanned
 }
 
 // failAtNextLine records an error of the input, if there is one, at the line after those that were scanned.
@@ -200,7 +194,7 @@ func (s *Source) LineAhead(i int) (line []byte, guessed, ok bool) {
 		if s.waitingBytes >= s.Budget.LineBytes {
 			return nil, false, false
 		}
-		s.fields = nil // which the scan may overwrite too
+		s.edges = nil // which the scan may overwrite too
 		next := s.scan()
 		if next == nil {
 			return nil, false, false
@@ -256,7 +250,7 @@ func (s *Source) FirstLine() (text []byte, ok bool) {
 }
 
 // Unfinished reports whether the current line is the last, and has no line end.
-func (s *Source) Unfinished() bool { return s.noLineEnd && len(s.waiting) == 0 }
+func (s *Source) Unfinished() bool { return s.scanned.unfinished && len(s.waiting) == 0 }
 
 // Err returns what stopped the reading, or nil at the true end of the file.
 func (s *Source) Err() error { return s.failure }

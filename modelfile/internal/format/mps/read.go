@@ -147,7 +147,7 @@ func Read(src *source.Source) (*micp.Model, error) {
 
 // card returns the current line without its sequence number.
 func (p *parser) card() []byte {
-	p.fields = nil // those of the line before, whose storage the source has taken back
+	p.fields = p.fields[:0] // the source has taken back the line before, and may be writing over it
 	return p.withoutSequenceNumber(p.src.Line)
 }
 
@@ -158,10 +158,10 @@ func (p *parser) line() error {
 		return nil
 	}
 	text := line
-	p.fields = p.src.Fields(len(line))
+	p.fields = p.src.Fields(p.fields, len(line))
 	if mayHoldComment(p.fields) {
 		text = p.withoutComment(line)
-		p.fields = p.src.Fields(len(text))
+		p.fields = p.src.Fields(p.fields, len(text))
 	}
 	if len(p.fields) == 0 {
 		return nil
@@ -321,7 +321,7 @@ func (p *parser) trailer() error {
 	warned := false
 	for p.src.Next() {
 		line := p.card()
-		p.fields = p.src.Fields(len(line))
+		p.fields = p.src.Fields(p.fields, len(line))
 		if len(p.fields) == 0 || lex.StartsWithAny(line, "*$") {
 			continue
 		}
