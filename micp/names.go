@@ -8,21 +8,27 @@ import (
 // firstRepeatedName returns the first variable that has the name of an earlier one, or else noVar.
 // Its hash table holds only their positions, and so fills several times as fast as a Go map.
 func (m *Model) firstRepeatedName() Var {
+	// A slot is 0, or holds one more than a Var in its low bits. Its high bits
+	// are some of the name's hash, which spare a look at most other names.
+	varBits := bits.Len(uint(len(m.Variables)))
+	varMask := uint32(1)<<varBits - 1
+	slots := make([]uint32, 2<<varBits)
+	slotMask := uint64(len(slots) - 1)
 	seed := maphash.MakeSeed()
-	slots := make([]uint32, 2<<bits.Len(uint(len(m.Variables)))) // one more than a Var, or 0; under half are filled
-	mask := uint64(len(slots) - 1)
 	for j := range m.Variables {
 		name := m.Variables[j].Name
 		if name == "" {
 			continue
 		}
-		i := maphash.String(seed, name) & mask
-		for ; slots[i] != 0; i = (i + 1) & mask {
-			if m.Variables[slots[i]-1].Name == name {
+		hash := maphash.String(seed, name)
+		tag := uint32(hash>>32) &^ varMask
+		i := hash & slotMask
+		for ; slots[i] != 0; i = (i + 1) & slotMask {
+			if slots[i]&^varMask == tag && m.Variables[slots[i]&varMask-1].Name == name {
 				return Var(j)
 			}
 		}
-		slots[i] = uint32(j + 1)
+		slots[i] = tag | uint32(j+1)
 	}
 	return noVar
 }

@@ -238,7 +238,7 @@ func (m *Model) validateCall(c Call) error {
 		return fmt.Errorf("the coefficient of a function is %v", c.Coef)
 	}
 	for k, a := range c.Args {
-		if err := m.validateExpr(&a); err != nil {
+		if err := m.validateExpr(&c.Args[k]); err != nil {
 			return fmt.Errorf("argument %d of a function: %w", k, err)
 		}
 		if !a.isLinear() {

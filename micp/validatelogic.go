@@ -61,7 +61,7 @@ func (m *Model) validateOrderedSet(c *Constraint, set *Piece) error {
 
 func (m *Model) validatePiece(p *Piece) error {
 	for k, a := range p.Args {
-		if err := m.validateExpr(&a); err != nil {
+		if err := m.validateExpr(&p.Args[k]); err != nil {
 			return fmt.Errorf("%s: %w", p.argumentLabel(k), err)
 		}
 		if !a.isLinear() {
