@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"github.com/miadmm/admm/internal/support/atomicfile"
+	"github.com/miadmm/admm/internal/support/pages"
 	"github.com/miadmm/admm/micp"
 	"github.com/miadmm/admm/modelfile"
 )
@@ -28,6 +29,11 @@ func (c *command) modelLabel() string { return label(c.modelPath) }
 // load reads the model and the start. Nothing can interrupt a read from a silent
 // pipe, so the reading is left behind when ctx ends, as the process is about to.
 func (c *command) load(ctx context.Context) (input, error) {
+	resumeCollections := pages.DeferCollections()
+	defer resumeCollections()
+	stopPopulating := pages.PopulateAhead()
+	defer stopPopulating()
+
 	var in input
 	done := make(chan error, 1)
 	go func() {

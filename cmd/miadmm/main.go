@@ -33,6 +33,7 @@ const (
 
 func main() {
 	pages.ReadyHeap()
+	pages.LimitGarbage()
 	ctx, stop := context.WithCancel(context.Background())
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)

@@ -2,4 +2,6 @@
 
 package pages
 
-func adviseHuge(int) {}
+func adviseHuge(int) []uintptr { return nil }
+
+func populate(uintptr) bool { return false }
