@@ -48,6 +48,11 @@ var matrixAssembly = assembly[matrixKernels]{
 	avx512: matrixKernels{axpy4AVX512, dot4AVX512, addTileAVX512},
 }
 
+var saddleAssembly = assembly[saddleKernels]{
+	avx2:   saddleKernels{slicedProductAVX2, primalStepAVX2, dualStepAVX2},
+	avx512: saddleKernels{slicedProductAVX2, primalStepAVX512, dualStepAVX512},
+}
+
 var triangleAssembly = assembly[triangleKernels]{
 	avx2: triangleKernels{
 		sparseForwardAVX2, sparseBackwardAVX2, panelForwardAVX2, panelBackwardAVX2,

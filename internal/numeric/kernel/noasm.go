@@ -13,6 +13,7 @@ var (
 	lanesAssembly    assembly[laneKernels]
 	levelsAssembly   assembly[levelKernels]
 	matrixAssembly   assembly[matrixKernels]
+	saddleAssembly   assembly[saddleKernels]
 	triangleAssembly assembly[triangleKernels]
 	vectorAssembly   assembly[vectorKernels]
 )

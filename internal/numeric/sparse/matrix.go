@@ -4,6 +4,7 @@ package sparse
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/miadmm/admm/internal/numeric/exact"
 )
@@ -31,6 +32,39 @@ func (a *Matrix) Append(j int32, v float64) {
 // EndRow finishes the row being built.
 func (a *Matrix) EndRow() { a.Start = append(a.Start, int32(len(a.Index))) }
 
+// MergeOpenRow puts the row being built in order, sums the entries of one column, and drops zeros.
+func (a *Matrix) MergeOpenRow() {
+	start := int(a.Start[a.Rows()])
+	row := openRow{a.Index[start:], a.Value[start:]}
+	if !slices.IsSorted(row.index) {
+		sort.Sort(row)
+	}
+	a.Index, a.Value = a.Index[:start], a.Value[:start]
+	for p := 0; p < len(row.index); {
+		j, sum := row.index[p], 0.0
+		for ; p < len(row.index) && row.index[p] == j; p++ {
+			sum += row.value[p]
+		}
+		if sum != 0 {
+			a.Append(j, sum)
+		}
+	}
+}
+
+// An openRow sorts by column.
+type openRow struct {
+	index []int32
+	value []float64
+}
+
+func (r openRow) Len() int           { return len(r.index) }
+func (r openRow) Less(p, q int) bool { return r.index[p] < r.index[q] }
+
+func (r openRow) Swap(p, q int) {
+	r.index[p], r.index[q] = r.index[q], r.index[p]
+	r.value[p], r.value[q] = r.value[q], r.value[p]
+}
+
 // AppendRow adds a whole row.
 func (a *Matrix) AppendRow(index []int32, value []float64) {
 	a.Index, a.Value = append(a.Index, index...), append(a.Value, value...)
@@ -52,6 +86,11 @@ func (a *Matrix) Clone(cols int) *Matrix {
 func (a *Matrix) Copy(from *Matrix) {
 	a.Cols, a.Start = from.Cols, append(a.Start[:0], from.Start...)
 	a.Index, a.Value = append(a.Index[:0], from.Index...), append(a.Value[:0], from.Value...)
+}
+
+// CopyValues is Copy for a matrix whose values alone will change. It shares the rest.
+func (a *Matrix) CopyValues(from *Matrix) {
+	*a = Matrix{from.Cols, slices.Clip(from.Start), slices.Clip(from.Index), append(a.Value[:0], from.Value...)}
 }
 
 // Rows returns the number of rows.
