@@ -26,6 +26,7 @@ type Scaled struct {
 
 	units    Units
 	a, at, p sparse.Matrix
+	domains  []Domain
 	gaps     []Gap
 	constant float64 // that the terms have given up
 	exact    bool    // no number has overflowed, or lost digits
@@ -52,15 +53,14 @@ func (s *Scaled) Update() bool {
 
 	s.P = s.scaleMatrix(&s.p, m.P, func(j int) float64 { return column[j] })
 	s.A = s.scaleMatrix(&s.a, m.A, func(i int) float64 { return 1 / row[i] })
-	s.a.TransposeInto(&s.at)
-	s.At = &s.at
+	s.At = s.scaleTranspose(m.At)
 	s.Q = append(own.Q[:0], m.Q...)
 	for j, q := range m.Q {
 		s.Q[j] = s.times(q, column[j])
 	}
 	s.Lo, s.Hi = s.divide(own.Lo, m.Lo, column), s.divide(own.Hi, m.Hi, column)
 	s.RowLo, s.RowHi = s.divide(own.RowLo, m.RowLo, row), s.divide(own.RowHi, m.RowHi, row)
-	s.scaleDomains(own.Domain)
+	s.scaleDomains()
 
 	if s.constant != 0 {
 		var constant exact.Sum
@@ -96,7 +96,7 @@ func (s *Scaled) divide(dst, values, units []float64) []float64 {
 
 // scaleMatrix sets dst to a, with its columns in their units and each row times a factor.
 func (s *Scaled) scaleMatrix(dst, a *sparse.Matrix, factor func(i int) float64) *sparse.Matrix {
-	dst.Copy(a)
+	dst.CopyValues(a)
 	for i := range dst.Rows() {
 		index, value := dst.Row(i)
 		ofRow := factor(i)
@@ -105,6 +105,18 @@ func (s *Scaled) scaleMatrix(dst, a *sparse.Matrix, factor func(i int) float64) 
 		}
 	}
 	return dst
+}
+
+// scaleTranspose is scaleMatrix for the transpose of the rows.
+func (s *Scaled) scaleTranspose(at *sparse.Matrix) *sparse.Matrix {
+	s.at.CopyValues(at)
+	for j, unit := range s.units.Column {
+		rows, value := s.at.Row(j)
+		for k, i := range rows {
+			value[k] *= 1 / s.units.Row[i] * unit
+		}
+	}
+	return &s.at
 }
 
 // scaleEntries is scaleMatrix for a list.
@@ -117,8 +129,12 @@ func (s *Scaled) scaleEntries(dst, entries []sparse.Entry, factor func(i int32) 
 	return dst
 }
 
-func (s *Scaled) scaleDomains(dst []Domain) {
-	s.Domain, s.gaps = append(dst[:0], s.Original.Domain...), s.gaps[:0]
+func (s *Scaled) scaleDomains() {
+	if !slices.ContainsFunc(s.Original.Domain, func(d Domain) bool { return len(d.Gaps) > 0 }) {
+		return
+	}
+	s.domains, s.gaps = append(s.domains[:0], s.Original.Domain...), s.gaps[:0]
+	s.Domain = s.domains
 	for j, d := range s.Domain {
 		if unit, first := s.units.Column[j], len(s.gaps); unit != 1 {
 			for _, gap := range d.Gaps {
@@ -135,7 +151,7 @@ func (s *Scaled) scaleTerms() {
 		s.Terms = *terms
 		return
 	}
-	g := s.scaleMatrix(new(sparse.Matrix), terms.G, func(i int) float64 { return 1 / units[i] })
+	g := s.scaleMatrix(new(sparse.Matrix), terms.G.Clone(terms.G.Cols), func(i int) float64 { return 1 / units[i] })
 	s.Terms = terms.WithArguments(g, s.divide(nil, terms.H, units))
 	s.Terms.List = slices.Clone(terms.List)
 	for k, t := range terms.List {

@@ -34,7 +34,7 @@ const (
 func (p *presolver) build() *Reduction {
 	m, n := p.model, p.model.Vars()
 	b := builder{
-		presolver: p, Reduction: &Reduction{Model: new(qp.Model), original: m, values: make([]float64, n)},
+		presolver: p, Reduction: &Reduction{Model: new(qp.Model), values: make([]float64, n), slackRows: sparse.NewMatrix(n, 0)},
 		fate: make([]fate, n), target: make([]int32, n), factor: make([]float64, n),
 		lo: slices.Clone(p.box.Lo), hi: slices.Clone(p.box.Hi), q: slices.Clone(m.Q), constant: m.Constant,
 		solved: make([]bool, m.Rows()),
@@ -58,10 +58,8 @@ func (p *presolver) build() *Reduction {
 	return b.Reduction
 }
 
-// findAlias eliminates one of the two continuous variables that are left in row i,
-// if it is an equality.
+// findAlias eliminates one of the two variables that are left in row i, if it is an equality.
 func (b *builder) findAlias(i int) {
-	const steepest = 1e3 // a larger factor would magnify errors too much
 	if b.rowLo[i] != b.rowHi[i] {
 		return
 	}
@@ -72,7 +70,7 @@ func (b *builder) findAlias(i int) {
 		switch {
 		case b.fixed(int(j)):
 			rest -= value[k] * b.values[j]
-		case found == 2 || b.fate[j] == eliminated || !b.box.Settled(int(j)) || b.isIndicated(int(j)):
+		case found == 2 || b.fate[j] == eliminated || !b.mayBeInAlias(int(j)):
 			return
 		default:
 			pair[found], found = k, found+1
@@ -81,19 +79,41 @@ func (b *builder) findAlias(i int) {
 	if found < 2 {
 		return
 	}
-	if b.fate[index[pair[0]]] == aliased {
+	if !b.maySolveFor(index[pair[0]], value[pair[0]], index[pair[1]], value[pair[1]], rest) {
 		pair[0], pair[1] = pair[1], pair[0]
 	}
-	a := alias{int(index[pair[0]]), int(index[pair[1]]), -value[pair[1]] / value[pair[0]]}
-	if size := math.Abs(a.factor); b.fate[a.j] == aliased || size > steepest || size < 1/steepest {
+	if !b.maySolveFor(index[pair[0]], value[pair[0]], index[pair[1]], value[pair[1]], rest) {
 		return
 	}
+	j := int(index[pair[0]])
+	a := alias{j, int(index[pair[1]]), -value[pair[1]] / value[pair[0]], b.model.Lo[j], b.model.Hi[j]}
 	offset := rest / value[pair[0]]
 	from, to := (b.lo[a.j]-offset)/a.factor, (b.hi[a.j]-offset)/a.factor
 	lo, hi := b.lo[a.of], b.hi[a.of]
-	b.lo[a.of], b.hi[a.of] = qp.Clamp(min(from, to), lo, hi), qp.Clamp(max(from, to), lo, hi)
+	from, to = min(from, to), max(from, to)
+	if !b.box.Settled(a.of) {
+		const rounding = 1e-9
+		from, to = math.Ceil(from-rounding), math.Floor(to+rounding)
+	}
+	if from > to {
+		return
+	}
+	b.lo[a.of], b.hi[a.of] = qp.Clamp(from, lo, hi), qp.Clamp(to, lo, hi)
 	b.aliases, b.values[a.j], b.fate[a.j], b.fate[a.of] = append(b.aliases, a), offset, eliminated, aliased
 	b.rowLo[i], b.rowHi[i] = math.Inf(-1), math.Inf(1)
+}
+
+// mayBeInAlias lets an integer be in one only in a linear program. Elsewhere it may be a switch that a term is known by.
+func (b *builder) mayBeInAlias(j int) bool {
+	return (b.box.Settled(j) || isInteger(b.model, j) && b.model.Linear()) && !b.isIndicated(j)
+}
+
+// maySolveFor reports whether coef·x[j] + otherCoef·x[other] = rest can eliminate variable j.
+func (b *builder) maySolveFor(j int32, coef float64, other int32, otherCoef, rest float64) bool {
+	const steepest = 1e3 // a larger factor would magnify errors too much
+	factor := math.Abs(otherCoef / coef)
+	staysWhole := !b.box.Settled(int(other)) && isWhole(factor) && isWhole(rest/coef)
+	return b.fate[j] != aliased && factor <= steepest && factor >= 1/steepest && (b.box.Settled(int(j)) || staysWhole)
 }
 
 // findSlack eliminates variable j if it is a slack. Its equality becomes a range,
@@ -118,12 +138,17 @@ func (b *builder) findSlack(j int) {
 	m.A.AddRow(b.q, -price, i)
 	b.constant += price * limit
 	b.rowLo[i], b.rowHi[i] = limit-max(a*b.lo[j], a*b.hi[j]), limit-min(a*b.lo[j], a*b.hi[j])
-	b.slacks, b.fate[j] = append(b.slacks, slack{j, i, a}), eliminated
+	b.slacks, b.fate[j] = append(b.slacks, slack{j, i, a, m.RowLo[i], m.Lo[j], m.Hi[j]}), eliminated
+	b.slackRows.AppendRow(m.A.Row(i))
 }
 
 // isCount reports whether variable j is a plain integer. A binary is left out, since its equality may be a choice.
 func isCount(m *qp.Model, j int) bool {
-	return m.Domain[j].Kind == qp.Integer && len(m.Domain[j].Gaps) == 0 && !m.Binary(j)
+	return isInteger(m, j) && !m.Binary(j)
+}
+
+func isInteger(m *qp.Model, j int) bool {
+	return m.Domain[j].Kind == qp.Integer && len(m.Domain[j].Gaps) == 0
 }
 
 // isWholeMultiple reports whether equality i, less its limit, is a whole multiple of a at any point.
@@ -148,8 +173,18 @@ func (b *builder) suitsTerms(j, i int) bool {
 	return (b.uses[j] <= 1 || b.model.A.Len(i) <= short) && !slices.ContainsFunc(rows, func(i int32) bool { return b.solved[i] })
 }
 
+func count(fates []fate, of fate) (n int) {
+	for _, f := range fates {
+		if f == of {
+			n++
+		}
+	}
+	return n
+}
+
 func (b *builder) buildVariables() {
 	small := b.Model
+	b.kept = make([]int, 0, len(b.fate)-count(b.fate, eliminated))
 	for j, fate := range b.fate {
 		b.target[j] = -1
 		if fate != eliminated {
@@ -183,15 +218,31 @@ func (b *builder) buildCost() {
 	m, small := b.model, b.Model
 	small.Q, small.Constant, small.Offset = make([]float64, len(b.kept)), b.constant, m.Offset
 	small.Unit = m.Unit
+	for j, v := range b.values {
+		if v != 0 {
+			small.Constant += v * (b.q[j] + m.P.Dot(j, b.values)/2)
+		}
+	}
+	if m.P.Entries() > 0 {
+		b.buildQuadraticCost()
+		return
+	}
+	small.P = sparse.FromEntries(len(b.kept), len(b.kept), nil)
+	for j, target := range b.target {
+		if target >= 0 {
+			small.Q[target] += b.factor[j] * b.q[j]
+		}
+	}
+}
+
+func (b *builder) buildQuadraticCost() {
+	m, small := b.model, b.Model
 	members := sparse.NewMatrix(len(b.kept), m.Vars()) // the substitution, by original variable
 	for j, target := range b.target {
 		if target >= 0 {
 			members.Append(target, b.factor[j])
 		}
 		members.EndRow()
-		if v := b.values[j]; v != 0 {
-			small.Constant += v * (b.q[j] + m.P.Dot(j, b.values)/2)
-		}
 	}
 	members = members.Transpose()
 	small.P = sparse.NewMatrix(len(b.kept), b.keptEntries(m.P)*len(b.kept)/max(1, m.Vars()))
@@ -231,13 +282,26 @@ func (b *builder) substitute(dst, src *sparse.Matrix, i int, scale float64) (res
 
 func (b *builder) buildRows() {
 	small := b.Model
-	a := sparse.NewMatrix(len(b.kept), b.keptEntries(b.model.At))
+	entries, rows := b.keptEntries(b.model.At), 0
+	for _, a := range b.aliases {
+		entries += b.model.At.Len(a.j)
+	}
+	for i := range b.rowLo {
+		if b.live(i) {
+			rows++
+		}
+	}
+	a := sparse.NewMatrix(len(b.kept), entries)
+	a.Start, small.RowLo, small.RowHi = slices.Grow(a.Start, rows), make([]float64, 0, rows), make([]float64, 0, rows)
 	for i := range b.rowLo {
 		if !b.live(i) {
 			continue
 		}
 		start := a.Entries()
 		rest := b.substitute(a, b.model.A, i, 1)
+		if len(b.aliases) > 0 {
+			a.MergeOpenRow()
+		}
 		lo, hi := tighten(small, a.Index[start:], a.Value[start:], b.rowLo[i]-rest, b.rowHi[i]-rest, b.model.RowTolerance(i))
 		if a.Entries() == start || math.IsInf(lo, 0) && math.IsInf(hi, 0) {
 			a.Index, a.Value = a.Index[:start], a.Value[:start]
@@ -247,10 +311,6 @@ func (b *builder) buildRows() {
 		small.RowLo, small.RowHi = append(small.RowLo, lo), append(small.RowHi, hi)
 	}
 	small.A, small.At = a, a.Transpose()
-	if len(b.aliases) > 0 {
-		small.At.Merge()
-		small.A = small.At.Transpose()
-	}
 }
 
 // buildTerms substitutes into the arguments, where a slack stands for the rest of its row.

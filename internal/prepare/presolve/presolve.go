@@ -4,6 +4,8 @@
 // back to the cost a square that a conic file had to state as a cone. It runs again before each polish, which
 // removes the cones that the choices close: a perspective cone at zero is degenerate.
 //
+// A whole linear program also gets [Reduction.Further]: parallel rows, dominated columns, probing and the merging of cliques.
+//
 // It keeps at least one optimal solution, not every solution, and it trusts
 // tolerances. So it serves the search only: no proof rests on it.
 package presolve

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
 // A Reduction is a smaller model, with the same cost at corresponding points.
@@ -12,24 +13,26 @@ type Reduction struct {
 
 	earlier *Reduction // of which this one reduces the Model, or nil
 
-	original *qp.Model // nil if the variables are the same
-	kept     []int     // the original index of each variable
-	values   []float64 // by original index: the fixed values and the offsets of aliases
-	aliases  []alias
-	slacks   []slack
-	heights  []height
+	kept      []int     // the original index of each variable
+	values    []float64 // by original index: the fixed values and the offsets of aliases; nil if the variables are the same
+	aliases   []alias
+	slacks    []slack
+	slackRows *sparse.Matrix // a copy of the row of each, so that the original can be collected
+	heights   []height
 }
 
-// An alias is a continuous variable that an equality ties to one other: j = factor·of + offset.
+// An alias is a variable that an equality ties to one other: j = factor·of + offset.
 type alias struct {
 	j, of  int
 	factor float64
+	lo, hi float64
 }
 
 // A slack is a variable that was solved for in its only row, an equality. An integer is one if that keeps it whole.
 type slack struct {
-	j, row int
-	coef   float64
+	j, row      int
+	coef, limit float64
+	lo, hi      float64
 }
 
 // Identity returns the reduction that changes nothing.
@@ -44,7 +47,7 @@ func (r *Reduction) Expand(dst, x []float64) []float64 {
 }
 
 func (r *Reduction) expandOwn(dst, x []float64) []float64 {
-	if r.original == nil {
+	if r.values == nil {
 		dst = append(dst[:0], x...)
 		for _, h := range r.heights {
 			h.restore(dst)
@@ -55,12 +58,11 @@ func (r *Reduction) expandOwn(dst, x []float64) []float64 {
 	for k, j := range r.kept {
 		full[j] = x[k]
 	}
-	m := r.original
 	for _, a := range r.aliases {
-		full[a.j] = qp.Clamp(full[a.j]+a.factor*full[a.of], m.Lo[a.j], m.Hi[a.j])
+		full[a.j] = qp.Clamp(full[a.j]+a.factor*full[a.of], a.lo, a.hi)
 	}
-	for _, s := range slices.Backward(r.slacks) { // a later one may be in the row of an earlier
-		full[s.j] = qp.Clamp((m.RowLo[s.row]-m.A.Dot(s.row, full))/s.coef, m.Lo[s.j], m.Hi[s.j])
+	for k, s := range slices.Backward(r.slacks) { // a later one may be in the row of an earlier
+		full[s.j] = qp.Clamp((s.limit-r.slackRows.Dot(k, full))/s.coef, s.lo, s.hi)
 	}
 	return full
 }
@@ -68,7 +70,7 @@ func (r *Reduction) expandOwn(dst, x []float64) []float64 {
 // Origins returns the original index of each variable of the reduced model.
 func (r *Reduction) Origins() []int {
 	origins := slices.Clone(r.kept)
-	if r.original == nil {
+	if r.values == nil {
 		for j := range r.Model.Vars() {
 			origins = append(origins, j)
 		}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/sparse"
 )
 
 // WithWholeRows returns m with whole numbers in each row of integers whose coefficients are whole multiples of some
@@ -52,7 +53,8 @@ func isJustPast(limit, number float64) bool {
 
 func withOwnRows(m *qp.Model) *qp.Model {
 	own := *m
-	own.A, own.RowLo, own.RowHi = m.A.Clone(m.Vars()), slices.Clone(m.RowLo), slices.Clone(m.RowHi)
+	own.A, own.RowLo, own.RowHi = new(sparse.Matrix), slices.Clone(m.RowLo), slices.Clone(m.RowHi)
+	own.A.CopyValues(m.A)
 	own.Remainder = qp.Remainder{} // only a proof reads it
 	return &own
 }

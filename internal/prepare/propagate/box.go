@@ -3,6 +3,7 @@
 package propagate
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -160,6 +161,17 @@ type Mark int
 
 // Mark returns the current state, which should have been propagated.
 func (b *Box) Mark() Mark { return Mark(len(b.trail)) }
+
+// ChangedSince yields the variable of each change since a mark.
+func (b *Box) ChangedSince(mark Mark) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for _, c := range b.trail[mark:] {
+			if !yield(c.j) {
+				return
+			}
+		}
+	}
+}
 
 // Undo takes back all changes since the mark.
 func (b *Box) Undo(mark Mark) {
