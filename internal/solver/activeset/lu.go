@@ -184,7 +184,7 @@ func (f *lu) solve(dst *accumulator, b *list) int {
 		}
 	}
 	blocks := blocksOf(len(f.row))
-	spent := 3*len(b.index) + blocks/4
+	spent := 3*len(b.index) + blocks/12
 	for block := sum.nextUsed(0, blocks); block < blocks; block = sum.nextUsed(block+1, blocks) {
 		spent += 2 * blockSize
 		for at := block * blockSize; at < (block+1)*blockSize; at++ {

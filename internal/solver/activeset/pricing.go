@@ -1,6 +1,9 @@
 package activeset
 
-import "github.com/miadmm/admm/internal/model/qp"
+import (
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/support/work"
+)
 
 // pricing picks the violated index to restore next: the one with the largest
 // violation relative to an estimate of the length of its direction.
@@ -8,6 +11,8 @@ type pricing struct {
 	weight     []float64 // estimated squared lengths
 	candidates []int32   // a superset of the violated indices
 	listed     []bool
+	next       int        // the place in candidates that was looked at last
+	pricedAt   work.Units // the work up to then
 }
 
 func newPricing(size int) pricing {
@@ -36,28 +41,40 @@ func (s *Solver) listIfViolated(k int32) {
 	}
 }
 
-// price returns the index to restore, or -1 if there is none.
+// price returns the index to restore, or -1 if there is none. Where pivots are cheap and the violations many, as
+// in a large model of loosely linked parts, it compares only as many as the last pivot cost, and the next ones next time.
 func (s *Solver) price() int32 {
+	const fewest, workPerCandidate = 200, 16
 	p := &s.pricing
-	best, bestScore := int32(-1), -1.0
-	kept := p.candidates[:0]
-	for _, k := range p.candidates {
+	best, bestScore, looked := int32(-1), -1.0, 0
+	left := min(len(p.candidates), fewest+int(max(0, s.meter.Spent()-p.pricedAt))/workPerCandidate)
+	if left == len(p.candidates) {
+		p.next = 0 // from the end, or an index that moves up would be passed over
+	}
+	for ; len(p.candidates) > 0 && (left > 0 || best < 0); left, looked = left-1, looked+1 {
+		if p.next--; p.next < 0 || p.next >= len(p.candidates) {
+			p.next = len(p.candidates) - 1
+		}
+		k := p.candidates[p.next]
 		violation := s.basicLo[k] - s.basic[k]
 		if violation <= 0 {
 			violation = s.basic[k] - s.basicHi[k]
 		}
 		if violation <= 0 || s.blocks(k) {
-			p.listed[k] = false
-			continue
-		}
-		kept = append(kept, k)
-		if violation*violation > bestScore*p.weight[k] {
+			p.unlistNext()
+		} else if violation*violation > bestScore*p.weight[k] {
 			best, bestScore = k, violation*violation/p.weight[k]
 		}
 	}
-	s.meter.Spend(4 * len(p.candidates))
-	p.candidates = kept
+	s.meter.Spend(4 * looked)
+	p.pricedAt = s.meter.Spent()
 	return best
+}
+
+func (p *pricing) unlistNext() {
+	last := len(p.candidates) - 1
+	p.listed[p.candidates[p.next]], p.candidates[p.next] = false, p.candidates[last]
+	p.candidates = p.candidates[:last]
 }
 
 // updateWeights updates the weights for an exchange of the restored index, with direction

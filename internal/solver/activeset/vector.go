@@ -1,6 +1,7 @@
 package activeset
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math"
 	"math/bits"
@@ -59,16 +60,20 @@ func (a *accumulator) nextUsed(block, end int) int {
 	if a.used[block] != 0 {
 		return block
 	}
-	for ; block < end; block += 8 {
-		if word := binary.LittleEndian.Uint64(a.used[block:]); word != 0 {
-			return block + bits.TrailingZeros64(word)/8
-		}
+	if word := binary.LittleEndian.Uint64(a.used[block:]); word != 0 {
+		return block + bits.TrailingZeros64(word)/8
+	}
+	if skipped := bytes.IndexByte(a.used[block:end], 1); skipped >= 0 {
+		return block + skipped
 	}
 	return end
 }
 
 // lastUsed returns the last block in use before one, or -1.
 func (a *accumulator) lastUsed(block int) int {
+	for block >= 32 && a.used[block-1] == 0 && *(*[32]byte)(a.used[block-32:]) == [32]byte{} {
+		block -= 32
+	}
 	for block >= 8 && a.used[block-1] == 0 && binary.LittleEndian.Uint64(a.used[block-8:]) == 0 {
 		block -= 8
 	}
@@ -83,7 +88,7 @@ func (a *accumulator) lastUsed(block int) int {
 func (a *accumulator) drain(dst *list, class []bool, keep bool) int {
 	blocks, first := blocksOf(len(a.value)), len(dst.index)
 	index, value := dst.index[:cap(dst.index)], dst.value[:cap(dst.value)]
-	end, spent := first, blocks/8
+	end, spent := first, blocks/24
 	for block := a.nextUsed(0, blocks); block < blocks; block = a.nextUsed(block+1, blocks) {
 		entries := (*[blockSize]float64)(a.value[block*blockSize:])
 		for k, v := range entries { // with no branch, which would be mispredicted
