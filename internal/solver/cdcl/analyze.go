@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm/internal/numeric/heap"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A premise is a push, and as much of its bound as is needed.
@@ -98,7 +99,13 @@ func (s *Solver) analyze() nogood {
 	}
 	s.kept = s.kept[:0]
 	s.markPremises()
+	end, isCutShort := s.spent+longestAnalysis*s.model.Size()+int(work.Millisecond), false
 	for len(s.open) > 0 {
+		if s.spent > end && !isCutShort {
+			s.markDecisions()
+			isCutShort = true
+			continue
+		}
 		at := s.open.Pop().Index
 		p := &s.pushes[at]
 		isAlone := len(s.open) == 0 || s.pushes[s.open[0].Index].level < p.level
@@ -120,6 +127,19 @@ func (s *Solver) analyze() nogood {
 	}
 	s.marked = s.marked[:0]
 	return n
+}
+
+// longestAnalysis is in passes over the model. Continuous bounds that creep through dense rows can take thousands.
+const longestAnalysis = 30
+
+// markDecisions replaces the pushes that are still open by all the decisions up to them.
+func (s *Solver) markDecisions() {
+	level := s.pushes[s.open[0].Index].level
+	s.open, s.premises = s.open[:0], s.premises[:0]
+	for _, at := range s.levels[:level] {
+		s.setMark(at, mark{implied, s.pushes[at].to})
+		s.open.Push(heap.Item{Key: -float64(at), Index: at})
+	}
 }
 
 func (s *Solver) markPremises() {

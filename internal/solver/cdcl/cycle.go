@@ -8,6 +8,9 @@ import "math/bits"
 // mostRepeats at one level end the pushes that are on no such cycle. A timetable can need over 30.
 const mostRepeats = 300
 
+// longestInCycle is the most terms of a row that is followed back. One visit to a dense row can push them all.
+const longestInCycle = 100
+
 func (s *Solver) isCreeping(of side) bool {
 	at := s.latest[of]
 	return at != none && s.pushes[at].repeats >= mostRepeats && s.pushes[at].level == s.level()
@@ -23,6 +26,9 @@ func (s *Solver) closesCycle() bool {
 	}
 	s.premises = s.premises[:0]
 	for gain := 1.0; at >= last.previous && s.pushes[at].reason.kind == byRow; {
+		if len(s.rows[s.pushes[at].reason.index].terms) > longestInCycle {
+			return false
+		}
 		cause, ratio := s.causeOf(at)
 		if cause == none || s.isWhole(at) && (ratio != 1 || !s.isWhole(cause)) {
 			return false // rounding may add less the next time round

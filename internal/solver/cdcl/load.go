@@ -19,9 +19,34 @@ func New(m *qp.Model, meter *work.Meter) *Solver {
 		constraints: constraints{uses: make([][]use, 2*n), watchers: make([][]watcher, 2*n), cliquesOf: make([][]int32, 2*n)},
 		costRow:     none, limit: math.Inf(1), wanted: math.Inf(1), x: make([]float64, n),
 	}
+	s.reserve()
 	s.loadBounds()
 	s.loadRows(meter)
 	return s
+}
+
+// reserve cuts the lists of uses from one array, with room for those of the model's rows. Growing
+// each of them, and the rows, took most of the set-up of a large model.
+func (s *Solver) reserve() {
+	m := s.model
+	counts, total, rows := make([]int32, len(s.uses)), 0, 0
+	for i := range int32(m.Rows()) {
+		index, value := m.A.Row(int(i))
+		for _, sign := range [...]float64{1, -1} {
+			if !m.Locks(i, sign) || !slices.ContainsFunc(index, func(j int32) bool { return !m.Binary(int(j)) }) {
+				continue // a row of binaries most often becomes a clique or a nogood
+			}
+			for k, j := range index {
+				counts[sideOf(j, sign*value[k])]++
+			}
+			total, rows = total+len(index), rows+1
+		}
+	}
+	uses := make([]use, total)
+	for of, count := range counts {
+		s.uses[of], uses = uses[:0:count], uses[count:]
+	}
+	s.rows, s.states = make([]row, 0, rows), make([]rowState, 0, rows)
 }
 
 func (s *Solver) loadBounds() {

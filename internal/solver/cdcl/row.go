@@ -59,8 +59,9 @@ func (s *Solver) addRow(index []int32, value []float64, limit, leeway float64) {
 	}
 }
 
+// newRow returns a row in storage that the next call reuses.
 func (s *Solver) newRow(index []int32, value []float64, limit float64) row {
-	r := row{terms: make([]term, 0, len(index)), limit: limit}
+	r := row{terms: s.terms[:0], limit: limit}
 	for k, j := range index {
 		t := term{side: sideOf(j, value[k]), coef: math.Abs(value[k])}
 		t.reach = t.coef * (-s.root[t.side.opposite()] - s.root[t.side])
@@ -71,6 +72,7 @@ func (s *Solver) newRow(index []int32, value []float64, limit float64) row {
 		}
 	}
 	slices.SortFunc(r.terms, func(a, b term) int { return cmp.Compare(b.reach, a.reach) })
+	s.terms = r.terms
 	return r
 }
 
@@ -88,6 +90,7 @@ func (s *Solver) raised(terms []term) []literal {
 // keepRow is called at the root.
 func (s *Solver) keepRow(r row) {
 	i := int32(len(s.rows))
+	r.terms = slices.Clone(r.terms)
 	state := rowState{slack: s.slackOf(&r), queued: true}
 	for _, t := range r.terms {
 		s.uses[t.side] = append(s.uses[t.side], use{i, t.coef})

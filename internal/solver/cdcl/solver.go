@@ -4,8 +4,9 @@
 //
 // Its literals are bounds, so a general integer needs no encoding in binaries.
 //
-// It solves no relaxation, and knows other variables only by their bounds. It trusts tolerances,
-// so its points have yet to be finished and checked, and its failure proves nothing.
+// It solves no relaxation, though a caller that does may make the decisions: see [Solver.Assume]. It
+// knows other variables only by their bounds. It trusts tolerances, so its points have yet to be finished and
+// checked, and its failure proves nothing.
 package cdcl
 
 import (
@@ -24,6 +25,7 @@ type Solver struct {
 	constraints
 	analysis
 	decisions
+	assumed assumptions
 
 	woken, charged int     // the pushes that the nogoods have seen, and the rows
 	queue          []int32 // of rows, from next on
@@ -37,7 +39,8 @@ type Solver struct {
 	restartAt, forgetAt int32 // conflicts
 	done                bool
 	x                   []float64
-	spent               int // work not yet charged to a meter
+	terms               []term // scratch
+	spent               int    // work not yet charged to a meter
 }
 
 // constraints are the rows of the model, each in its cheapest form, and what has been learnt.
@@ -185,6 +188,7 @@ func (s *Solver) backtrack(level int32) {
 	if level >= s.level() {
 		return
 	}
+	s.assumed.undo(level)
 	end := int(s.levels[level])
 	for at := len(s.pushes) - 1; at >= end; at-- {
 		p := &s.pushes[at]

@@ -176,3 +176,47 @@ func TestTenQueensHaveTheirKnownNumberOfSolutions(t *testing.T) {
 		t.Errorf("%d solutions after %d conflicts, want %d", got, s.conflicts, want)
 	}
 }
+
+// Dives of assumptions, some of them taken back, teach nogoods too. A wrong one would lose a solution.
+func TestAssumptionsLoseNoSolution(t *testing.T) {
+	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
+		rng := rand.New(rand.NewPCG(qptest.Seed(t), 0))
+		m := drawLogic(rng)
+		s, lo, hi := New(m, meter), make([]float64, m.Vars()), make([]float64, m.Vars())
+		for range 3 {
+			s.RetractAll()
+			for k, j := range rng.Perm(m.Vars()) {
+				s.Assume(Assumption{Var: j, Value: float64(rng.IntN(2)), AtMost: rng.IntN(2) == 0})
+				if !s.Settle(1000, meter) {
+					break
+				}
+				s.Bounds(lo, hi)
+				if behind := s.Behind(j, rng.IntN(2) == 0); behind > k || lo[j] < m.Lo[j] || hi[j] > m.Hi[j] {
+					t.Fatalf("variable %d is from %v to %v, by assumption %d of %d", j, lo[j], hi[j], behind, k+1)
+				} else if behind >= 0 && rng.IntN(4) == 0 {
+					s.Retract(behind)
+				}
+			}
+		}
+		s.Follow(Hint{Point: m.Lo}, rng)
+		if got, want := len(distinct(s, m.Vars(), meter)), len(qptest.Solutions(m)); got != want {
+			t.Fatalf("%d solutions, want %d", got, want)
+		}
+	})
+}
+
+func TestRetractingAnAssumptionKeepsTheLaterOnes(t *testing.T) {
+	m, meter := qptest.Assignment(rand.New(rand.NewPCG(1, 1)), 4), work.NewMeter(t.Context())
+	s, lo, hi := New(m, meter), make([]float64, m.Vars()), make([]float64, m.Vars())
+	s.Assume(Assumption{Var: 0, Value: 1})
+	s.Assume(Assumption{Var: 5, Value: 1})
+	s.Settle(0, meter)
+	if first, second := s.Behind(3, true), s.Behind(7, true); first != 0 || second != 1 {
+		t.Fatalf("the rivals of the two are off by the assumptions %d and %d", first, second)
+	}
+	s.Retract(0)
+	s.Settle(0, meter)
+	if s.Bounds(lo, hi); lo[0] != 0 || hi[3] != 1 || lo[5] != 1 || hi[7] != 0 {
+		t.Errorf("the bounds are %v and %v", lo, hi)
+	}
+}

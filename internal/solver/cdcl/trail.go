@@ -62,7 +62,7 @@ type trail struct {
 
 func newTrail(vars int) trail {
 	sides := 2 * vars
-	return trail{bound: make([]float64, sides), root: make([]float64, sides), latest: slices.Repeat([]int32{none}, sides), pushes: make([]push, 0, sides)}
+	return trail{bound: make([]float64, sides), root: make([]float64, sides), latest: slices.Repeat([]int32{none}, sides), pushes: make([]push, 0, vars)}
 }
 
 func (t *trail) holds(l literal) bool { return t.bound[l.side] >= float64(l.least) }

@@ -1,0 +1,81 @@
+package fixing
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/model/qp/qptest"
+	"github.com/miadmm/admm/internal/solver/pdhg"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// dive returns the rounded point of one dive, and the diver.
+func dive(m *qp.Model, plan Plan, meter *work.Meter) ([]float64, *Diver) {
+	solver := pdhg.New(m, pdhg.NewUnits(m, meter))
+	solver.Confine(m.Lo, m.Hi, meter)
+	solver.Solve(1e-3, 2000, meter)
+	d := New(m, m.Discrete(), solver, rand.New(rand.NewPCG(1, 1)), meter)
+	d.Begin(solver.Estimate(meter), plan)
+	for {
+		switch d.Advance() {
+		case UnderWay:
+		case Whole:
+			if x := m.Snap(slices.Clone(d.X())); m.Violation(x) <= qp.Tolerance || !m.Pointwise() {
+				return x, d
+			}
+			if !d.Doubt() {
+				return m.Snap(d.Complete(work.Millisecond)), d
+			}
+		case Stuck:
+			return m.Snap(d.Complete(work.Millisecond)), d
+		}
+	}
+}
+
+func TestDivesSolveSmallModelsAndMostOfThemOptimally(t *testing.T) {
+	tried, solved, optimal := 0, 0, 0
+	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
+		m, _ := qptest.Draw(t, qptest.Shape{Vars: 7, Rows: 5, Discrete: true})
+		m = m.WithLinearCost(m.Q)
+		for j := range m.Domain {
+			m.Domain[j] = qp.Domain{Kind: qp.Integer}
+		}
+		x, _ := dive(m, Plan{Upwards: 0.5, Care: 1}, meter)
+		if tried++; m.Violation(x) <= qp.Tolerance {
+			solved++
+			if m.Cost(x) == qptest.Optimum(m) {
+				optimal++
+			}
+		}
+	})
+	if solved < tried || 100*optimal < 90*tried {
+		t.Errorf("of %d feasible models it solved %d, and %d optimally", tried, solved, optimal)
+	}
+}
+
+// Each of many blocks has a binary at 0.6 in the relaxation, and pays a dear slack if that is rounded up. Propagation
+// cannot see that, and taking back whole batches would never get through them.
+func TestBlameReversesJustTheRoundingsThatCostDearly(t *testing.T) {
+	const blocks = 60
+	var b qptest.Sketch
+	for k := range blocks {
+		row, price := b.Row(math.Inf(-1), 0.6), 1.25
+		b.Term(row, b.Variable(qp.Integer, 0, 1, -1), 1)
+		if k%20 == 0 {
+			price = 1000
+		}
+		b.Term(row, b.Variable(qp.Continuous, 0, 1, price), -1)
+	}
+	m := b.Build()
+	x, d := dive(m, Plan{Upwards: 1, Care: 1}, work.NewMeter(t.Context()))
+	for k := range blocks {
+		if isDear := k%20 == 0; (x[2*k] == 0) != isDear {
+			t.Errorf("block %d has the value %v, after %d failures", k, x[2*k], d.failures)
+		}
+	}
+}
