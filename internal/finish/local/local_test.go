@@ -102,6 +102,29 @@ func TestRepairReachesFeasibility(t *testing.T) {
 	}
 }
 
+func TestPursuingFallingCutoffsEndsAtTheOptimum(t *testing.T) {
+	tried, solved := 0, 0
+	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
+		m, _ := qptest.Draw(t, small)
+		m = m.WithLinearCost(m.Q)
+		w := NewLandscape(m, work.Unlimited).NewWalker(1)
+		w.Place(m.Lo)
+		w.BeginRepair()
+		meter.Allow(200 * work.Microsecond)
+		tried++
+		x := w.Pursue(1000, 0.1, meter)
+		if x != nil && m.Violation(x) > qp.Tolerance {
+			t.Fatalf("%v is no solution", x)
+		}
+		if x != nil && m.Cost(x) == qptest.Optimum(m) {
+			solved++
+		}
+	})
+	if 100*solved < 90*tried {
+		t.Errorf("solved %d of %d models", solved, tried)
+	}
+}
+
 // Three events take one of three slots each, and pay 10 for each slot in use. Moving the lone
 // event to the others gains only if the same move stops paying for its slot.
 func TestAMoveRefundsThePenaltyThatItFrees(t *testing.T) {

@@ -1,7 +1,9 @@
 package local
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/support/work"
@@ -22,39 +24,59 @@ type repair struct {
 	position []int32  // of each row in violated, or -1
 	tabu     [][2]int // the step until which a variable may not fall, or rise
 	step     int
+
+	// The cost counts as one more row while it is over the cutoff. A move is charged by how much it changes the cost, in units of
+	// the recent moves. Local-MIP charges by the sign alone, which leaves the gap an eighth wider on the benchmark models.
+	cutoff, costWeight, usualGain float64
+	moved                         []int32 // the variables in which the point may differ from the best, or as many as there are if those are not known
 }
 
 // Repair moves one variable at a time, continuous ones too, to reduce the weighted
 // violation of the rows. It reports whether it reached a feasible point before the
 // meter ran out. If not, it leaves the walker where the fewest rows were violated.
 func (w *Walker) Repair(meter *work.Meter) bool {
-	r := &w.repair
-	w.beginRepair()
+	w.BeginRepair()
 	closest := shortfall{rows: math.MaxInt}
-	for ; len(r.violated) > 0; r.step++ {
+	for len(w.repair.violated) > 0 {
 		w.keepIfClosest(&closest)
 		w.charge(meter)
 		if meter.Exhausted() {
 			w.Place(w.best)
 			return false
 		}
-		best := scored{benefit: math.Inf(-1)}
-		for range min(sampledRows, len(r.violated)) {
-			w.consider(&best, r.violated[w.random.below(len(r.violated))])
-		}
-		if best.benefit <= 0 {
-			for _, i := range r.violated {
-				r.weight[i]++
-			}
-			w.spent += len(r.violated)
-		}
-		if !math.IsInf(best.benefit, -1) {
-			w.take(best.Change)
-		}
+		w.stepRepair()
 	}
 	w.Place(w.x)
 	w.charge(meter)
 	return true
+}
+
+// stepRepair takes the best of some moves. If none gains, what is violated first gains weight.
+func (w *Walker) stepRepair() {
+	r, best := &w.repair, scored{benefit: math.Inf(-1)}
+	for range min(sampledRows, len(r.violated)) {
+		w.consider(&best, r.violated[w.random.below(len(r.violated))])
+	}
+	if w.cost > r.cutoff {
+		w.considerCost(&best)
+	}
+	if best.benefit <= 0 {
+		for _, i := range r.violated {
+			r.weight[i]++
+		}
+		if len(r.violated) == 0 {
+			r.costWeight++
+		}
+		w.spent += 10 + len(r.violated)
+	}
+	if !math.IsInf(best.benefit, -1) {
+		w.take(best.Change)
+	}
+	if size := math.Abs(best.gain); size > 0 {
+		const learning = 0.01
+		r.usualGain += learning * (size - r.usualGain)
+	}
+	r.step++
 }
 
 // A shortfall is how far a point is from feasible.
@@ -81,12 +103,14 @@ func (w *Walker) keepIfClosest(closest *shortfall) {
 	}
 }
 
-func (w *Walker) beginRepair() {
+// BeginRepair forgets the weights, and finds the rows that are violated.
+func (w *Walker) BeginRepair() {
 	r := &w.repair
 	if r.tabu == nil {
 		r.weight, r.position, r.tabu = make([]float64, len(w.rows)), make([]int32, len(w.rows)), make([][2]int, len(w.x))
 	}
 	r.violated, r.step = r.violated[:0], r.step+minTenure+tenureSpread
+	r.cutoff, r.costWeight, r.moved = math.Inf(1), 1, slices.Grow(r.moved[:0], len(w.x))[:len(w.x)]
 	for i := range w.rows {
 		r.weight[i], r.position[i] = 1, -1
 		w.classify(int32(i))
@@ -117,16 +141,31 @@ func (w *Walker) consider(best *scored, i int32) {
 		if m.Domain[j].Pointwise() {
 			need = enough
 		}
-		l := Change{j, w.x[j], w.reach(j, need/value[p])}
-		runsAway := math.Abs(l.To) >= qp.Horizon // as it can between rows that conflict
-		if l.To == l.From || runsAway || w.repair.tabu[j][direction(l.To-l.From)] > w.repair.step {
-			continue
-		}
-		tried++
-		if s := (scored{l, w.benefit(l), w.gain(j, l.To-l.From)}); s.benefit > best.benefit || s.benefit == best.benefit && s.gain < best.gain {
-			*best = s
+		if w.compare(best, j, need/value[p]) {
+			tried++
 		}
 	}
+}
+
+// compare replaces best by the move of variable j by about delta, if that is better. It reports whether that move is allowed.
+func (w *Walker) compare(best *scored, j int32, delta float64) bool {
+	r, l := &w.repair, Change{j, w.x[j], w.reach(j, delta)}
+	runsAway := math.Abs(l.To) >= qp.Horizon // as it can between rows that conflict
+	if l.To == l.From || runsAway || r.tabu[j][direction(l.To-l.From)] > r.step {
+		return false
+	}
+	s := scored{l, w.benefit(l), w.gain(j, l.To-l.From)}
+	if s.gain != 0 && max(w.cost, w.cost+s.gain) > r.cutoff {
+		s.benefit -= r.costWeight * s.gain / cmp.Or(r.usualGain, math.Abs(s.gain))
+	}
+	if s.beats(*best) {
+		*best = s
+	}
+	return true
+}
+
+func (s scored) beats(other scored) bool {
+	return s.benefit > other.benefit || s.benefit == other.benefit && s.gain < other.gain
 }
 
 func direction(delta float64) int {
@@ -161,6 +200,9 @@ func (w *Walker) take(l Change) {
 	delta := l.To - l.From
 	w.x[l.J], w.cost = l.To, w.cost+w.gain(l.J, delta)
 	w.shiftSlope(l.J, delta)
+	if len(w.repair.moved) < len(w.x) {
+		w.repair.moved = append(w.repair.moved, l.J)
+	}
 	w.repair.tabu[l.J][direction(-delta)] = w.repair.step + minTenure + w.random.below(tenureSpread)
 	index, value := w.model.At.Row(int(l.J))
 	for p, i := range index {

@@ -24,6 +24,7 @@ type Landscape struct {
 	dense    []float64 // P, or nil
 	diagonal []float64
 	binary   []bool
+	costly   []int32 // the variables that have a linear cost
 	rows     []row
 	choices
 	penalties
@@ -55,6 +56,9 @@ func NewLandscape(m *qp.Model, ahead work.Units) *Landscape {
 	l := &Landscape{model: m, diagonal: make([]float64, n), binary: make([]bool, n), rows: make([]row, m.Rows())}
 	for j := range n {
 		l.diagonal[j], l.binary[j] = m.P.At(j, j), m.Binary(j)
+		if m.Q[j] != 0 {
+			l.costly = append(l.costly, int32(j))
+		}
 	}
 	if m.Pointwise() && n*n <= min(maxDense, 64*m.P.Entries()) && work.Units(denseWork*n*n) <= ahead {
 		l.dense = make([]float64, n*n)
