@@ -7,6 +7,7 @@ import (
 
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/search/heuristic"
+	"github.com/miadmm/admm/internal/solver/pdhg"
 	"github.com/miadmm/admm/internal/support/fault"
 )
 
@@ -72,6 +73,7 @@ func (b *board) postRelaxation(program *program, w *heuristic.Workspace) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	program.relaxed = heuristic.Later(program.relaxed, w.Relaxed)
+	program.estimate = pdhg.Later(program.estimate, w.Estimate)
 	program.infeasible = program.infeasible || w.Infeasible
 }
 
@@ -105,6 +107,7 @@ func (b *board) copyTo(w *heuristic.Workspace, program *program) {
 	r := w.Record
 	r.Best, r.Pool, r.Proof = b.best, append(r.Pool[:0], program.pool...), b.proof
 	w.Relaxed = heuristic.Later(w.Relaxed, program.relaxed)
+	w.Estimate = pdhg.Later(w.Estimate, program.estimate)
 	w.Infeasible = w.Infeasible || program.infeasible
 	w.Iterations, r.Iteration = b.iterations, b.iterations
 }

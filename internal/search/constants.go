@@ -35,6 +35,9 @@ const (
 	halvedViolation = 0.1
 )
 
+// presolveShare divides the time that is left, to give that for the slower reductions.
+const presolveShare = 16
+
 // The program in which the elastic rows hold.
 const (
 	// dearSlack is how many times dearer than any other variable a slack has to be, for its row to be taken as elastic.

@@ -10,6 +10,7 @@ import (
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/search/heuristic"
+	"github.com/miadmm/admm/internal/solver/pdhg"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -22,6 +23,7 @@ type program struct {
 	// The board guards these.
 	pool       check.Pool
 	relaxed    *heuristic.Relaxation
+	estimate   *pdhg.Estimate
 	infeasible bool // by its relaxation, which is no proof
 }
 
@@ -52,6 +54,11 @@ func (s *search) presolve(meter *work.Meter) bool {
 	if reduces {
 		m = presolve.WithWholeRows(m)
 		reduction = cmp.Or(presolve.Reduce(m, propagate.NewBox(m), meter), reduction) // only the prover may call it infeasible
+	}
+	if reduces && s.options.budget == 0 {
+		limit := meter.Allow(meter.Affordable() / presolveShare)
+		reduction = reduction.Further(meter)
+		meter.Restore(limit)
 	}
 	if meter.Stopped() {
 		return false

@@ -36,6 +36,8 @@ type Options struct {
 
 	// For the search of a window.
 	budget     work.Units               // if not zero, one worker searches for so long
+	isNested   bool                     // in a sub-MIP
+	slice      work.Units               // if not zero, the length of its first slices
 	heuristics []*heuristic.Declaration // in place of heuristic.All
 }
 
@@ -50,6 +52,8 @@ type Outcome struct {
 	Proof      check.Proof
 	Iterations int // of ADMM
 	Efforts    []Effort
+
+	spent work.Units // by its first worker, and before that began
 }
 
 // A search holds what its workers share. Only the board changes once they start.
@@ -61,6 +65,7 @@ type search struct {
 	board      *board
 	threadPool *parallel.Pool // if the threads share each run
 
+	spent       work.Units   // by the first worker, in lockstep
 	restriction *restriction // if the form is one that may yet be widened
 }
 
@@ -89,7 +94,8 @@ func run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 		options.heuristics = heuristic.All
 	}
 	s := &search{options: options, board: newBoard(options.Progress, stop)}
-	s.Setup = heuristic.Setup{Form: form, Method: options.Method, Start: options.Start, Without: options.Without}
+	s.Setup = heuristic.Setup{Form: form, Method: options.Method, Start: options.Start, Without: options.Without, Nested: Nested(options.Without)}
+	s.IsPolished = options.isNested
 	s.HasQuota = options.Quota != heuristic.Unlimited
 	if !s.Uses(heuristic.StageDual) {
 		s.Method = s.Method.WithoutDual()
@@ -120,7 +126,7 @@ func run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 		})
 	}
 	s.reduceViolation(ctx, record)
-	return Outcome{s.board.best, s.board.proof, s.board.iterations, s.board.tally}, s.board.err
+	return Outcome{s.board.best, s.board.proof, s.board.iterations, s.board.tally, meter.Spent() + s.spent}, s.board.err
 }
 
 // tryEveryChoice does so if they are few: by branch and bound if the program is the quicker way to

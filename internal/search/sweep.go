@@ -79,7 +79,7 @@ func (s *search) sweep(record *check.Record, meter *work.Meter) {
 
 // maySweep reports whether the program is large, has only rows, and has the time to itself.
 func (s *search) maySweep() bool {
-	if s.Form.HasTerms() || len(s.Form.Program.Indicators) > 0 || !heuristic.IsLarge(s.Form.Program) {
+	if s.Form.HasTerms() || s.Form.Program.Linear() || len(s.Form.Program.Indicators) > 0 || !heuristic.IsLarge(s.Form.Program) {
 		return false
 	}
 	return s.Uses(heuristic.StageSweep) && s.UsesVectorADMM() && !s.HasQuota
@@ -144,6 +144,7 @@ func (w *sweeper) searchWindow(k int, options Options, passes float64) {
 	}
 	options.Seed += uint64(k)
 	options.Start, options.budget = start, work.Units(passes*float64(part.Size()))
+	options.slice = options.budget / windowSlices
 	outcome, err := Run(w.meter.Context(), &model.Model{Program: part}, options)
 	if err != nil {
 		if !errors.Is(err, convexity.ErrNonconvex) { // which rounding can make of a part of a convex cost

@@ -24,6 +24,9 @@ func (s *search) runWorkers(ctx context.Context) {
 	}
 	for _, p := range s.programs {
 		p.Team = s.Team
+		if free && s.Team > 1 {
+			p.OpenLoop = new(parallel.OpenLoop)
+		}
 	}
 	if free {
 		s.runFreely(ctx)
@@ -36,7 +39,7 @@ func (s *search) runWorkers(ctx context.Context) {
 func (s *search) runFreely(ctx context.Context) {
 	s.parallel(func(id int) {
 		w := s.newWorker(ctx, id, true)
-		for !w.meter.Stopped() && !s.restriction.isCramped(w.meter.Spent(), w.read()) {
+		for ctx.Err() == nil && !w.meter.Stopped() && !s.restriction.isCramped(w.meter.Spent(), w.read()) {
 			if !w.step() {
 				time.Sleep(time.Millisecond) // until another worker has posted something to work on
 			}
@@ -59,6 +62,7 @@ func (s *search) runInLockstep(ctx context.Context) {
 	for ctx.Err() == nil {
 		now += round + now/16
 		s.parallel(func(id int) { workers[id].runUntil(now) })
+		s.spent = workers[0].meter.Spent()
 		before := s.board.best
 		for _, w := range workers {
 			w.flush()

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 	"slices"
@@ -37,9 +38,7 @@ func (s *search) newWorker(ctx context.Context, id int, timed bool) *worker {
 		space := &postingSpace{program: p}
 		space.Workspace = heuristic.NewWorkspace(p.Shared, id, w.meter, rng, func(point *check.Point) { w.send(space, point) })
 		space.Quota = &quota
-		if s.options.budget > 0 {
-			space.First = s.options.budget / windowSlices
-		}
+		space.First = cmp.Or(s.options.slice, space.First)
 		if space.Env != nil {
 			space.Env.ThreadPool, space.Record.Evaluator.ThreadPool = s.threadPool, s.threadPool
 		}

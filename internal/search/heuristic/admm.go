@@ -22,6 +22,7 @@ var ADMM = Declaration{
 	Scope:   splittable,
 	Workers: Half,
 	InPlace: true,
+	Bulky:   true,
 	New:     newADMM,
 }
 
@@ -38,6 +39,9 @@ func splittable(s *Shared) float64 {
 		}
 	}
 	terms := float64(m.Terms.Work())
+	if m.Linear() {
+		return 1 - 0.95*sizeable(s)
+	}
 	return 1 + ofTerms*terms/(terms+float64(1+m.Size())) + ofCurvature*curved/costly
 }
 

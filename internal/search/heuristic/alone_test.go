@@ -16,7 +16,10 @@ import (
 
 // testedDirectly are those that make no search: they prepare for other heuristics, or
 // finish what those found. Each has a test of what it does, in direct_test.go.
-var testedDirectly = []*heuristic.Declaration{&heuristic.Start, &heuristic.RootRelaxation, &heuristic.Cuts, &heuristic.Sharpening, &heuristic.OneOpt, &heuristic.Trivial}
+var testedDirectly = []*heuristic.Declaration{
+	&heuristic.Start, &heuristic.RootRelaxation, &heuristic.Cuts, &heuristic.Sharpening, &heuristic.OneOpt, &heuristic.Trivial,
+	&heuristic.FixAndPropagate, &heuristic.Assist,
+}
 
 // attempts is the seeds that a heuristic may try. One in ten fails for some, and which one changes with any tuning.
 const attempts = 3

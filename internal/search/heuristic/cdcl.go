@@ -16,6 +16,7 @@ var ConflictSearch = Declaration{
 	Prior:   Prior{Find: 24, Improve: 8},
 	Scope:   learnable,
 	Workers: Half,
+	Bulky:   true,
 	New:     func(w *Workspace) []Heuristic { return one(&learn{w: w}) },
 }
 

@@ -1,6 +1,7 @@
 package heuristic_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -30,7 +31,8 @@ func corpus(t *testing.T) []sample {
 	return []sample{
 		clauses(t, 260, 1100),
 		colouring(t, 90, 4, 380),
-		partition(t, 100, 400),
+		partition(t, 100, 400, 5),
+		partition(t, 120, 900, 2),
 		newLotSizing(20).sample(t),
 		sharedCurves(t, 20, 8),
 		complementarity(t, 30),
@@ -103,9 +105,8 @@ func colouring(t *testing.T, nodes, colours, edges int) sample {
 	return fromAlgebra(t, "colouring", m, 0)
 }
 
-// partition chooses sets of five that hold each item once. The planted sets cost nothing, and half of the others cost 1.
-func partition(t *testing.T, items, sets int) sample {
-	const size = 5
+// partition chooses sets of one size that hold each item once. The planted sets cost nothing, and half of the others cost 1.
+func partition(t *testing.T, items, sets, size int) sample {
 	rng, m := rand.New(rand.NewPCG(3, 3)), new(micp.Model)
 	planted, holders := rng.Perm(items), make([][]micp.Var, items)
 	for _, k := range rng.Perm(sets) {
@@ -122,7 +123,7 @@ func partition(t *testing.T, items, sets int) sample {
 	for _, of := range holders {
 		m.Equal("", micp.Sum(of...), 1)
 	}
-	return fromAlgebra(t, "partition", m, 0)
+	return fromAlgebra(t, fmt.Sprint("partition by ", size), m, 0)
 }
 
 // A lotSizing pays for each period in which it makes anything, and 1 for each unit that it holds for a period.

@@ -9,6 +9,7 @@ import (
 	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/search/heuristic"
+	"github.com/miadmm/admm/internal/support/parallel"
 )
 
 // relaxedOptimum is that of the relaxation. A unit then bears an equal share of a set-up, and is made wherever that is cheapest.
@@ -34,6 +35,28 @@ func TestRootRelaxationFindsItsMinimum(t *testing.T) {
 	}
 	if got, want := r.w.Model.Cost(r.w.Relaxed.X()), l.relaxedOptimum(); math.Abs(got-want) > r.tolerance() {
 		t.Errorf("the relaxation costs %v, want %v", got, want)
+	}
+}
+
+func TestTheFirstEstimateIsNearTheRelaxationAndIsRoundedOnce(t *testing.T) {
+	l := newLotSizing(24)
+	r := newTrial(t, &heuristic.FixAndPropagate, l.sample(t), 0)
+	withEstimate(r)
+	if got, want := r.w.Estimate.Cost, l.relaxedOptimum(); math.Abs(got-want) > 0.05*want {
+		t.Errorf("the estimate costs %v, and the relaxation %v", got, want)
+	}
+	if r.step(); !r.w.HasSolution() || r.isReady() {
+		t.Errorf("after a turn, it has the cost %v, and is ready: %v", r.cost(), r.isReady())
+	}
+}
+
+func TestAssistanceWaitsForAnOpenLoop(t *testing.T) {
+	r := newTrial(t, &heuristic.Assist, newLotSizing(24).sample(t), 0)
+	r.w.OpenLoop = new(parallel.OpenLoop)
+	for _, isOpen := range []bool{false, true} {
+		if r.w.OpenLoop.SetOpen(isOpen); r.isReady() != isOpen {
+			t.Errorf("with the loop open: %v, it is ready: %v", isOpen, r.isReady())
+		}
 	}
 }
 

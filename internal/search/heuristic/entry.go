@@ -20,13 +20,12 @@ var BasisEntry = Declaration{
 	Prior:  Prior{Improve: 5},
 	Scope:  indicated,
 	New: func(w *Workspace) []Heuristic {
-		return one(&entry{convexSolver: convexSolver{w: w}, orderer: newOrderer(w)})
+		return one(&entry{convexSolver: convexSolver{w: w}})
 	},
 }
 
 type entry struct {
 	convexSolver
-	orderer   *orderer
 	descended *check.Point // the best solution that a descent has begun at
 }
 
@@ -66,7 +65,7 @@ func (e *entry) kick(from []float64) bool {
 	w := e.w
 	copy(e.x, from)
 	e.holdChoices()
-	indices := slices.DeleteFunc(e.orderer.connected(from), func(j int) bool { return !e.isIndex(j) })
+	indices := slices.DeleteFunc(w.orderer().connected(from), func(j int) bool { return !e.isIndex(j) })
 	free, forced := int(w.between(2, 2+float64(len(indices)))), w.Rand.IntN(mostForced+1)
 	for _, j := range indices[:min(free, len(indices))] {
 		e.lo[j], e.hi[j] = w.Model.Lo[j], w.Model.Hi[j]

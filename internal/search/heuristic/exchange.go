@@ -22,6 +22,7 @@ var Exchange = Declaration{
 	Stage:  "exchange",
 	Needs:  Choices | Continuum,
 	Prior:  Prior{Improve: 1.5},
+	Bulky:  true,
 	New:    func(w *Workspace) []Heuristic { return one(&exchange{convexSolver: convexSolver{w: w}}) },
 }
 

@@ -12,13 +12,18 @@ var All = []*Declaration{
 	&Restarts,
 	&Proposals,
 	&Wedelin,
+	&FirstOrderDive,
 	&ConflictSearch,
 	&Trivial,
 	&RootRelaxation,
+	&FixAndPropagate,
+	&FurtherDives,
+	&Assist,
 	&ADMM,
 	&Diving,
 	&PenaltyADM,
 	&Repair,
+	&LocalMIP,
 	&Cuts,
 	&RENS,
 	&OneOpt,
@@ -26,6 +31,7 @@ var All = []*Declaration{
 	&Breakout,
 	&BasisEntry,
 	&Exchange,
+	&SubMIP,
 	&Neighbourhoods,
 	&Roaming,
 	&Sharpening,
@@ -62,6 +68,8 @@ type Declaration struct {
 	Scope func(*Shared) float64
 	// Workers says how many of them run it. Those that do get the time of all.
 	Workers Workers
+	// Bulky means that it keeps a solver for the whole model, of some hundreds of bytes for each variable and row. See MayBeBulky.
+	Bulky bool
 	// InPlace means that its turns allocate nothing, and follows changes in the data. A resolver runs only those.
 	InPlace bool
 	// New returns the heuristic for one worker, or several variants among which the scheduler learns too.
@@ -90,7 +98,7 @@ const (
 	Half
 	// One runs what needs doing only once.
 	One
-	// First is One for what keeps its state in Shared. The first worker runs it, whichever program it is searching.
+	// First is One for what keeps its state in Shared, or shares it with another heuristic. The first worker runs it, whichever program it is searching.
 	First
 )
 

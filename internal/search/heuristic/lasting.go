@@ -60,6 +60,7 @@ func NewLastingWorkspace(s *Shared, pattern *qp.Model, meter *work.Meter, rng *r
 	w.restartProof()
 	w.subproblem = newSubproblem(w)
 	w.subproblem.whole, w.subproblem.x = l.part, make([]float64, m.Vars())
+	w.orderer() // now, since its first neighbourhood can come in any solve
 	w.Guide = make([]float64, m.Vars())
 
 	box := propagate.NewBox(m)

@@ -12,6 +12,7 @@ var Neighbourhoods = Declaration{
 	Prior:   Prior{Improve: 4},
 	Scope:   relaxable,
 	InPlace: true,
+	Bulky:   true,
 	New: func(w *Workspace) (variants []Heuristic) {
 		for _, order := range orderings(w) {
 			variants = append(variants, &neighbourhood{w: w, order: order})
@@ -34,7 +35,7 @@ func (n *neighbourhood) Ready() bool { return n.w.HasSolution() }
 func (n *neighbourhood) Run() {
 	w, box := n.w, n.w.Finisher.Box
 	base := w.pick()
-	candidates := n.order(base.Reduced)
+	candidates := n.order(w.orderer(), base.Reduced)
 	if n.free.share == 0 {
 		const firstFree, firstShare = 60, 0.3 // the most choices that a first part frees, as a count and as a share
 		n.free.share = min(firstShare, firstFree/float64(min(len(candidates), len(w.Discrete))+1))

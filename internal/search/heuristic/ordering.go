@@ -10,7 +10,7 @@ import (
 
 // An ordering lists variables, those best freed together first, for a
 // neighbourhood of solution x. Any that it leaves out are free in any case.
-type ordering func(x []float64) []int
+type ordering func(o *orderer, x []float64) []int
 
 // An orderer is the scratch space of the orderings.
 type orderer struct {
@@ -21,18 +21,20 @@ type orderer struct {
 	seen  []bool // variables, then rows
 }
 
-// newOrderer makes room now, since a resolver may not allocate and its first neighbourhood can come in any solve.
-func newOrderer(w *Workspace) *orderer {
-	vars, rows := w.Model.Vars(), w.Model.Rows()
-	return &orderer{w: w, order: make([]int, 0, vars), key: make([]float64, vars), rows: make(heap.Heap, 0, rows), seen: make([]bool, vars+rows)}
+// orderer returns the workspace's own.
+func (w *Workspace) orderer() *orderer {
+	if w.ordering == nil {
+		vars, rows := w.Model.Vars(), w.Model.Rows()
+		w.ordering = &orderer{w: w, order: make([]int, 0, vars), key: make([]float64, vars), rows: make(heap.Heap, 0, rows), seen: make([]bool, vars+rows)}
+	}
+	return w.ordering
 }
 
 // orderings returns those that suit the model.
 func orderings(w *Workspace) []ordering {
-	o := newOrderer(w)
-	all := []ordering{o.connected, o.crossover, o.rins, o.inUse}
+	all := []ordering{(*orderer).connected, (*orderer).crossover, (*orderer).rins, (*orderer).inUse}
 	if !w.Pointwise {
-		all = append(all, o.region)
+		all = append(all, (*orderer).region)
 	}
 	return all
 }
@@ -68,14 +70,15 @@ func (o *orderer) crossover(x []float64) []int {
 // rins puts first the variables on which the relaxation differs from x, and
 // then those that its reduced costs make cheap to change.
 func (o *orderer) rins(x []float64) []int {
-	if o.w.Relaxed == nil {
+	relaxed, reduced := o.w.relaxedPoint()
+	if relaxed == nil {
 		return o.sorted(func(int) float64 { return o.w.Rand.Float64() })
 	}
 	return o.sorted(func(j int) float64 {
-		if distance := math.Abs(x[j] - o.w.Relaxed.x[j]); distance > 1e-6 && !o.samePiece(j, x[j], o.w.Relaxed.x[j]) {
-			return min(distance, 1) + 2*o.w.Rand.Float64()
+		if o.w.differs(j, x[j], relaxed[j]) {
+			return min(math.Abs(x[j]-relaxed[j]), 1) + 2*o.w.Rand.Float64()
 		}
-		return -(math.Abs(o.w.Relaxed.reduced[j]) + 1e-9) * o.w.Rand.ExpFloat64()
+		return -(math.Abs(reduced[j]) + 1e-9) * o.w.Rand.ExpFloat64()
 	})
 }
 

@@ -22,6 +22,7 @@ var Proof = Declaration{
 	Scope:   provable,
 	Workers: First,
 	InPlace: true,
+	Bulky:   true,
 	New:     func(w *Workspace) []Heuristic { return one(proof{w.Prover, w}) },
 }
 

@@ -19,6 +19,7 @@ var RootRelaxation = Declaration{
 	Prior:   Prior{Find: 6, Improve: 8},
 	Scope:   relaxable,
 	Workers: One,
+	Bulky:   true,
 	New:     func(w *Workspace) []Heuristic { return one(&root{convexSolver{w: w}}) },
 }
 
@@ -64,6 +65,27 @@ func Later(a, b *Relaxation) *Relaxation {
 		return b
 	}
 	return a
+}
+
+// relaxedPoint returns the best solution of the relaxation that is known, and its reduced costs; or nil.
+func (w *Workspace) relaxedPoint() (x, reduced []float64) {
+	switch {
+	case w.Relaxed != nil:
+		return w.Relaxed.x, w.Relaxed.reduced
+	case w.Estimate != nil:
+		return w.Estimate.X, w.Estimate.Reduced
+	}
+	return nil, nil
+}
+
+// differs reports whether a value of variable j is clearly another choice than its value at the relaxedPoint.
+func (w *Workspace) differs(j int, value, relaxed float64) bool {
+	const ofEstimate = 0.02
+	noise := qp.Tolerance
+	if w.Relaxed == nil {
+		noise = ofEstimate
+	}
+	return math.Abs(value-relaxed) > noise && !w.Model.Domain[j].Settled(min(value, relaxed), max(value, relaxed))
 }
 
 // strongest returns the reduced model with the cuts that are known.

@@ -9,6 +9,7 @@ var RENS = Declaration{
 	Needs:  Choices,
 	Prior:  Prior{Find: 2, Improve: 1},
 	Scope:  relaxable,
+	Bulky:  true,
 	New:    func(w *Workspace) []Heuristic { return one(&rens{w: w, free: freeShare{share: 0.2}}) },
 }
 

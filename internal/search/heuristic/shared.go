@@ -9,6 +9,7 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/dense"
 	"github.com/miadmm/admm/internal/prepare/presolve"
+	"github.com/miadmm/admm/internal/support/parallel"
 )
 
 // Setup is what a search gives all of its heuristics.
@@ -26,6 +27,10 @@ type Setup struct {
 	FillsIn bool
 	// HasQuota means that the runs of ADMM are limited, and dealt out among the workers.
 	HasQuota bool
+	// Nested searches a part of the model.
+	Nested Nested
+	// IsPolished means that the Start needs no polish.
+	IsPolished bool
 	// Lasts means that the search is a resolver's.
 	Lasts bool
 }
@@ -41,6 +46,7 @@ const (
 	StageDual        = "dual" // μ: without it, the caller's method holds μ at zero
 	StageRepair      = "repair"
 	StageAnneal      = "anneal"
+	StageFirstOrder  = "first-order"
 	StageProof       = "proof"
 )
 
@@ -59,7 +65,9 @@ type Shared struct {
 	Pointwise bool      // it has no others
 	Landscape *local.Landscape
 	Items     *alternation.Model // the structure of f and g, if alternation suits them
-	Prover    *Prover            // or nil; only the first worker touches it
+	// OpenLoop is that of the first-order method, or nil if the workers have to keep to their own work.
+	OpenLoop *parallel.OpenLoop
+	Prover   *Prover // or nil; only the first worker touches it
 }
 
 // NewShared prepares a reduction of the form's program, which is nil if the form has none.

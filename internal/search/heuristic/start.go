@@ -34,5 +34,8 @@ func (a *adopt) Run() {
 	}
 	a.start, a.last = nil, w.Record.Best
 	w.Record.Stage = a.last.Stage
-	w.Finisher.Finish(w.Reduction.Project(w.Form.Lift(nil, guide)))
+	x := w.Reduction.Project(w.Form.Lift(nil, guide))
+	if !w.IsPolished || !w.Finisher.Submit(x).Feasible {
+		w.Finisher.Finish(x)
+	}
 }

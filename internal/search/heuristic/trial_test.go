@@ -12,6 +12,7 @@ import (
 	"github.com/miadmm/admm/internal/finish/local"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/presolve"
+	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -22,6 +23,7 @@ const budget = 40 * work.Millisecond
 // shared prepares a sample as a search does, but with no presolve, and with neither the finisher's repair nor its descent.
 func (s sample) shared(t *testing.T) *heuristic.Shared {
 	setup := heuristic.Setup{Form: s.form, Method: s.method, Without: []string{heuristic.StageRepair, heuristic.StageAnneal}}
+	setup.Nested = search.Nested(nil)
 	shared := heuristic.NewShared(setup, nil)
 	if m := s.form.Program; m != nil {
 		shared = heuristic.NewShared(setup, presolve.Identity(m))
@@ -103,12 +105,12 @@ func (r *trial) runAtMost(turns int) {
 // A support gives a trial what other heuristics would have left in its workspace.
 type support func(*trial)
 
-// supports are in the order in which they are offered. The last is for a heuristic that needs several.
+// supports are in the order in which they are offered. One is for a heuristic that needs several.
 var supports = []support{func(*trial) {}, withPoorSolution, withPopulation, withRelaxation, withGuide, func(r *trial) {
 	withPoorSolution(r)
 	withPopulation(r)
 	withGuide(r)
-}}
+}, withEstimate, withFirstDive}
 
 func withPoorSolution(r *trial) {
 	const tries = 4
@@ -133,6 +135,14 @@ func withPopulation(r *trial) {
 }
 
 func withRelaxation(r *trial) { r.beside(&heuristic.RootRelaxation).run() }
+
+func withEstimate(r *trial) {
+	for first := r.beside(&heuristic.FirstOrderDive); first.isReady() && r.w.Estimate == nil; {
+		first.step()
+	}
+}
+
+func withFirstDive(r *trial) { r.beside(&heuristic.FirstOrderDive).run() }
 
 func withGuide(r *trial) {
 	if withRelaxation(r); r.w.Relaxed != nil {

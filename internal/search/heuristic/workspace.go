@@ -11,6 +11,7 @@ import (
 	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/solver/cutting"
 	"github.com/miadmm/admm/internal/solver/moreau"
+	"github.com/miadmm/admm/internal/solver/pdhg"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -30,6 +31,8 @@ type Workspace struct {
 
 	Guide   []float64   // ADMM's latest good iterate in the reduced model, or nil
 	Relaxed *Relaxation // or nil
+	// Estimate is the first-order solution of the relaxation, or nil.
+	Estimate *pdhg.Estimate
 	// Infeasible means that the relaxation seems to have no solution.
 	Infeasible bool
 
@@ -37,6 +40,8 @@ type Workspace struct {
 	subproblem *subproblem
 	alternator *alternator
 	fitter     *fitter
+	firstOrder *firstOrder
+	ordering   *orderer
 
 	// In a resolver.
 	lasting *lasting // if the program has the whole cost
@@ -106,6 +111,22 @@ func (w *Workspace) NeedsSolution() bool {
 		return !w.Record.Solved()
 	}
 	return !w.HasSolution()
+}
+
+// MayBeBulky reports whether a Bulky heuristic may begin. On a vast linear program, all of them together would take
+// several times the memory of the model and seconds to set up, and sub-MIPs do their work on parts of it. So there they wait
+// until the first-order dive has failed, unless there is time for a simplex solve of the whole.
+func (w *Workspace) MayBeBulky() bool {
+	const (
+		vast           = 200_000 // variables and rows
+		passes, failed = 20_000, 2000
+	)
+	m := w.Model
+	if m == nil || !m.Linear() || m.Vars()+m.Rows() < vast || len(w.Discrete) == 0 || !w.Uses(StageFirstOrder) {
+		return true
+	}
+	size := work.Units(m.Size())
+	return w.Affordable() > passes*size || w.NeedsSolution() && w.Spent() > failed*size
 }
 
 // pick returns a solution from the pool.

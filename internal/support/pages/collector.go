@@ -11,7 +11,7 @@ import (
 // solve. So past ampleBytes, a heap may grow only by a share of what is live.
 const (
 	ampleBytes   = 448 << 20
-	garbageShare = 8 // the most garbage is one part in so many
+	garbageShare = 4 // the most garbage is one part in so many
 )
 
 // LimitGarbage has a large heap collected before it grows far past what is live.
