@@ -1,6 +1,6 @@
 // Command bench measures the solver on a folder of models, for docs/benchmarks.md.
 //
-//	bench [-suites convex,binary] [-time 10s] [-seeds 3] [-scip convex] [-ablate all] [-twins all] [-families] [-relaxations] [-out DIR] FOLDER
+//	bench [-suites convex,binary] [-time 10s] [-seeds 3] [-scip convex] [-ablate all] [-twins all] [-families] [-relaxations] [-first-order] [-out DIR] FOLDER
 //
 // FOLDER holds reference.csv, with the columns suite, name, sense, best, peer_1s and
 // peer_10s, and each model as SUITE/NAME.mps.gz, NAME.cbf.gz or NAME.json. Tables go to standard output.
@@ -28,14 +28,15 @@ import (
 type options struct {
 	suites, scip, ablate, twins, only, out string
 	limit                                  time.Duration
-	families, relaxations                  bool
+	families, relaxations, firstOrder      bool
 	seeds                                  uint64
 }
 
 func main() {
 	pages.ReadyHeap()
+	pages.LimitGarbage()
 	var o options
-	flag.StringVar(&o.suites, "suites", "convex,binary,qubo,linear,miplib,miplib2,conic,semidefinite,switched", "the suites to run")
+	flag.StringVar(&o.suites, "suites", "convex,binary,qubo,linear,miplib,miplib2,large,energy,conic,semidefinite,switched", "the suites to run")
 	flag.StringVar(&o.scip, "scip", "", "the suites on which to run scip, from PATH, as well")
 	flag.StringVar(&o.only, "only", "", "a `regexp` for the names of the models to run")
 	flag.StringVar(&o.out, "out", "", "a `folder` for traces.csv and gap.png")
@@ -45,6 +46,7 @@ func main() {
 	flag.StringVar(&o.twins, "twins", "", "the `kinds` of twin to solve too, of shuffled, rescaled, redundant and slack, or all")
 	flag.BoolVar(&o.families, "families", false, "give the tables by family too: a name up to its first dash")
 	flag.BoolVar(&o.relaxations, "relaxations", false, "only time the relaxations of linear models, beside a highs from PATH")
+	flag.BoolVar(&o.firstOrder, "first-order", false, "only time the first-order method on the relaxations, beside a highs from PATH")
 	flag.Parse()
 	if flag.NArg() != 1 {
 		flag.Usage()
@@ -80,6 +82,9 @@ func (o *options) run(ctx context.Context, folder string) error {
 	}
 	if o.relaxations {
 		return compareRelaxations(ctx, instances, o.limit)
+	}
+	if o.firstOrder {
+		return compareFirstOrder(ctx, instances, o.limit)
 	}
 	var runs []run
 	for _, in := range instances {

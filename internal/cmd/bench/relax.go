@@ -34,7 +34,7 @@ func compareRelaxations(ctx context.Context, instances []instance, limit time.Du
 			return err
 		}
 		ours, ourErr := timeRelaxation(ctx, m, limit)
-		theirs, theirErr := timeHiGHS(ctx, m, limit)
+		theirs, theirErr := timeHiGHS(ctx, m, "presolve=off\nsolver=simplex\n", limit)
 		if err := errors.Join(ourErr, theirErr); err != nil {
 			return fmt.Errorf("%s: %w", in.name, err)
 		}
@@ -65,14 +65,14 @@ func timeRelaxation(ctx context.Context, m *micp.Model, limit time.Duration) (fl
 	return time.Since(began).Seconds(), nil
 }
 
-// timeHiGHS is the same by its own clock, which leaves out reading.
-func timeHiGHS(ctx context.Context, m *micp.Model, limit time.Duration) (float64, error) {
+// timeHiGHS is the same with some lines of options, by its own clock, which leaves out reading.
+func timeHiGHS(ctx context.Context, m *micp.Model, options string, limit time.Duration) (float64, error) {
 	folder, err := os.MkdirTemp("", "bench")
 	if err != nil {
 		return 0, err
 	}
 	defer os.RemoveAll(folder)
-	settings := fmt.Sprintf("solve_relaxation=true\npresolve=off\nsolver=simplex\nthreads=1\ntime_limit=%g\n", limit.Seconds())
+	settings := options + fmt.Sprintf("solve_relaxation=true\nthreads=1\ntime_limit=%g\n", limit.Seconds())
 	err = errors.Join(modelfile.WriteFile(filepath.Join(folder, "model.mps"), m), os.WriteFile(filepath.Join(folder, "options"), []byte(settings), 0o644))
 	if err != nil {
 		return 0, err
