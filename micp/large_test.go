@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/micp"
 )
 
@@ -103,5 +104,20 @@ func TestLargeBandedModelIsSwept(t *testing.T) {
 	want := solveTo(t, largeModel(small, 10, true), "admm", 1).Objective * n / small
 	if !slices.Equal(one.X, three.X) || one.Objective > 1.25*want {
 		t.Errorf("%v on one thread and %v on three; want about %v", one.Objective, three.Objective, want)
+	}
+}
+
+// Presolve finds the conflict, and its slower methods then have no reduced model to work on.
+func TestAnInfeasibleModelWithEmptyRowsIsToldSo(t *testing.T) {
+	const n = 600
+	var m micp.Model
+	x := m.IntegerVars("x", n, 0, 5)
+	m.AtLeast("", micp.Sum(x...), 6*n)
+	for j := range n {
+		m.AtMost("", micp.Const(0), 1)
+		m.AtMost("", x[j].Times(2).Plus(x[(j+1)%n].Times(3)), 40)
+	}
+	if r := solve(t.Context(), t, &m, nil); r.Status != admm.Infeasible {
+		t.Errorf("the status is %v", r.Status)
 	}
 }

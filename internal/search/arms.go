@@ -32,7 +32,7 @@ func armsFor(w *heuristic.Workspace, declarations []heuristic.Declaration, team 
 		if !(prior.Find+prior.Improve > 0) {
 			continue
 		}
-		a := &arm{space: w, prior: prior, isBulky: d.Bulky && !w.Lasts}
+		a := &arm{space: w, prior: prior, keepsSolver: d.KeepsSolver && !w.Lasts}
 		for _, variant := range d.New(w) {
 			a.below = append(a.below, &arm{space: w, prior: heuristic.Prior{Find: 1, Improve: 1}, variant: variant, stage: d.Stage, above: a})
 		}

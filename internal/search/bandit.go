@@ -19,9 +19,9 @@ type bandit []*arm
 // An arm is a heuristic, or a bandit over several. There are three levels: the programs of a search, the heuristics
 // of a program, and the variants of a heuristic.
 type arm struct {
-	space   *heuristic.Workspace
-	prior   heuristic.Prior
-	isBulky bool
+	space       *heuristic.Workspace
+	prior       heuristic.Prior
+	keepsSolver bool
 
 	below   bandit
 	variant heuristic.Heuristic // if there is nothing below
@@ -48,7 +48,7 @@ func (a *arm) aim() (prior float64, books *account) {
 }
 
 func (a *arm) isReady() bool {
-	if prior, _ := a.aim(); prior == 0 || a.isBulky && a.total == 0 && !a.space.MayBeBulky() {
+	if prior, _ := a.aim(); prior == 0 || a.keepsSolver && a.total == 0 && !a.space.HasRoomForSolvers() {
 		return false
 	}
 	if a.variant != nil {

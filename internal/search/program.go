@@ -7,6 +7,7 @@ import (
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/finish/alternation"
 	"github.com/miadmm/admm/internal/finish/local"
+	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/search/heuristic"
@@ -53,12 +54,7 @@ func (s *search) presolve(meter *work.Meter) bool {
 	reduces := s.Uses(heuristic.StagePresolve) && s.Form.HasWholeProgram() // presolve has to know the whole cost
 	if reduces {
 		m = presolve.WithWholeRows(m)
-		reduction = cmp.Or(presolve.Reduce(m, propagate.NewBox(m), meter), reduction) // only the prover may call it infeasible
-	}
-	if reduces && s.options.budget == 0 {
-		limit := meter.Allow(meter.Affordable() / presolveShare)
-		reduction = reduction.Further(meter)
-		meter.Restore(limit)
+		reduction = cmp.Or(s.reduce(m, meter), reduction) // only the prover may call it infeasible
 	}
 	if meter.Stopped() {
 		return false
@@ -68,6 +64,16 @@ func (s *search) presolve(meter *work.Meter) bool {
 		s.addInelastic(m, meter)
 	}
 	return true
+}
+
+// reduce returns nil if presolve finds no solution. The search of a part has too little work for the slower reductions.
+func (s *search) reduce(m *qp.Model, meter *work.Meter) *presolve.Reduction {
+	reduction := presolve.Reduce(m, propagate.NewBox(m), meter)
+	if reduction == nil || s.options.budget > 0 {
+		return reduction
+	}
+	defer meter.Restore(meter.Allow(meter.Affordable() / presolveShare))
+	return reduction.Further(meter)
 }
 
 func (s *search) addProgram(reduction *presolve.Reduction, meter *work.Meter) *program {

@@ -34,7 +34,7 @@ type Options struct {
 	// Without names Stages, or single heuristics, to switch off, to measure what they earn.
 	Without []string
 
-	// For the search of a window.
+	// For the search of a window or a sub-MIP.
 	budget     work.Units               // if not zero, one worker searches for so long
 	isNested   bool                     // in a sub-MIP
 	slice      work.Units               // if not zero, the length of its first slices

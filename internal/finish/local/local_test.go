@@ -112,7 +112,7 @@ func TestPursuingFallingCutoffsEndsAtTheOptimum(t *testing.T) {
 		w.BeginRepair()
 		meter.Allow(200 * work.Microsecond)
 		tried++
-		x := w.Pursue(1000, 0.1, meter)
+		x := w.SearchBelow(1000, 0.1, meter)
 		if x != nil && m.Violation(x) > qp.Tolerance {
 			t.Fatalf("%v is no solution", x)
 		}

@@ -28,7 +28,7 @@ type repair struct {
 	// The cost counts as one more row while it is over the cutoff. A move is charged by how much it changes the cost, in units of
 	// the recent moves. Local-MIP charges by the sign alone, which leaves the gap an eighth wider on the benchmark models.
 	cutoff, costWeight, usualGain float64
-	moved                         []int32 // the variables in which the point may differ from the best, or as many as there are if those are not known
+	moved                         []int32 // the variables that have moved since the best point was kept; once full, it stands for all
 }
 
 // Repair moves one variable at a time, continuous ones too, to reduce the weighted

@@ -19,7 +19,8 @@ type Units struct {
 }
 
 // A Scaled is a model in other units. It has the same solutions at the same costs, and
-// follows an original whose data change.
+// follows an original whose data change. It shares with that the patterns of its matrices, and any domains that
+// have no gaps, so it must not be read between a change and Update.
 type Scaled struct {
 	Model
 	Original *Model

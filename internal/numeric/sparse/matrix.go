@@ -32,8 +32,9 @@ func (a *Matrix) Append(j int32, v float64) {
 // EndRow finishes the row being built.
 func (a *Matrix) EndRow() { a.Start = append(a.Start, int32(len(a.Index))) }
 
-// MergeOpenRow puts the row being built in order, sums the entries of one column, and drops zeros.
+// MergeOpenRow puts the row being built in order, sums the entries of one column, and drops what all but cancels.
 func (a *Matrix) MergeOpenRow() {
+	const noise = 1e-12
 	start := int(a.Start[a.Rows()])
 	row := openRow{a.Index[start:], a.Value[start:]}
 	if !slices.IsSorted(row.index) {
@@ -41,11 +42,11 @@ func (a *Matrix) MergeOpenRow() {
 	}
 	a.Index, a.Value = a.Index[:start], a.Value[:start]
 	for p := 0; p < len(row.index); {
-		j, sum := row.index[p], 0.0
+		j, sum, size := row.index[p], 0.0, 0.0
 		for ; p < len(row.index) && row.index[p] == j; p++ {
-			sum += row.value[p]
+			sum, size = sum+row.value[p], size+math.Abs(row.value[p])
 		}
-		if sum != 0 {
+		if math.Abs(sum) > noise*size {
 			a.Append(j, sum)
 		}
 	}

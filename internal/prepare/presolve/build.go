@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/sparse"
 )
@@ -92,8 +90,9 @@ func (b *builder) findAlias(i int) {
 	lo, hi := b.lo[a.of], b.hi[a.of]
 	from, to = min(from, to), max(from, to)
 	if !b.box.Settled(a.of) {
-		const rounding = 1e-9
-		from, to = math.Ceil(from-rounding), math.Floor(to+rounding)
+		const mostSlack = 0.01
+		slack := min(mostSlack, b.model.RowTolerance(i)/2/math.Abs(value[pair[1]]))
+		from, to = math.Ceil(from-slack-qp.DataRounding*math.Abs(from)), math.Floor(to+slack+qp.DataRounding*math.Abs(to))
 	}
 	if from > to {
 		return
@@ -336,31 +335,10 @@ func (b *builder) buildTerms() {
 				h[i] += share * (m.RowLo[s.row] - b.substitute(g, m.A, s.row, -share))
 			}
 		}
+		g.MergeOpenRow() // what is left of entries that cancel would upset the scaling
 		g.EndRow()
 	}
-	if !g.IsSorted() {
-		g = g.Transpose().Transpose()
-	}
-	dropCancelled(g)
 	b.Model.Terms = terms.WithArguments(g, h)
-}
-
-// dropCancelled merges a matrix, and drops what is left of entries that all but cancel, which
-// would only upset the scaling.
-func dropCancelled(g *sparse.Matrix) {
-	const noise = 1e-12
-	for i := range g.Rows() {
-		index, value := g.Row(i)
-		for first, end := 0, 1; first < len(index); first, end = end, end+1 {
-			for end < len(index) && index[end] == index[first] {
-				end++
-			}
-			if repeated := value[first:end]; end > first+1 && math.Abs(floats.Sum(repeated)) < noise*floats.Norm(repeated, 1) {
-				clear(repeated)
-			}
-		}
-	}
-	g.Merge()
 }
 
 // tighten returns the limits of a row that can bind, once its big Ms are as small as they can be.

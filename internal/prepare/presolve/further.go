@@ -34,7 +34,7 @@ type addedRow struct {
 
 var rewrites = []rewrite{mergeParallelRows, fixDominatedColumns, probe, mergeCliques}
 
-// Further reduces a linear program that has been reduced once, by the methods that are too slow for each subproblem.
+// Further goes on from Reduce on a linear program, by the methods that are too slow for each subproblem.
 // It goes on in rounds while they pay and the meter lasts.
 func (r *Reduction) Further(meter *work.Meter) *Reduction {
 	const mostRounds = 10
@@ -47,9 +47,7 @@ func (r *Reduction) Further(meter *work.Meter) *Reduction {
 			break
 		}
 		earlier := *r
-		if earlier.values != nil {
-			earlier.Model = nil // so that it can be collected
-		}
+		earlier.Model = nil // so that it can be collected
 		next.earlier, r = &earlier, next
 	}
 	return r
@@ -60,21 +58,14 @@ func (r *Reduction) Further(meter *work.Meter) *Reduction {
 func rewriteOnce(m *qp.Model, meter *work.Meter) *Reduction {
 	const (
 		leastPasses = 150  // over the model, that a round takes with fresh memory
-		mostPasses  = 100  // for each rewrite
 		worthwhile  = 0.02 // of the model
 	)
-	if meter.Left() < work.Units(leastPasses*m.Size()) {
+	if meter.Left() < leastPasses*work.Units(m.Size()) {
 		return nil
 	}
 	d := newDraft(m, meter)
-	for _, apply := range rewrites {
-		limit := meter.Allow(work.Units(mostPasses * m.Size()))
-		d.began, d.savedBefore = meter.Spent(), d.saved
-		isFeasible := meter.Exhausted() || apply(d, meter)
-		meter.Restore(limit)
-		if !isFeasible {
-			return nil
-		}
+	if d == nil || slices.ContainsFunc(rewrites, func(r rewrite) bool { return !d.apply(r, meter) }) {
+		return nil
 	}
 	if float64(d.saved) <= worthwhile*float64(m.Size()) {
 		return nil
@@ -82,24 +73,34 @@ func rewriteOnce(m *qp.Model, meter *work.Meter) *Reduction {
 	return d.reduced(meter)
 }
 
+// apply gives a rewrite its turn, and reports whether the draft may still have a solution.
+func (d *draft) apply(r rewrite, meter *work.Meter) bool {
+	const mostPasses = 100
+	defer meter.Restore(meter.Allow(mostPasses * work.Units(d.model.Size())))
+	d.began, d.savedBefore = meter.Spent(), d.saved
+	return meter.Exhausted() || r(d, meter)
+}
+
 // isPaying reports whether a rewrite should go on. It gets a trial, and then more work for each entry that it saves.
 func (d *draft) isPaying(meter *work.Meter) bool {
 	const trialPasses, leastTrial, perEntry = 15, 50 * work.Microsecond, 500
-	earned := leastTrial + work.Units(trialPasses*d.model.Size()+perEntry*(d.saved-d.savedBefore))
+	earned := leastTrial + trialPasses*work.Units(d.model.Size()) + perEntry*work.Units(d.saved-d.savedBefore)
 	return meter.Spent()-d.began < earned && !meter.Exhausted()
 }
 
-// newDraft counts as saved the equalities of two variables, of which one Reduce removes only some in a chain.
+// newDraft returns nil if propagation finds no solution. One Reduce removes only some links of a chain of
+// aliases, so the draft counts the equalities of two variables as saved already.
 func newDraft(m *qp.Model, meter *work.Meter) *draft {
 	d := &draft{model: m, box: propagate.NewBox(m), rowLo: slices.Clone(m.RowLo), rowHi: slices.Clone(m.RowHi)}
-	d.box.Propagate(false, meter)
+	if !d.box.Propagate(false, meter) {
+		return nil
+	}
 	for i := range m.Rows() {
 		if index, value := m.A.Row(i); len(index) == 2 && m.RowLo[i] == m.RowHi[i] && math.Abs(value[0]) == math.Abs(value[1]) {
 			d.saved += 4
 		}
 	}
 	meter.Spend(10 * m.Size())
-	d.began, d.savedBefore = meter.Spent(), d.saved
 	return d
 }
 

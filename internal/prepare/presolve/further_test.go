@@ -55,7 +55,7 @@ func drawLogic(rng *rand.Rand) *qp.Model {
 // apply returns the reduction after one rewrite, or nil if that or Reduce finds no solution.
 func apply(r rewrite, m *qp.Model, meter *work.Meter) *Reduction {
 	d := newDraft(m, meter)
-	if !r(d, meter) {
+	if d == nil || !d.apply(r, meter) {
 		return nil
 	}
 	return d.reduced(meter)
@@ -87,21 +87,24 @@ func TestEachRewriteAndAllTogetherKeepTheOptimum(t *testing.T) {
 	})
 }
 
-// A continuous variable that an equality ties to an integer goes, and its bounds become whole ones of the integer.
+// A continuous variable that an equality ties to an integer goes, and its bound becomes a whole one of the integer.
+// That has to keep each value that the row's tolerance allows, however large.
 func TestAnAliasOfAnIntegerKeepsItsBounds(t *testing.T) {
-	var b qptest.Sketch
-	tie, sum := b.Row(0.25, 0.25), b.Row(-inf, 30)
-	count, amount, other := b.Variable(qp.Integer, 0, 100, -1), b.Variable(qp.Continuous, 0, 9.9, 0), b.Variable(qp.Continuous, 0, 30, -0.01)
-	b.Term(tie, amount, 1)
-	b.Term(tie, count, -0.3)
-	b.Term(sum, amount, 1)
-	b.Term(sum, other, 1)
-	m, meter := b.Build(), work.NewMeter(t.Context())
-	r := Reduce(m, propagate.NewBox(m), meter)
-	s := activeset.New(r.Model)
-	s.Solve(r.Model.Lo, r.Model.Hi, inf, meter)
-	if x := r.Expand(nil, s.X()); r.Model.Vars() != 2 || x[count] != 32 || m.Violation(x) > qp.Tolerance {
-		t.Errorf("%d variables are left, and the optimum is %v", r.Model.Vars(), x)
+	for _, c := range []struct{ size, most, want float64 }{{0.3, 9.9, 33}, {0.1, 3000000.3, 30000003}, {0.01, 1234567.89, 123456789}, {0.33333334, 1, 3}} {
+		var b qptest.Sketch
+		tie, sum := b.Row(0, 0), b.Row(-inf, 2*c.most)
+		count, amount, other := b.Variable(qp.Integer, 0, 2e8, -1), b.Variable(qp.Continuous, 0, c.most, 0), b.Variable(qp.Continuous, 0, 2*c.most, -0.01)
+		b.Term(tie, amount, 1)
+		b.Term(tie, count, -c.size)
+		b.Term(sum, amount, 1)
+		b.Term(sum, other, 1)
+		m, meter := b.Build(), work.NewMeter(t.Context())
+		r := Reduce(m, propagate.NewBox(m), meter)
+		s := activeset.New(r.Model)
+		s.Solve(r.Model.Lo, r.Model.Hi, inf, meter)
+		if x := r.Expand(nil, s.X()); r.Model.Vars() != 2 || x[count] != c.want || m.Violation(x) > qp.Tolerance {
+			t.Errorf("%+v: %d variables are left, and the optimum is %v", c, r.Model.Vars(), x)
+		}
 	}
 }
 

@@ -14,16 +14,16 @@ import (
 // ADMM is round-off ADMM on the reduced program, by package splitting. It finishes the most promising iterates of each
 // run. There is a variant for each level of ρ, since the best level is often far the best.
 var ADMM = Declaration{
-	Name:    "round-off ADMM",
-	Source:  "Alavian and Rotkowitz, (3); Takapoui, Moehle, Boyd and Bemporad",
-	Stage:   StageADMM,
-	Needs:   VectorADMM,
-	Prior:   Prior{Find: 4, Improve: 2},
-	Scope:   splittable,
-	Workers: Half,
-	InPlace: true,
-	Bulky:   true,
-	New:     newADMM,
+	Name:        "round-off ADMM",
+	Source:      "Alavian and Rotkowitz, (3); Takapoui, Moehle, Boyd and Bemporad",
+	Stage:       StageADMM,
+	Needs:       VectorADMM,
+	Prior:       Prior{Find: 4, Improve: 2},
+	Scope:       splittable,
+	Workers:     Half,
+	InPlace:     true,
+	KeepsSolver: true,
+	New:         newADMM,
 }
 
 // splittable is the Scope of ADMM, which gains where the other heuristics slow down. It takes a term whole, by its
@@ -40,7 +40,7 @@ func splittable(s *Shared) float64 {
 	}
 	terms := float64(m.Terms.Work())
 	if m.Linear() {
-		return 1 - 0.95*sizeable(s)
+		return 1 - 0.95*largeLinear(s) // its factor is dear there, and the first-order dive does its work
 	}
 	return 1 + ofTerms*terms/(terms+float64(1+m.Size())) + ofCurvature*curved/costly
 }

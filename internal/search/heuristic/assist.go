@@ -9,7 +9,7 @@ var Assist = Declaration{
 	Stage:  StageFirstOrder,
 	Needs:  Choices | LinearCost,
 	Prior:  Prior{Find: 20, Improve: 5},
-	Scope:  sizeable,
+	Scope:  guidedByRelaxation,
 	New:    func(w *Workspace) []Heuristic { return one(assist{w}) },
 }
 

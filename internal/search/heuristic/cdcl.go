@@ -9,15 +9,15 @@ import (
 // ConflictSearch fixes and propagates, and learns a nogood from each conflict. Once there is a
 // solution of a linear program, it looks for a better one near the best.
 var ConflictSearch = Declaration{
-	Name:    "conflict-driven search",
-	Source:  "Ohrimenko, Stuckey and Codish, lazy clause generation",
-	Stage:   "learn",
-	Needs:   Choices,
-	Prior:   Prior{Find: 24, Improve: 8},
-	Scope:   learnable,
-	Workers: Half,
-	Bulky:   true,
-	New:     func(w *Workspace) []Heuristic { return one(&learn{w: w}) },
+	Name:        "conflict-driven search",
+	Source:      "Ohrimenko, Stuckey and Codish, lazy clause generation",
+	Stage:       "learn",
+	Needs:       Choices,
+	Prior:       Prior{Find: 24, Improve: 8},
+	Scope:       learnable,
+	Workers:     Half,
+	KeepsSolver: true,
+	New:         func(w *Workspace) []Heuristic { return one(&learn{w: w}) },
 }
 
 // learnable is the Scope of the search. It cannot follow a cost that is not linear, and then gives only a first solution.

@@ -17,13 +17,13 @@ import (
 // by the annealer's ejection chains, and prices each move by solving for the continuous ones
 // again, which takes a few pivots from the current solution.
 var Exchange = Declaration{
-	Name:   "iterated local search",
-	Source: "Lourenço, Martin and Stützle",
-	Stage:  "exchange",
-	Needs:  Choices | Continuum,
-	Prior:  Prior{Improve: 1.5},
-	Bulky:  true,
-	New:    func(w *Workspace) []Heuristic { return one(&exchange{convexSolver: convexSolver{w: w}}) },
+	Name:        "iterated local search",
+	Source:      "Lourenço, Martin and Stützle",
+	Stage:       "exchange",
+	Needs:       Choices | Continuum,
+	Prior:       Prior{Improve: 1.5},
+	KeepsSolver: true,
+	New:         func(w *Workspace) []Heuristic { return one(&exchange{convexSolver: convexSolver{w: w}}) },
 }
 
 type exchange struct {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/solver/cdcl"
 	"github.com/miadmm/admm/internal/solver/fixing"
 	"github.com/miadmm/admm/internal/solver/pdhg"
 )
@@ -17,19 +18,19 @@ var FirstOrderDive = Declaration{
 	Stage:   StageFirstOrder,
 	Needs:   Choices | LinearCost,
 	Prior:   Prior{Find: 60, Improve: 60},
-	Scope:   sizeable,
+	Scope:   guidedByRelaxation,
 	Workers: First,
 	New:     func(w *Workspace) []Heuristic { return one(firstOrderTurn{w.firstOrderState(), true}) },
 }
 
-// FurtherDives do the same with ever more care, each from a better estimate.
+// FurtherDives do the same with ever more effort, each from a better estimate.
 var FurtherDives = Declaration{
 	Name:    "further first-order dives",
 	Source:  FirstOrderDive.Source,
 	Stage:   StageFirstOrder,
 	Needs:   Choices | LinearCost,
 	Prior:   Prior{Find: 10, Improve: 3},
-	Scope:   sizeable,
+	Scope:   guidedByRelaxation,
 	Workers: First,
 	New:     func(w *Workspace) []Heuristic { return one(firstOrderTurn{w.firstOrderState(), false}) },
 }
@@ -45,14 +46,21 @@ var FixAndPropagate = Declaration{
 	New:     func(w *Workspace) []Heuristic { return one(&roundEstimate{w: w}) },
 }
 
-// sizeable is the Scope of the heuristics for linear programs on which the simplex method is slow. It rises smoothly from 0 to 1.
-func sizeable(s *Shared) float64 {
+// largeLinear is the Scope of the heuristics for linear programs on which the simplex method is slow. It rises smoothly from 0 to 1.
+func largeLinear(s *Shared) float64 {
 	const half = 30_000 // the size at which a solve from cold takes some tens of milliseconds
-	if !s.Model.Linear() {
+	if !s.Form.HasWholeProgram() || !s.Model.Linear() {
 		return 0
 	}
 	ratio := float64(s.Model.Size()) / half
 	return ratio * ratio / (1 + ratio*ratio)
+}
+
+// guidedByRelaxation is the Scope of those among them that follow the relaxation. That says little of choices that bear
+// no cost and only switch rows, which are just what conflict-driven search learns from.
+func guidedByRelaxation(s *Shared) float64 {
+	const yielded = 0.7 // at most
+	return largeLinear(s) * (1 - yielded*cdcl.Scope(s.Model))
 }
 
 type roundEstimate struct {
@@ -91,13 +99,16 @@ func (w *Workspace) firstOrderState() *firstOrder {
 	return w.firstOrder
 }
 
-// A firstOrderTurn serves the first dive, or all the others.
+// A firstOrderTurn serves the first dive until the simplex method has overtaken it, or else all the rest.
 type firstOrderTurn struct {
 	*firstOrder
 	isForFirst bool
 }
 
-func (t firstOrderTurn) Ready() bool { return t.isForFirst == (t.dives == 0) }
+func (t firstOrderTurn) Ready() bool {
+	isUrgent := t.dives == 0 && t.w.Relaxed == nil
+	return t.isForFirst == isUrgent
+}
 
 func (f *firstOrder) Run() {
 	w := f.w
@@ -126,7 +137,7 @@ func (f *firstOrder) estimate() {
 		f.goal, w.Estimate = nil, f.solver.Estimate(w.Meter)
 	}
 	upwards := [...]float64{0.5, 0, 1} // each suits some kinds of model
-	f.diver.Begin(w.Estimate, fixing.Plan{Upwards: upwards[f.dives%len(upwards)], Care: math.Sqrt(1 + float64(f.dives)/2)})
+	f.diver.Begin(w.Estimate, fixing.Plan{Upwards: upwards[f.dives%len(upwards)], Effort: math.Sqrt(1 + float64(f.dives)/2)})
 	f.isDiving = true
 }
 
@@ -164,7 +175,7 @@ func (f *firstOrder) advance() {
 	if !hasFailed {
 		score := w.Finisher.Finish(f.diver.X())
 		hasFailed = !score.Feasible && score != check.None
-		if hasFailed && f.diver.Doubt() {
+		if hasFailed && f.diver.Recheck() {
 			return
 		}
 	}

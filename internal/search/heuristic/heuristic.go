@@ -68,8 +68,8 @@ type Declaration struct {
 	Scope func(*Shared) float64
 	// Workers says how many of them run it. Those that do get the time of all.
 	Workers Workers
-	// Bulky means that it keeps a solver for the whole model, of some hundreds of bytes for each variable and row. See MayBeBulky.
-	Bulky bool
+	// KeepsSolver means that it has one for the whole model, of some hundreds of bytes for each variable and row. See HasRoomForSolvers.
+	KeepsSolver bool
 	// InPlace means that its turns allocate nothing, and follows changes in the data. A resolver runs only those.
 	InPlace bool
 	// New returns the heuristic for one worker, or several variants among which the scheduler learns too.

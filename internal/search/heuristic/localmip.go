@@ -17,7 +17,7 @@ var LocalMIP = Declaration{
 	Stage:   "local",
 	Needs:   Choices | LinearCost,
 	Prior:   Prior{Find: 10, Improve: 3},
-	Scope:   func(s *Shared) float64 { return 0.4 + 0.6*sizeable(s) },
+	Scope:   func(s *Shared) float64 { return 0.4 + 0.6*largeLinear(s) },
 	Workers: Half,
 	New:     func(w *Workspace) []Heuristic { return one(&localMIP{w: w}) },
 }
@@ -40,7 +40,7 @@ func (l *localMIP) Run() {
 		step = l.best.Cost - cutoff
 	}
 	limit := w.Allow(4 * w.Slice())
-	found := slices.Clone(l.walker.Pursue(cutoff, step, w.Meter))
+	found := slices.Clone(l.walker.SearchBelow(cutoff, step, w.Meter))
 	w.Restore(limit)
 	if found == nil {
 		return

@@ -5,14 +5,14 @@ import "math"
 // Neighbourhoods hold most of a solution, and search the rest by branch and bound. There is a
 // variant for each way to choose the rest, in ordering.go, so the scheduler makes the search adaptive.
 var Neighbourhoods = Declaration{
-	Name:    "large neighbourhood search",
-	Source:  "Hendel, with RINS of Danna, Rothberg and Le Pape and the crossover of Rothberg",
-	Stage:   stageNeighbourhood,
-	Needs:   Choices,
-	Prior:   Prior{Improve: 4},
-	Scope:   relaxable,
-	InPlace: true,
-	Bulky:   true,
+	Name:        "large neighbourhood search",
+	Source:      "Hendel, with RINS of Danna, Rothberg and Le Pape and the crossover of Rothberg",
+	Stage:       stageNeighbourhood,
+	Needs:       Choices,
+	Prior:       Prior{Improve: 4},
+	Scope:       relaxable,
+	InPlace:     true,
+	KeepsSolver: true,
 	New: func(w *Workspace) (variants []Heuristic) {
 		for _, order := range orderings(w) {
 			variants = append(variants, &neighbourhood{w: w, order: order})

@@ -14,16 +14,16 @@ import (
 
 // Proof gives the bound and the status, and on a small model it is the surest way to a solution too.
 var Proof = Declaration{
-	Name:    "branch and bound",
-	Source:  "Land and Doig",
-	Stage:   StageProof,
-	Needs:   Bounds,
-	Prior:   Prior{Find: 6, Improve: 3},
-	Scope:   provable,
-	Workers: First,
-	InPlace: true,
-	Bulky:   true,
-	New:     func(w *Workspace) []Heuristic { return one(proof{w.Prover, w}) },
+	Name:        "branch and bound",
+	Source:      "Land and Doig",
+	Stage:       StageProof,
+	Needs:       Bounds,
+	Prior:       Prior{Find: 6, Improve: 3},
+	Scope:       provable,
+	Workers:     First,
+	InPlace:     true,
+	KeepsSolver: true,
+	New:         func(w *Workspace) []Heuristic { return one(proof{w.Prover, w}) },
 }
 
 // provable is the Scope of the proof. The cheaper its nodes are, the more of a tree it can search.

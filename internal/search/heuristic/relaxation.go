@@ -12,15 +12,15 @@ import (
 // RootRelaxation solves the convex relaxation, which the dives, the cuts and RINS wait for. What it
 // earns shows only in their gains, so its prior has to stand for that.
 var RootRelaxation = Declaration{
-	Name:    "root relaxation",
-	Source:  "the active-set method, and for terms the cutting planes of Kelley",
-	Stage:   stageDive,
-	Needs:   Choices,
-	Prior:   Prior{Find: 6, Improve: 8},
-	Scope:   relaxable,
-	Workers: One,
-	Bulky:   true,
-	New:     func(w *Workspace) []Heuristic { return one(&root{convexSolver{w: w}}) },
+	Name:        "root relaxation",
+	Source:      "the active-set method, and for terms the cutting planes of Kelley",
+	Stage:       stageDive,
+	Needs:       Choices,
+	Prior:       Prior{Find: 6, Improve: 8},
+	Scope:       relaxable,
+	Workers:     One,
+	KeepsSolver: true,
+	New:         func(w *Workspace) []Heuristic { return one(&root{convexSolver{w: w}}) },
 }
 
 type root struct{ convexSolver }

@@ -3,14 +3,14 @@ package heuristic
 // RENS keeps the surest choices of ADMM's latest iterate, or of the relaxation, and leaves
 // the doubtful ones to branch and bound.
 var RENS = Declaration{
-	Name:   "RENS",
-	Source: "Berthold, the relaxation enforced neighbourhood search",
-	Stage:  stageNeighbourhood,
-	Needs:  Choices,
-	Prior:  Prior{Find: 2, Improve: 1},
-	Scope:  relaxable,
-	Bulky:  true,
-	New:    func(w *Workspace) []Heuristic { return one(&rens{w: w, free: freeShare{share: 0.2}}) },
+	Name:        "RENS",
+	Source:      "Berthold, the relaxation enforced neighbourhood search",
+	Stage:       stageNeighbourhood,
+	Needs:       Choices,
+	Prior:       Prior{Find: 2, Improve: 1},
+	Scope:       relaxable,
+	KeepsSolver: true,
+	New:         func(w *Workspace) []Heuristic { return one(&rens{w: w, free: freeShare{share: 0.2}}) },
 }
 
 type rens struct {

@@ -8,7 +8,7 @@ var Repair = Declaration{
 	Stage:  StageRepair,
 	Needs:  Rows,
 	Prior:  Prior{Find: 10},
-	Scope:  func(s *Shared) float64 { return 1 - 0.8*sizeable(s) }, // a turn is too short there, and LocalMIP takes over
+	Scope:  func(s *Shared) float64 { return 1 - 0.8*largeLinear(s) }, // a turn is too short there, and LocalMIP takes over
 	New:    func(w *Workspace) []Heuristic { return one(&repair{w: w, turns: w.ID}) },
 }
 

@@ -27,7 +27,7 @@ type Setup struct {
 	FillsIn bool
 	// HasQuota means that the runs of ADMM are limited, and dealt out among the workers.
 	HasQuota bool
-	// Nested searches a part of the model.
+	// Nested searches a part of the model. It is nil in a resolver.
 	Nested Nested
 	// IsPolished means that the Start needs no polish.
 	IsPolished bool
@@ -65,7 +65,7 @@ type Shared struct {
 	Pointwise bool      // it has no others
 	Landscape *local.Landscape
 	Items     *alternation.Model // the structure of f and g, if alternation suits them
-	// OpenLoop is that of the first-order method, or nil if the workers have to keep to their own work.
+	// OpenLoop is that of the first-order method, or nil unless several workers run freely.
 	OpenLoop *parallel.OpenLoop
 	Prover   *Prover // or nil; only the first worker touches it
 }

@@ -17,7 +17,7 @@ var SubMIP = Declaration{
 	Stage:  "submip",
 	Needs:  Choices | LinearCost,
 	Prior:  Prior{Improve: 8},
-	Scope:  sizeable,
+	Scope:  guidedByRelaxation,
 	New: func(w *Workspace) []Heuristic {
 		return []Heuristic{
 			&subMIP{w: w, order: (*orderer).rins, followsRelaxation: true, factor: 1},

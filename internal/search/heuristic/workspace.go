@@ -113,16 +113,16 @@ func (w *Workspace) NeedsSolution() bool {
 	return !w.HasSolution()
 }
 
-// MayBeBulky reports whether a Bulky heuristic may begin. On a vast linear program, all of them together would take
+// HasRoomForSolvers reports whether a heuristic that KeepsSolver may begin. On a very large linear program, all of them together would take
 // several times the memory of the model and seconds to set up, and sub-MIPs do their work on parts of it. So there they wait
 // until the first-order dive has failed, unless there is time for a simplex solve of the whole.
-func (w *Workspace) MayBeBulky() bool {
+func (w *Workspace) HasRoomForSolvers() bool {
 	const (
-		vast           = 200_000 // variables and rows
+		veryLarge      = 200_000 // variables and rows
 		passes, failed = 20_000, 2000
 	)
 	m := w.Model
-	if m == nil || !m.Linear() || m.Vars()+m.Rows() < vast || len(w.Discrete) == 0 || !w.Uses(StageFirstOrder) {
+	if m == nil || !m.Linear() || m.Vars()+m.Rows() < veryLarge || len(w.Discrete) == 0 || w.HasQuota || !w.Uses(StageFirstOrder) {
 		return true
 	}
 	size := work.Units(m.Size())

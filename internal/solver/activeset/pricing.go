@@ -41,8 +41,8 @@ func (s *Solver) listIfViolated(k int32) {
 	}
 }
 
-// price returns the index to restore, or -1 if there is none. Where pivots are cheap and the violations many, as
-// in a large model of loosely linked parts, it compares only as many as the last pivot cost, and the next ones next time.
+// price returns the index to restore, or -1 if there is none. In a large model of loosely linked parts, pivots are
+// cheap and violations many. So pricing is partial: it takes the candidates in rotation, for a share of the work of the last pivot.
 func (s *Solver) price() int32 {
 	const fewest, workPerCandidate = 200, 16
 	p := &s.pricing
@@ -62,7 +62,7 @@ func (s *Solver) price() int32 {
 		}
 		if violation <= 0 || s.blocks(k) {
 			p.unlistNext()
-		} else if violation*violation > bestScore*p.weight[k] {
+		} else if best < 0 || violation*violation > bestScore*p.weight[k] {
 			best, bestScore = k, violation*violation/p.weight[k]
 		}
 	}

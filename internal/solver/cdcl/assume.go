@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -115,10 +116,12 @@ func (s *Solver) Bounds(lo, hi []float64) {
 	for j := range lo {
 		up := sideOf(int32(j), 1)
 		lo[j], hi[j] = s.bound[up], max(s.bound[up], -s.bound[up.opposite()])
-		if lo[j] < -farthest/100 && hi[j] > lo[j] {
+		const near = farthest / 100 // a bound further out follows from such a limit
+		centre := qp.Clamp(0, m.Lo[j], m.Hi[j])
+		if lo[j] < centre-near && m.Lo[j] < centre-farthest && hi[j] > lo[j] {
 			lo[j] = m.Lo[j]
 		}
-		if hi[j] > farthest/100 && hi[j] > lo[j] {
+		if hi[j] > centre+near && m.Hi[j] > centre+farthest && hi[j] > lo[j] {
 			hi[j] = m.Hi[j]
 		}
 	}

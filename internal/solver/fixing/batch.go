@@ -31,7 +31,7 @@ type selection struct {
 
 // fixBatch makes the decisions of a stage, and reports whether any variable was still fractional.
 func (d *Diver) fixBatch() bool {
-	const briskShrink = 0.85 // while propagation leaves fewer open than this share, no idle variable need be held
+	const mostLeftOpen = 0.85 // while propagation leaves fewer open than this share, no idle variable need be held
 	wasOpen := d.open
 	d.listDecisions()
 	if d.fractional == 0 && d.near == nearlyWhole {
@@ -46,7 +46,7 @@ func (d *Diver) fixBatch() bool {
 	slices.SortFunc(d.idle, byRank)
 	d.meter.Spend(4*d.model.Size() + 100*(len(d.moves)+len(d.idle)))
 	d.decideMoves()
-	if wasOpen > 0 && float64(d.open) > briskShrink*float64(wasOpen) {
+	if wasOpen > 0 && float64(d.open) > mostLeftOpen*float64(wasOpen) {
 		d.decideIdle()
 	}
 	return true
@@ -98,16 +98,16 @@ func (d *Diver) decideMoves() {
 	const (
 		firstShare = 0.2
 		doubling   = 8 // the stages after which the share has doubled, so that the last few variables do not take most of them
-		haste      = 4 // over the stages that there is time for, the least share
+		leastInAll = 4 // the shares of the stages that there is time for add up to at least this
 	)
 	m := d.model
 	d.activity, d.load = slices.Grow(d.activity[:0], m.Rows())[:m.Rows()], append(d.load[:0], make([]float64, m.Rows())...)
 	m.A.MulVec(d.activity, d.accepted.X)
-	share := firstShare / d.Care / min(d.leisure(), 2) * (1 + float64(d.stages)/doubling)
+	share := firstShare / d.Effort / min(d.cheapness(), 2) * (1 + float64(d.stages)/doubling)
 	if d.near == finallyWhole {
 		share = math.Inf(1)
 	}
-	left, hasRounded := d.mass*max(share, haste/d.stagesLeft()), false
+	left, hasRounded := d.mass*max(share, leastInAll/d.stagesLeft()), false
 	for _, c := range d.moves {
 		if left < 0 {
 			return
@@ -144,7 +144,7 @@ func (d *Diver) overloads(c decision) bool {
 // program. It leaves a few open for each variable in use, and blame lets any other back in, as pricing would.
 func (d *Diver) decideIdle() {
 	const share, keptForEach = 0.7, 2
-	spare := float64(len(d.idle)) - keptForEach*d.Care*float64(len(d.moves))
+	spare := float64(len(d.idle)) - keptForEach*d.Effort*float64(len(d.moves))
 	for _, c := range d.idle[:int(max(0, share*spare))] {
 		d.decide(c)
 	}

@@ -20,8 +20,8 @@ import (
 type Plan struct {
 	// Upwards is from 0, which rounds to the nearest integer, to 1, which always rounds up.
 	Upwards float64
-	// Care is 1 for a quick dive. The batches shrink by that factor, and their iterations grow by it.
-	Care float64
+	// Effort is 1 for a quick dive. The batches shrink by that factor, and their iterations grow by it.
+	Effort float64
 }
 
 // A Diver makes one dive after another, and can be paused between their stages. It belongs to one goroutine.
@@ -48,8 +48,8 @@ type progress struct {
 	ceiling   float64 // about the most that the accepted relaxation's optimum costs
 	allowance float64 // on that, for the next stage
 
-	stages, failures int
-	inARow           int // the failures since a stage last stood
+	stages, failures, rechecks int
+	inARow                     int // the failures since a stage last stood
 }
 
 // New returns a diver for m. It has the solver to itself during each dive.
@@ -75,6 +75,7 @@ func (d *Diver) Begin(root *pdhg.Estimate, plan Plan) {
 	d.search.RetractAll()
 	d.search.Settle(0, d.meter)
 	d.search.Bounds(d.lo, d.hi)
+	d.solver.Confine(d.lo, d.hi, d.meter)
 }
 
 // ceilingOf keeps a stage from being blamed for what the last one had yet to converge to.
@@ -87,8 +88,8 @@ type Status uint8
 const (
 	// UnderWay means that there are more stages.
 	UnderWay Status = iota
-	// Whole means that X is nearly integral. If it still gives no solution, Doubt goes on from there.
-	Whole
+	// Integral means that X is nearly integral. If it still gives no solution, Recheck goes on from there.
+	Integral
 	// Stuck means that the dive has failed too often, or has run out of time.
 	Stuck
 )
@@ -99,15 +100,16 @@ func (d *Diver) X() []float64 { return d.accepted.X }
 // Advance takes one stage.
 func (d *Diver) Advance() Status {
 	const (
+		mostStages    = 300 // since a decision on an integer with no bound may change nothing
 		mostFailures  = 20
 		mostInARow    = 8    // failures
 		mostConflicts = 2000 // of a stage
 		fewestStages  = 3    // that there must be time for
 	)
 	if d.inARow == 0 && !d.fixBatch() {
-		return Whole
+		return Integral
 	}
-	hasFailed := float64(d.failures) > mostFailures*d.Care || d.inARow > mostInARow
+	hasFailed := float64(d.failures) > mostFailures*d.Effort || d.inARow > mostInARow || d.stages > mostStages
 	if hasFailed || d.stagesLeft() < fewestStages || !d.search.Settle(mostConflicts, d.meter) {
 		return Stuck
 	}
@@ -119,12 +121,15 @@ func (d *Diver) Advance() Status {
 	return UnderWay
 }
 
-// Doubt follows a Whole point that was no solution. A slight conflict takes many iterations to raise the bound,
-// so it runs those. It reports whether that showed one, and the dive can go on.
-func (d *Diver) Doubt() bool {
-	const longer = 16
-	d.Care *= 2
-	for end := d.solver.Iterations() + longer*d.iterations(); d.solver.Iterations() < end && !d.isHopeless() && !d.meter.Exhausted(); {
+// Recheck follows an Integral point that was no solution. A slight conflict takes many iterations to raise the bound,
+// so it runs those. It reports whether that showed one, and the dive can go on. It does so only a few times in a dive.
+func (d *Diver) Recheck() bool {
+	const mostRechecks, stages = 2, 32 // the iterations of so many stages
+	if d.rechecks++; d.rechecks > mostRechecks {
+		return false
+	}
+	d.Effort *= 2
+	for end := d.solver.Iterations() + stages*stageIterations; d.solver.Iterations() < end && !d.seemsInfeasible() && !d.meter.Exhausted(); {
 		d.solver.Solve(0, 1, d.meter)
 	}
 	d.judge()
@@ -141,12 +146,12 @@ func (d *Diver) stagesLeft() float64 {
 	return float64(d.meter.Affordable()) / stage
 }
 
-// leisure is a factor on Care, which grows as the iterations get cheaper.
-func (d *Diver) leisure() float64 {
+// cheapness is a factor on the Effort, which grows as the program shrinks.
+func (d *Diver) cheapness() float64 {
 	return math.Sqrt(max(1, float64(d.root.IterationWork)/float64(d.solver.IterationWork())))
 }
 
-func (d *Diver) iterations() int { return int(stageIterations * d.Care * min(d.leisure(), 4)) }
+func (d *Diver) iterations() int { return int(stageIterations * d.Effort * min(d.cheapness(), 4)) }
 
 // solve takes so many iterations, or fewer if the outcome is clear, or a few times as many if it is not.
 func (d *Diver) solve(iterations int) {
@@ -157,15 +162,15 @@ func (d *Diver) solve(iterations int) {
 	)
 	for began := d.solver.Iterations(); !d.meter.Exhausted() && !d.solver.Solve(tolerance, 1, d.meter); {
 		taken := d.solver.Iterations() - began
-		isClear := taken >= iterations && d.solver.Errors().Gap < roughGap || taken >= stageIterations && d.isHopeless()
+		isClear := taken >= iterations && d.solver.Errors().Gap < roughGap || taken >= stageIterations && d.seemsInfeasible()
 		if isClear || taken >= overtime*iterations {
 			return
 		}
 	}
 }
 
-// isHopeless reports whether the bound is so far over the cost that the relaxation seems to have no solution.
-func (d *Diver) isHopeless() bool {
+// seemsInfeasible reports whether the bound is so far over the cost that the relaxation seems to have no solution.
+func (d *Diver) seemsInfeasible() bool {
 	const allowances = 5
 	e := d.solver.Errors()
 	return e.Bound > e.Cost+allowances*d.allowance
@@ -182,7 +187,7 @@ func (d *Diver) judge() {
 	if !(e.Bound <= d.ceiling+d.allowance) {
 		d.failures, d.inARow, d.allowance = d.failures+1, d.inARow+1, growth*d.allowance
 		seemsFeasible := e.Bound < e.Cost+d.allowance
-		isWorthAvoiding := d.inARow < attempts && float64(d.failures) < patience*d.Care
+		isWorthAvoiding := d.inARow < attempts && float64(d.failures) < patience*d.Effort
 		if !seemsFeasible || isWorthAvoiding {
 			d.retractCulprits(d.solver.State().Y)
 			d.solver.Load(d.accepted)

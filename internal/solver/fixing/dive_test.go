@@ -24,11 +24,11 @@ func dive(m *qp.Model, plan Plan, meter *work.Meter) ([]float64, *Diver) {
 	for {
 		switch d.Advance() {
 		case UnderWay:
-		case Whole:
+		case Integral:
 			if x := m.Snap(slices.Clone(d.X())); m.Violation(x) <= qp.Tolerance || !m.Pointwise() {
 				return x, d
 			}
-			if !d.Doubt() {
+			if !d.Recheck() {
 				return m.Snap(d.Complete(work.Millisecond)), d
 			}
 		case Stuck:
@@ -45,7 +45,7 @@ func TestDivesSolveSmallModelsAndMostOfThemOptimally(t *testing.T) {
 		for j := range m.Domain {
 			m.Domain[j] = qp.Domain{Kind: qp.Integer}
 		}
-		x, _ := dive(m, Plan{Upwards: 0.5, Care: 1}, meter)
+		x, _ := dive(m, Plan{Upwards: 0.5, Effort: 1}, meter)
 		if tried++; m.Violation(x) <= qp.Tolerance {
 			solved++
 			if m.Cost(x) == qptest.Optimum(m) {
@@ -72,10 +72,22 @@ func TestBlameReversesJustTheRoundingsThatCostDearly(t *testing.T) {
 		b.Term(row, b.Variable(qp.Continuous, 0, 1, price), -1)
 	}
 	m := b.Build()
-	x, d := dive(m, Plan{Upwards: 1, Care: 1}, work.NewMeter(t.Context()))
+	x, d := dive(m, Plan{Upwards: 1, Effort: 1}, work.NewMeter(t.Context()))
 	for k := range blocks {
 		if isDear := k%20 == 0; (x[2*k] == 0) != isDear {
 			t.Errorf("block %d has the value %v, after %d failures", k, x[2*k], d.failures)
+		}
+	}
+}
+
+func TestADiveEndsOnIntegersFarFromZero(t *testing.T) {
+	for _, width := range []float64{10, math.Inf(1)} {
+		var b qptest.Sketch
+		row := b.Row(math.Inf(-1), 400_001)
+		b.Term(row, b.Variable(qp.Integer, 199_995, 199_995+width, -1), 2)
+		b.Term(row, b.Variable(qp.Integer, 0, 1, 1), 4)
+		if x, _ := dive(b.Build(), Plan{Effort: 1}, work.NewMeter(t.Context())); x[0] != 200_000 {
+			t.Errorf("with the width %v, it ends at %v", width, x)
 		}
 	}
 }

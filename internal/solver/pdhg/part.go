@@ -12,9 +12,10 @@ import (
 
 // A part is the scaled program of the variables that are not fixed, and of the rows that they could break.
 type part struct {
-	primal, dual    side
-	cost, reflected []float64 // by variable
-	constant        float64   // the cost of all that is left out
+	primal, dual     side
+	cost, reflected  []float64 // by variable
+	builtLo, builtHi []float64 // the bounds of the model's variables that it was built for
+	constant         float64   // the cost of all that is left out
 
 	a sparse.Matrix // while it is being built
 }
@@ -34,31 +35,39 @@ type side struct {
 // Confine sets the bounds of the variables, and keeps the point as near as they allow.
 func (s *Solver) Confine(lo, hi []float64, meter *work.Meter) {
 	s.store()
-	s.age, s.errors = 0, unmeasured
+	s.age, s.errors, s.isLoaded = 0, unmeasured, false
+	for j, v := range s.state.X {
+		s.state.X[j] = qp.Clamp(v, lo[j], hi[j])
+	}
 	if !s.isWorthKeeping(lo, hi) {
 		s.build(lo, hi, meter)
 	}
 	p := &s.primal
 	for at, j := range p.origin {
 		p.lo[at], p.hi[at] = lo[j]/p.scale[at], hi[j]/p.scale[at]
-		p.z[at] = qp.Clamp(s.state.X[j], lo[j], hi[j]) / p.scale[at]
+		p.z[at] = s.state.X[j] / p.scale[at]
 	}
 	for at, i := range s.dual.origin {
 		s.dual.z[at] = s.state.Y[i] / s.dual.scale[at]
 	}
+	clear(s.state.Y) // of the rows that cannot bind; store sets the others
 	copy(p.next, p.z)
 	copy(s.dual.next, s.dual.z)
 	if s.state.weight == 0 {
 		s.state.firstWeight = s.guessWeight()
 		s.state.weight = s.state.firstWeight
 	}
-	meter.Spend(10 * (len(p.z) + len(s.dual.z)))
+	meter.Spend(3*len(lo) + 10*(len(p.z)+len(s.dual.z)))
 }
 
-// isWorthKeeping reports whether the part still has its variables open, but for a few. The caller vouches that the bounds
-// are within those for which it was built, or has called Load since.
+// isWorthKeeping reports whether the bounds are within those for which the part was built, and leave most of its variables open.
 func (s *Solver) isWorthKeeping(lo, hi []float64) bool {
 	const share = 0.75
+	for j, built := range s.builtLo {
+		if lo[j] < built || hi[j] > s.builtHi[j] {
+			return false
+		}
+	}
 	open := 0
 	for _, j := range s.primal.origin {
 		if lo[j] < hi[j] {
@@ -71,6 +80,7 @@ func (s *Solver) isWorthKeeping(lo, hi []float64) bool {
 // build makes the part for some bounds.
 func (s *Solver) build(lo, hi []float64, meter *work.Meter) {
 	m := s.model
+	s.builtLo, s.builtHi = append(s.builtLo[:0], lo...), append(s.builtHi[:0], hi...)
 	columns, number := s.openColumns(lo, hi)
 	rows, rowLo, rowHi := s.bindingRows(lo, hi, number, len(columns))
 	columnScale, rowScale := s.balance(columns, rows)
@@ -102,7 +112,7 @@ func (s *Solver) openColumns(lo, hi []float64) (columns, number []int32) {
 			number[j], columns = int32(len(columns)), append(columns, int32(j))
 			continue
 		}
-		number[j], s.state.X[j] = -1, lo[j]
+		number[j] = -1
 		s.constant += s.model.Q[j] * lo[j]
 	}
 	return columns, number
@@ -131,7 +141,6 @@ func (s *Solver) bindingRows(lo, hi []float64, number []int32, columns int) (row
 		least, most := m.RowLo[i]-fixed-singlePrecision*size, m.RowHi[i]-fixed+singlePrecision*size
 		if size == 0 || span.Least >= least && span.Most <= most {
 			a.Truncate(len(rows))
-			s.state.Y[i] = 0
 			continue
 		}
 		a.EndRow()

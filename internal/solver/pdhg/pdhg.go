@@ -46,7 +46,8 @@ type Solver struct {
 	state State // X and Y are as of the last call of store
 	part
 	epoch
-	errors Errors
+	errors   Errors
+	isLoaded bool // the state is newer than the part's own point
 }
 
 // New returns a solver for the rows and the linear cost of m. Call Confine before Solve.
@@ -136,11 +137,14 @@ func (s *Solver) State() State {
 // Load makes the next Confine start from a state of any solver for the same model and units.
 func (s *Solver) Load(state State) {
 	s.state.Copy(state)
-	s.primal.origin, s.dual.origin = s.primal.origin[:0], s.dual.origin[:0]
+	s.isLoaded = true
 }
 
 // store writes the latest T(z) to the state.
 func (s *Solver) store() {
+	if s.isLoaded {
+		return
+	}
 	for at, j := range s.primal.origin {
 		s.state.X[j] = s.primal.next[at] * s.primal.scale[at]
 	}

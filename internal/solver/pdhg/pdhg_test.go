@@ -72,6 +72,7 @@ func TestSmallProgramsMatchTheSimplexMethod(t *testing.T) {
 			lo[j], hi[j] = v, v
 			checkSolves(t, s, lo, hi, meter)
 		}
+		checkSolves(t, s, m.Lo, m.Hi, meter)
 		s.Load(root.State)
 		checkSolves(t, s, m.Lo, m.Hi, meter)
 	})

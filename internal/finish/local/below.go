@@ -6,10 +6,10 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// Pursue goes on from BeginRepair, with the weights that it has learnt since, in search of a point at which the rows hold
+// SearchBelow goes on from BeginRepair, with the weights that it has learnt since, in search of a point at which the rows hold
 // and the linear cost is at most a cutoff. From each that it finds it goes on to one that is a step lower, unless the cutoff is
 // +Inf. When the meter runs out it returns the last, in storage that the next call reuses, or nil.
-func (w *Walker) Pursue(cutoff, step float64, meter *work.Meter) (found []float64) {
+func (w *Walker) SearchBelow(cutoff, step float64, meter *work.Meter) (found []float64) {
 	r := &w.repair
 	for r.cutoff = cutoff; !meter.Exhausted(); w.charge(meter) {
 		if len(r.violated) > 0 || w.cost > r.cutoff {
