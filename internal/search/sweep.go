@@ -79,7 +79,11 @@ func (s *search) sweep(record *check.Record, meter *work.Meter) {
 
 // maySweep reports whether the program is large, has only rows, and has the time to itself.
 func (s *search) maySweep() bool {
-	if s.Form.HasTerms() || s.Form.Program.Linear() || len(s.Form.Program.Indicators) > 0 || !heuristic.IsLarge(s.Form.Program) {
+	m := s.Form.Program
+	if s.Form.HasTerms() || len(m.Indicators) > 0 || !heuristic.IsLarge(m) {
+		return false
+	}
+	if m.Linear() && len(m.Discrete()) > 0 { // a first-order dive takes it whole, and sees the prices that link its windows
 		return false
 	}
 	return s.Uses(heuristic.StageSweep) && s.UsesVectorADMM() && !s.HasQuota

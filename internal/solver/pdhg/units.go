@@ -17,7 +17,7 @@ type Units struct {
 
 // NewUnits measures each variable by its range, and each row by its largest term. The distance to the optimum, which
 // decides the number of iterations, is then alike in all variables. On the open benchmark models that takes two
-// thirds of the iterations that Ruiz's equilibration does, and a tenth on unit commitment.
+// thirds of the iterations that Ruiz's equilibration does, and a quarter or less on unit commitment.
 func NewUnits(m *qp.Model, meter *work.Meter) Units {
 	const widest = 1e6 // steps, past which a range is only a stand-in for infinity
 	u := Units{Column: scale.Steps(m), Row: make([]float64, m.Rows())}
