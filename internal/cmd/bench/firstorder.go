@@ -38,8 +38,9 @@ func compareFirstOrder(ctx context.Context, instances []instance, limit time.Dur
 		if err != nil {
 			return fmt.Errorf("%s: %w", in.name, err)
 		}
-		byPDLP, pdlpErr := timeHiGHS(ctx, relaxationOf(p), pdlp, limit)
-		bySimplex, simplexErr := timeHiGHS(ctx, relaxationOf(p), "solver=simplex\n", limit)
+		relaxation := relaxationOf(p)
+		byPDLP, pdlpErr := timeHiGHS(ctx, relaxation, pdlp, limit)
+		bySimplex, simplexErr := timeHiGHS(ctx, relaxation, "solver=simplex\n", limit)
 		if err := errors.Join(pdlpErr, simplexErr); err != nil {
 			return fmt.Errorf("%s: %w", in.name, err)
 		}

@@ -38,7 +38,7 @@ func (g *Model) rescale() *Units {
 // evenOut returns the weights that make sizes alike. A zero is no size at all.
 func evenOut(sizes []float64) (weights Weights) {
 	const extreme = 1e100 // keeps a weight finite
-	typical := geometricMean(sizes)
+	typical := scale.GeometricMean(sizes)
 	unit := typical
 	if typical < leastTypical || typical > mostTypical {
 		unit = 1
@@ -57,17 +57,6 @@ func evenOut(sizes []float64) (weights Weights) {
 		weights[i] = ratio * ratio
 	}
 	return weights
-}
-
-// geometricMean returns that of the sizes that are not zero, or 1.
-func geometricMean(sizes []float64) float64 {
-	sum, count := 0.0, 0.0
-	for _, size := range sizes {
-		if size > 0 && size <= math.MaxFloat64 {
-			sum, count = sum+math.Log(size), count+1
-		}
-	}
-	return math.Exp(sum / max(1, count))
 }
 
 func (g *Model) spacings() []float64 {
@@ -97,7 +86,7 @@ func (g *Model) rowSizes() []float64 {
 	}
 	for _, b := range g.F.Blocks {
 		if own := sizes[b.Lo:b.Hi]; b.SharesUnit() && floats.Max(own) > 0 {
-			shared := geometricMean(own)
+			shared := scale.GeometricMean(own)
 			clear(own)
 			floats.AddConst(shared, own)
 		}

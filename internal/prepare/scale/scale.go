@@ -238,3 +238,14 @@ func OfRelaxation(a, p *sparse.Matrix) Units {
 	}
 	return u
 }
+
+// GeometricMean returns that of the sizes that are positive and finite, or 1.
+func GeometricMean(sizes []float64) float64 {
+	sum, count := 0.0, 0.0
+	for _, size := range sizes {
+		if size > 0 && size <= math.MaxFloat64 {
+			sum, count = sum+math.Log(size), count+1
+		}
+	}
+	return math.Exp(sum / max(1, count))
+}

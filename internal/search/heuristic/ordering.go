@@ -58,7 +58,7 @@ func (o *orderer) crossover(x []float64) []int {
 	b := pool[o.w.Rand.IntN(len(pool))].Reduced
 	order := o.connected(x)
 	rank := func(j int) int {
-		if o.samePiece(j, x[j], a[j]) && o.samePiece(j, x[j], b[j]) {
+		if o.w.samePiece(j, x[j], a[j]) && o.w.samePiece(j, x[j], b[j]) {
 			return 1
 		}
 		return 0
@@ -85,11 +85,11 @@ func (o *orderer) rins(x []float64) []int {
 // inUse lists only variables above their lower bound. All that are off stay free,
 // but for what the rows then rule out.
 func (o *orderer) inUse(x []float64) []int {
-	return slices.DeleteFunc(o.connected(x), func(j int) bool { return o.samePiece(j, x[j], o.w.Model.Lo[j]) })
+	return slices.DeleteFunc(o.connected(x), func(j int) bool { return o.w.samePiece(j, x[j], o.w.Model.Lo[j]) })
 }
 
-func (o *orderer) samePiece(j int, a, b float64) bool {
-	return o.w.Model.Domain[j].Settled(min(a, b), max(a, b))
+func (w *Workspace) samePiece(j int, a, b float64) bool {
+	return w.Model.Domain[j].Settled(min(a, b), max(a, b))
 }
 
 // connected is region for the discrete variables alone.

@@ -85,7 +85,7 @@ func (w *Workspace) differs(j int, value, relaxed float64) bool {
 	if w.Relaxed == nil {
 		noise = ofEstimate
 	}
-	return math.Abs(value-relaxed) > noise && !w.Model.Domain[j].Settled(min(value, relaxed), max(value, relaxed))
+	return math.Abs(value-relaxed) > noise && !w.samePiece(j, value, relaxed)
 }
 
 // strongest returns the reduced model with the cuts that are known.

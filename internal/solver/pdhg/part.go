@@ -7,6 +7,7 @@ import (
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/kernel"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/prepare/scale"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -175,27 +176,24 @@ func (s *Solver) balance(columns, rows []int32) (columnScale, rowScale []float64
 }
 
 // arrange makes room for the members of a side, in the given order.
-func (d *side) arrange(order, members []int32, scale []float64) {
+func (d *side) arrange(order, members []int32, factors []float64) {
 	for _, v := range [...]*[]float64{&d.scale, &d.lo, &d.hi, &d.z, &d.anchor, &d.next, &d.product} {
 		*v = zeros(*v, kernel.Padded(len(order)))
 	}
 	d.origin, d.inUnits = slices.Grow(d.origin[:0], len(order)), zeros(d.inUnits, len(order))
 	for at, k := range order {
-		d.origin, d.scale[at] = append(d.origin, members[k]), scale[k]
+		d.origin, d.scale[at] = append(d.origin, members[k]), factors[k]
 	}
 }
 
 // guessWeight returns about the cost of a typical variable over its range. A few dear penalties would swamp a norm of the costs.
 func (s *Solver) guessWeight() float64 {
 	const bias = 4 // towards feasibility
-	logs, count := 0.0, 0.0
-	for at := range s.primal.origin {
-		if cost := s.cost[at]; cost != 0 {
-			logs += math.Log(math.Abs(cost) * s.primal.inUnits[at])
-			count++
-		}
+	costs := make([]float64, len(s.primal.inUnits))
+	for at, inUnits := range s.primal.inUnits {
+		costs[at] = math.Abs(s.cost[at]) * inUnits
 	}
-	return bias * math.Exp(logs/max(1, count))
+	return bias * scale.GeometricMean(costs)
 }
 
 // inverseRoot returns the factor for a row or column of some size, and 1 for an empty one.

@@ -34,14 +34,11 @@ func NewUnits(m *qp.Model, meter *work.Meter) Units {
 		}
 		u.Row[i] = 1 / largest
 	}
-	logs, count := 0.0, 0.0
+	costs := make([]float64, m.Vars())
 	for j, q := range m.Q {
-		if q != 0 {
-			logs += math.Log(math.Abs(q) * u.Column[j])
-			count++
-		}
+		costs[j] = math.Abs(q) * u.Column[j]
 	}
-	u.Cost = math.Exp(logs / max(1, count))
+	u.Cost = scale.GeometricMean(costs)
 	meter.Spend(25 * m.Size())
 	return u
 }
