@@ -123,25 +123,44 @@ func Scope(m *qp.Model) float64 {
 	return math.Pow(seen, 4) * max(least, float64(costless)/float64(len(discrete)))
 }
 
-// wholeVariables marks those that isWhole holds for.
+// wholeVariables marks the integers, and the variables that might as well be, like the times in a schedule or the flows
+// in a network. That is a guess, which may lose solutions. It lets the search decide such a variable, and learn about it.
+// One that shares a row with a true fraction is most likely a fraction too.
 func wholeVariables(m *qp.Model) []bool {
-	whole, rows := make([]bool, m.Vars()), wholeRows(m)
+	whole, isWholeRow := make([]bool, m.Vars()), wholeRows(m)
+	var fractions []int32 // whose rows have yet to be marked
 	for j := range whole {
-		whole[j] = isWhole(m, j, rows)
+		if whole[j] = mayBeWhole(m, j, isWholeRow); !whole[j] {
+			fractions = append(fractions, int32(j))
+		}
+	}
+	for next := 0; next < len(fractions); next++ {
+		rows, _ := m.At.Row(int(fractions[next]))
+		for _, i := range rows {
+			if !isWholeRow[i] {
+				continue
+			}
+			isWholeRow[i] = false
+			index, _ := m.A.Row(int(i))
+			for _, j := range index {
+				if whole[j] && !m.Domain[j].Discrete() {
+					whole[j], fractions = false, append(fractions, j)
+				}
+			}
+		}
 	}
 	return whole
 }
 
-// isWhole reports whether variable j is an integer, or might as well be, like a time in a schedule or a flow in a
-// network. That is a guess, which may lose solutions. It lets the search decide the variable, and learn about it.
-func isWhole(m *qp.Model, j int, wholeRows []bool) bool {
+// mayBeWhole reports whether variable j is an integer, or has whole bounds and coefficients of ±1 in whole rows.
+func mayBeWhole(m *qp.Model, j int, isWholeRow []bool) bool {
 	if m.Domain[j].Discrete() {
 		return m.Domain[j].Kind == qp.Integer
 	}
 	rows, coefs := m.At.Row(j)
 	return m.Linear() && !isFraction(m.Lo[j]) && !isFraction(m.Hi[j]) &&
 		!slices.ContainsFunc(coefs, func(a float64) bool { return math.Abs(a) != 1 }) &&
-		!slices.ContainsFunc(rows, func(i int32) bool { return !wholeRows[i] })
+		!slices.ContainsFunc(rows, func(i int32) bool { return !isWholeRow[i] })
 }
 
 // wholeRows marks the rows whose data are all integers.
