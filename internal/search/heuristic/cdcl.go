@@ -1,9 +1,12 @@
 package heuristic
 
 import (
+	"math"
+
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/solver/cdcl"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // ConflictSearch fixes and propagates, and learns a nogood from each conflict. Once there is a
@@ -30,9 +33,13 @@ func learnable(s *Shared) float64 {
 }
 
 type learn struct {
-	w      *Workspace
-	solver *cdcl.Solver
-	anchor *check.Point // the solution that the search keeps near, or nil
+	w       *Workspace
+	solver  *cdcl.Solver
+	anchor  *check.Point // the solution that the search keeps near, or nil
+	benders *benders     // from the first point that was no use, if the model allows it
+
+	phases    int        // the hints that it has followed in search of a first solution
+	phaseLeft work.Units // of the work for the last of them
 }
 
 func (l *learn) Ready() bool {
@@ -44,29 +51,90 @@ func (l *learn) Run() {
 	w := l.w
 	if l.solver == nil {
 		l.solver = cdcl.New(w.Model, w.Meter)
-		l.solver.Follow(cdcl.Hint{Point: w.Model.Snap(make([]float64, w.Model.Vars()))}, w.Rand)
 	}
 	defer w.Restore(w.Allow(2 * w.Slice()))
-	for l.Ready() {
-		l.followBest()
-		x := l.solver.Run(w.Meter)
-		if x == nil {
-			return
+	for l.Ready() && !w.Exhausted() {
+		if w.HasSolution() && w.Record.Pool[0] != l.anchor {
+			l.followBest()
 		}
-		l.finish(x)
-		if !w.HasSolution() || l.anchor != nil && !w.Record.Pool[0].Beats(l.anchor.Score) {
-			l.solver.Reject()
+		if l.benders.isUnderWay() {
+			l.solveRest()
+		} else {
+			l.search()
 		}
 	}
 }
 
+// search runs the solver to its next point, and makes what it can of that.
+func (l *learn) search() {
+	w := l.w
+	if l.anchor == nil && l.phaseLeft <= 0 {
+		l.rephase()
+	}
+	began := w.Spent()
+	x := l.solver.Run(w.Meter)
+	l.phaseLeft -= w.Spent() - began
+	if x == nil {
+		return
+	}
+	if l.benders == nil {
+		if l.finish(x); l.hasGained() {
+			return
+		}
+		l.benders = newBenders(w, l.solver)
+	}
+	if l.benders == nil {
+		l.solver.Reject()
+	} else {
+		l.benders.begin(x)
+	}
+}
+
+// solveRest works on the continuous variables of the solver's point. Unless that gives a better solution, it rejects the point.
+func (l *learn) solveRest() {
+	w, cutoff := l.w, math.Inf(1)
+	if l.anchor != nil {
+		cutoff = nextCost(w.Model, l.anchor.Cost)
+	}
+	slope, excess := l.benders.solve(cutoff)
+	switch {
+	case l.benders.isUnderWay() || l.hasGained():
+	case excess > 0:
+		l.solver.RejectBy(slope, excess)
+	default:
+		l.solver.Reject()
+	}
+}
+
+func (l *learn) hasGained() bool {
+	return l.w.HasSolution() && (l.anchor == nil || l.w.Record.Pool[0].Beats(l.anchor.Score))
+}
+
+// rephase starts the search again from the next of several hints, for a little longer than the last. The time to
+// a first solution differs a hundredfold among them, and each is the quickest on some kinds of model.
+func (l *learn) rephase() {
+	const passes = 500 // over the model, for the first
+	w, m := l.w, l.w.Model
+	hint := cdcl.Hint{Point: make([]float64, m.Vars()), OnlyDiscrete: l.phases%2 == 1}
+	switch relaxed, _ := w.relaxedPoint(); {
+	case l.phases%3 == 1 && relaxed != nil:
+		hint.Point = relaxed
+	case l.phases%3 == 2:
+		hint.Point = m.Snap(w.allOn())
+	default:
+		m.Snap(hint.Point)
+	}
+	l.solver.Follow(hint, w.Rand)
+	l.phases++
+	l.phaseLeft = work.Units(passes * float64(m.Size()) * math.Sqrt(float64(l.phases)))
+}
+
 func (l *learn) followBest() {
 	w := l.w
-	if w.HasSolution() && w.Record.Pool[0] != l.anchor {
-		l.anchor = w.Record.Pool[0]
-		l.solver.Below(nextCost(w.Model, l.anchor.Cost))
-		l.solver.Follow(cdcl.Hint{Point: l.anchor.Reduced, SolutionGuided: true}, w.Rand)
-	}
+	l.anchor = w.Record.Pool[0]
+	l.solver.Below(nextCost(w.Model, l.anchor.Cost))
+	l.solver.Follow(cdcl.Hint{Point: l.anchor.Reduced, SolutionGuided: true}, w.Rand)
+	l.benders.giveUp()
 }
 
 // nextCost returns the most that a solution may cost to be a clear step down from the given one.

@@ -6,11 +6,10 @@ import (
 
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/finish/local"
-	"github.com/miadmm/admm/internal/solver/pdhg"
 )
 
-// LocalMIP is one long repair, which keeps its weights from turn to turn. It begins again from each new estimate of
-// the relaxation. Once there is a solution, the cost is one more row, which asks for less than the best.
+// LocalMIP is one long repair from the origin, which keeps its weights from turn to turn. Once there is a
+// solution, the cost is one more row, which asks for less than the best.
 var LocalMIP = Declaration{
 	Name:    "Local-MIP",
 	Source:  "Lin, Zou and Cai",
@@ -23,10 +22,9 @@ var LocalMIP = Declaration{
 }
 
 type localMIP struct {
-	w        *Workspace
-	walker   *local.Walker
-	estimate *pdhg.Estimate // that it began at
-	best     *check.Point   // that it began at, or found
+	w      *Workspace
+	walker *local.Walker
+	best   *check.Point // that it began at, or found
 }
 
 func (l *localMIP) Ready() bool { return true }
@@ -64,10 +62,6 @@ func (l *localMIP) catchUp() {
 	case w.HasSolution() && (l.walker == nil || w.Record.Pool[0] != l.best):
 		l.best = w.Record.Pool[0]
 		x = l.best.Reduced
-	case l.best == nil && w.Estimate != l.estimate:
-		l.estimate, x = w.Estimate, slices.Clone(w.Estimate.X)
-		w.Finisher.Round(x, x)
-		w.Model.Snap(x)
 	case l.walker == nil:
 		x = w.Model.Snap(make([]float64, w.Model.Vars()))
 	default:

@@ -1,5 +1,7 @@
 package heuristic
 
+import "math"
+
 // Repair moves one variable at a time against the weighted violations of the rows. Its starts lead it
 // to other places than the rounded iterates do, which the finisher repairs briefly.
 var Repair = Declaration{
@@ -20,6 +22,7 @@ var Trivial = Declaration{
 	Stage:   StageRepair,
 	Needs:   Rows,
 	Prior:   Prior{Find: AtOnce},
+	Scope:   func(s *Shared) float64 { return math.Pow(1-largeLinear(s), 3) }, // it is not short there, and LocalMIP is the quicker
 	Workers: One,
 	New:     func(w *Workspace) []Heuristic { return one(&repair{w: w, trivial: true}) },
 }
@@ -38,10 +41,7 @@ func (r *repair) Run() {
 	w := r.w
 	x, budget := make([]float64, w.Model.Vars()), 4*w.Slice()
 	if r.trivial {
-		for _, j := range w.Discrete {
-			x[j] = 1
-		}
-		w.Finisher.Round(x, x)
+		w.Finisher.Round(x, w.allOn())
 		budget /= 2
 	} else if r.turns > 0 {
 		x = w.randomPoint()

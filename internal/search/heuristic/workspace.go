@@ -135,6 +135,15 @@ func (w *Workspace) pick() *check.Point { return w.Record.Pool.Pick(w.Rand) }
 // between returns a random number whose logarithm is uniform.
 func (w *Workspace) between(lo, hi float64) float64 { return lo * math.Pow(hi/lo, w.Rand.Float64()) }
 
+// allOn returns the point at which each discrete variable is 1, and any other 0.
+func (w *Workspace) allOn() []float64 {
+	x := make([]float64, w.Model.Vars())
+	for _, j := range w.Discrete {
+		x[j] = 1
+	}
+	return x
+}
+
 // randomPoint returns one within the bounds.
 func (w *Workspace) randomPoint() []float64 {
 	const span = 100 // for unbounded variables

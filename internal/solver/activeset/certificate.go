@@ -100,15 +100,31 @@ func (s *Solver) concavityLoss(lo, hi []float64) float64 {
 	return roundedUp * loss
 }
 
+// Infeasibility is Estimate after an Infeasible status: by about how much every point within the
+// bounds breaks a combination of the rows. Reduced then has the coefficients of that combination.
+func (s *Solver) Infeasibility() float64 {
+	s.loadRay()
+	return s.lagrangian(infeasibility, s.bounds[0], s.bounds[1]).value
+}
+
+// loadRay sets the multipliers to those behind an Infeasible status.
+func (s *Solver) loadRay() {
+	clear(s.y)
+	for p, k := range s.first.t.index {
+		if i := int(k) - s.n; i >= 0 {
+			s.y[i] = -s.first.t.value[p] * s.scale.primal[k] / s.scale.cost
+		}
+	}
+}
+
 // ProvesInfeasible reports whether the multipliers behind an Infeasible status
 // combine the rows into one that no point from lo to hi satisfies. A conflict that
 // half the tolerance or the rounding of the data could explain does not count.
 func (s *Solver) ProvesInfeasible(lo, hi []float64) bool {
-	clear(s.y)
+	s.loadRay()
 	margin := 0.0
-	for p, k := range s.first.t.index {
+	for _, k := range s.first.t.index {
 		if i := int(k) - s.n; i >= 0 {
-			s.y[i] = -s.first.t.value[p] * s.scale.primal[k] / s.scale.cost
 			margin += math.Abs(s.y[i]) * s.model.RowTolerance(i) / 2
 		}
 	}

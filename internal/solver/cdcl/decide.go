@@ -15,12 +15,15 @@ type Hint struct {
 	// each at its cheapest, and goes back to these values at each restart. Otherwise the search
 	// keeps to the values with which it has got furthest.
 	SolutionGuided bool
+	// OnlyDiscrete leaves the continuous variables to propagation, even those that seem to be whole.
+	OnlyDiscrete bool
 }
 
 // decisions are the order of the variables, and by variable the values to try.
 type decisions struct {
 	order          order
 	solutionGuided bool
+	onlyDiscrete   bool
 	phase          []float64 // the value that it had last
 	target         []float64 // that of the hint if solutionGuided, and otherwise that of the furthest trail
 	furthest       int32     // the pushes of that
@@ -52,7 +55,7 @@ func (s *Solver) Follow(hint Hint, rng *rand.Rand) {
 		s.order.insert(int32(j))
 	}
 	copy(s.phase, s.target)
-	s.solutionGuided, s.furthest = hint.SolutionGuided, 0
+	s.solutionGuided, s.onlyDiscrete, s.furthest = hint.SolutionGuided, hint.OnlyDiscrete, 0
 	s.spent += 40 * len(hint.Point)
 }
 
@@ -66,7 +69,7 @@ func (s *Solver) decide() bool {
 		j := s.order.heap[0]
 		up := sideOf(j, 1)
 		s.spent += 60
-		if s.width(up) == 0 {
+		if s.width(up) == 0 || s.onlyDiscrete && !s.model.Domain[j].Discrete() {
 			continue
 		}
 		l := literal{up, int32(qp.Clamp(values[j], s.bound[up], -s.bound[up.opposite()]))}

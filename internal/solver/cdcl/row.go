@@ -188,7 +188,13 @@ func (s *Solver) weakened(premises []premise, i int32, except side, place int32,
 			s.loose = append(s.loose, looseTerm{at, t.coef})
 		}
 	}
-	s.spent += 20 + 5*len(r.terms) + 15*len(s.loose)
+	s.spent += 20 + 5*len(r.terms)
+	return s.needed(premises, excess)
+}
+
+// needed appends the pushes of the loose terms, but for those that an excess over the limit can do without.
+func (s *Solver) needed(premises []premise, excess float64) []premise {
+	s.spent += 15 * len(s.loose)
 	excess *= 1 - 1e-9 // some must be left
 	if excess > 0 && len(s.loose) > 1 && s.pushesLeast() < excess {
 		slices.SortFunc(s.loose, func(a, b looseTerm) int { return int(b.place - a.place) })

@@ -94,6 +94,23 @@ func (s *Solver) Reject() {
 	s.learn()
 }
 
+// RejectBy is Reject for a point x̂ that a cut shows to be no use: each point that is has slopeᵀ(x − x̂) ≤ −excess, over the discrete
+// variables. Only as many of their bounds as that needs go into the nogood, which is the combinatorial Benders cut of Codato and Fischetti.
+func (s *Solver) RejectBy(slope []float64, excess float64) {
+	s.loose = s.loose[:0]
+	for j, d := range slope {
+		if d == 0 || !s.model.Domain[j].Discrete() {
+			continue
+		}
+		if at := s.latest[sideOf(int32(j), d)]; at != none {
+			s.loose = append(s.loose, looseTerm{at, math.Abs(d)})
+		}
+	}
+	s.spent += 2 * len(slope)
+	s.premises = s.needed(s.premises[:0], excess)
+	s.learn()
+}
+
 func (s *Solver) charge(meter *work.Meter) {
 	meter.Spend(s.spent)
 	s.spent = 0
