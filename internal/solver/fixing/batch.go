@@ -68,7 +68,7 @@ func (d *Diver) listDecisions() {
 		case d.history[j] != unblamed:
 		case nearest > d.lo[j]:
 			d.moves = append(d.moves, decision{cdcl.Assumption{Var: j, Value: nearest}, nearest - v, math.Abs(v-nearest) - 1})
-		case v-nearest < nearlyWhole/100:
+		case v-nearest < nearlyWhole/100 && m.At.Len(j) > 1: // to hold a slack would save nothing, and make its row hard
 			if reduced := m.Q[j] - m.At.Dot(j, d.accepted.Y); reduced > 0 {
 				d.idle = append(d.idle, decision{cdcl.Assumption{Var: j, Value: nearest, AtMost: true}, 0, -reduced})
 			}

@@ -64,7 +64,8 @@ func New(m *qp.Model, discrete []int, solver *pdhg.Solver, rng *rand.Rand, meter
 func (d *Diver) Begin(root *pdhg.Estimate, plan Plan) {
 	// A stage may raise the cost by these shares of that of the root, and of that of a typical variable.
 	const ofCost, ofVariable = 0.03, 0.5
-	d.progress = progress{Plan: plan, root: root, ceiling: ceilingOf(root.Errors), allowance: ofCost*d.model.Magnitude(root.Cost) + ofVariable*root.Units.Cost}
+	d.progress = progress{Plan: plan, root: root, allowance: ofCost*d.model.Magnitude(root.Cost) + ofVariable*root.Units.Cost}
+	d.ceiling = d.ceilingOf(root.Errors)
 	d.decisions, d.open, d.near = d.decisions[:0], 0, nearlyWhole
 	clear(d.history)
 	d.accepted.Copy(root.State)
@@ -78,8 +79,11 @@ func (d *Diver) Begin(root *pdhg.Estimate, plan Plan) {
 	d.solver.Confine(d.lo, d.hi, d.meter)
 }
 
-// ceilingOf keeps a stage from being blamed for what the last one had yet to converge to.
-func ceilingOf(e pdhg.Errors) float64 { return e.Cost + 2*e.Uncertainty() }
+// ceilingOf keeps a stage from being blamed for what the last one had yet to converge to. A slight conflict makes the
+// uncertainty grow without end, so no more of it counts than the root had.
+func (d *Diver) ceilingOf(e pdhg.Errors) float64 {
+	return e.Cost + min(2*e.Uncertainty(), 2*d.root.Uncertainty()+d.allowance)
+}
 
 // A Status is how a stage ended.
 type Status uint8
@@ -195,7 +199,7 @@ func (d *Diver) judge() {
 		}
 	}
 	d.accepted.Copy(d.solver.State())
-	d.ceiling, d.inARow = ceilingOf(e), 0
+	d.ceiling, d.inARow = d.ceilingOf(e), 0
 }
 
 // Complete ends a dive that has given no solution. It returns X with the integers of a point near it at which
