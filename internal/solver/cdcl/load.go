@@ -125,8 +125,9 @@ func Scope(m *qp.Model) float64 {
 
 // wholeVariables marks the integers, and the variables that might as well be, like the times in a schedule or the flows
 // in a network. That is a guess, which may lose solutions. It lets the search decide such a variable, and learn about it.
-// One that shares a row with a true fraction is most likely a fraction too.
+// One that shares a row with a fraction is most likely a fraction too, and is left as one unless its range is wide.
 func wholeVariables(m *qp.Model) []bool {
+	const wide = 100 // to round such a variable loses little
 	whole, isWholeRow := make([]bool, m.Vars()), wholeRows(m)
 	var fractions []int32 // whose rows have yet to be marked
 	for j := range whole {
@@ -143,7 +144,7 @@ func wholeVariables(m *qp.Model) []bool {
 			isWholeRow[i] = false
 			index, _ := m.A.Row(int(i))
 			for _, j := range index {
-				if whole[j] && !m.Domain[j].Discrete() {
+				if whole[j] && !m.Domain[j].Discrete() && m.Hi[j]-m.Lo[j] < wide {
 					whole[j], fractions = false, append(fractions, j)
 				}
 			}
