@@ -34,9 +34,9 @@ type Options struct {
 	// Without names Stages, or single heuristics, to switch off, to measure what they earn.
 	Without []string
 
-	// For the search of a window or a sub-MIP.
+	// For the search of a window or a part.
 	budget     work.Units               // if not zero, one worker searches for so long
-	isNested   bool                     // in a sub-MIP
+	isNested   bool                     // by a heuristic
 	slice      work.Units               // if not zero, the length of its first slices
 	heuristics []*heuristic.Declaration // in place of heuristic.All
 }
@@ -95,7 +95,7 @@ func run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	}
 	s := &search{options: options, board: newBoard(options.Progress, stop)}
 	s.Setup = heuristic.Setup{Form: form, Method: options.Method, Start: options.Start, Without: options.Without, Nested: Nested(options.Without)}
-	s.IsPolished = options.isNested
+	s.IsNested = options.isNested
 	s.HasQuota = options.Quota != heuristic.Unlimited
 	if !s.Uses(heuristic.StageDual) {
 		s.Method = s.Method.WithoutDual()

@@ -20,7 +20,7 @@ var FirstOrderDive = Declaration{
 	Prior:   Prior{Find: 60, Improve: 60},
 	Scope:   guidedByRelaxation,
 	Workers: First,
-	New:     func(w *Workspace) []Heuristic { return one(firstOrderTurn{w.firstOrderState(), true}) },
+	New:     func(w *Workspace) []Heuristic { return one(firstOrderTurn{w.sharedFirstOrder(), true}) },
 }
 
 // FurtherDives do the same with ever more effort, each from a better estimate.
@@ -32,7 +32,7 @@ var FurtherDives = Declaration{
 	Prior:   Prior{Find: 10, Improve: 3},
 	Scope:   guidedByRelaxation,
 	Workers: First,
-	New:     func(w *Workspace) []Heuristic { return one(firstOrderTurn{w.firstOrderState(), false}) },
+	New:     func(w *Workspace) []Heuristic { return one(firstOrderTurn{w.sharedFirstOrder(), false}) },
 }
 
 // FixAndPropagate finishes each new estimate as it is.
@@ -76,15 +76,23 @@ func (r *roundEstimate) Run() {
 	r.w.Finisher.Finish(r.rounded.X)
 }
 
-// A firstOrder is at work on the root while it has a goal, and then on a dive.
+// A firstOrder works on the root, and then on a dive from there, in turn.
 type firstOrder struct {
-	w        *Workspace
-	solver   *pdhg.Solver
-	goal     *goal
-	diver    *fixing.Diver
-	isDiving bool
-	dives    int // that have ended
+	w      *Workspace
+	solver *pdhg.Solver
+	diver  *fixing.Diver
+	state  firstOrderState
+	goal   *goal // at the root, or nil
+	dives  int   // that have ended, or were not needed
 }
+
+type firstOrderState uint8
+
+const (
+	estimating firstOrderState = iota
+	estimated
+	diving
+)
 
 // A goal is met at an error, or once the solver has taken so many iterations in all.
 type goal struct {
@@ -92,7 +100,7 @@ type goal struct {
 	iterations int
 }
 
-func (w *Workspace) firstOrderState() *firstOrder {
+func (w *Workspace) sharedFirstOrder() *firstOrder {
 	if w.firstOrder == nil {
 		w.firstOrder = &firstOrder{w: w}
 	}
@@ -112,16 +120,19 @@ func (t firstOrderTurn) Ready() bool {
 
 func (f *firstOrder) Run() {
 	w := f.w
-	if !f.isDiving {
+	switch f.state {
+	case estimating:
 		f.estimate()
-		return
-	}
-	for end := w.Spent() + 4*w.Slice(); f.isDiving && w.Spent() < end && !w.Exhausted(); {
-		f.advance()
+	case estimated:
+		f.beginDive()
+	case diving:
+		for end := w.Spent() + 4*w.Slice(); f.state == diving && w.Spent() < end && !w.Exhausted(); {
+			f.advance()
+		}
 	}
 }
 
-// estimate works on the root for a turn. At its goal, it passes the estimate on and begins a dive.
+// estimate works on the root for a turn. At its goal, it passes the estimate on.
 func (f *firstOrder) estimate() {
 	w := f.w
 	if f.goal == nil {
@@ -136,10 +147,22 @@ func (f *firstOrder) estimate() {
 		}
 		f.goal, w.Estimate = nil, f.solver.Estimate(w.Meter)
 	}
+	f.state = estimated
+}
+
+// beginDive leaves a very large model to the dives within its cores, while those serve.
+func (f *firstOrder) beginDive() {
+	w := f.w
+	if w.coreServes && !w.HasRoomForSolvers() && !w.IsNested {
+		f.endDive()
+		return
+	}
 	upwards := [...]float64{0.5, 0, 1} // each suits some kinds of model
 	f.diver.Begin(w.Estimate, fixing.Plan{Upwards: upwards[f.dives%len(upwards)], Effort: math.Sqrt(1 + float64(f.dives)/2)})
-	f.isDiving = true
+	f.state = diving
 }
+
+func (f *firstOrder) endDive() { f.state, f.dives = estimating, f.dives+1 }
 
 // nextGoal puts the solver at the root, and returns a fraction of the last error. It returns nil once that has digits to spare.
 func (f *firstOrder) nextGoal() *goal {
@@ -182,5 +205,5 @@ func (f *firstOrder) advance() {
 	if hasFailed {
 		w.Finisher.Finish(f.diver.Complete(4 * w.Slice()))
 	}
-	f.isDiving, f.dives = false, f.dives+1
+	f.endDive()
 }

@@ -29,8 +29,8 @@ type Setup struct {
 	HasQuota bool
 	// Nested searches a part of the model. It is nil in a resolver.
 	Nested Nested
-	// IsPolished means that the Start needs no polish.
-	IsPolished bool
+	// IsNested means that this is such a search. Its Start needs no polish.
+	IsNested bool
 	// Lasts means that the search is a resolver's.
 	Lasts bool
 }

@@ -35,7 +35,7 @@ func (a *adopt) Run() {
 	a.start, a.last = nil, w.Record.Best
 	w.Record.Stage = a.last.Stage
 	x := w.Reduction.Project(w.Form.Lift(nil, guide))
-	if !w.IsPolished || !w.Finisher.Submit(x).Feasible {
+	if !w.IsNested || !w.Finisher.Submit(x).Feasible {
 		w.Finisher.Finish(x)
 	}
 }

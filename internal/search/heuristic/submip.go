@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/support/work"
 )
@@ -14,7 +13,7 @@ import (
 var SubMIP = Declaration{
 	Name:   "sub-MIP",
 	Source: "Danna, Rothberg and Le Pape",
-	Stage:  "submip",
+	Stage:  stageSubMIP,
 	Needs:  Choices | LinearCost,
 	Prior:  Prior{Improve: 8},
 	Scope:  guidedByRelaxation,
@@ -27,8 +26,7 @@ var SubMIP = Declaration{
 	},
 }
 
-// A Nested search looks for solutions of m from one, with so much work. It returns the best, or nil, and whether that is proved.
-type Nested func(m *qp.Model, start []float64, seed uint64, budget work.Units, meter *work.Meter) (x []float64, proved bool)
+const stageSubMIP = "submip"
 
 type subMIP struct {
 	w                 *Workspace
@@ -49,7 +47,6 @@ func (s *subMIP) Ready() bool {
 
 func (s *subMIP) Run() {
 	const ifTooLarge, ifProved, ifFruitless = 0.7, 1.5, 0.7 // on the factor
-	const passes = 3000                                     // over the part, which is enough for a dive and some neighbourhoods
 	w, base := s.w, s.w.Record.Pool[0]
 	part := s.partAround(base.Reduced)
 	if part == nil {
@@ -59,12 +56,9 @@ func (s *subMIP) Run() {
 		s.factor *= ifTooLarge / excess
 		return
 	}
-	budget := w.Fit(max(4*w.Slice(), min(w.Spent(), work.Units(passes*part.Model.Size()))))
-	x, proved := w.Nested(part.Model, part.Project(base.Reduced), w.Rand.Uint64(), budget, w.Meter)
-	improved := x != nil && part.Model.Cost(x) < base.Cost-base.Margin
-	if x != nil {
-		w.Record.Submit(part.Expand(nil, x))
-	}
+	budget := max(4*w.Slice(), min(w.Spent(), work.Units(nestedPasses*part.Model.Size())))
+	best, proved := w.searchPart(part, base, budget, StageFirstOrder) // it is small and has a solution, so the simplex method does better
+	improved := best.Feasible && best.Cost < base.Cost-base.Margin
 	if proved {
 		s.factor = min(s.factor*ifProved, 100)
 	} else if !improved {

@@ -42,6 +42,7 @@ type Workspace struct {
 	fitter     *fitter
 	firstOrder *firstOrder
 	ordering   *orderer
+	coreServes bool // the last search of a Core found a solution
 
 	// In a resolver.
 	lasting *lasting // if the program has the whole cost
@@ -115,14 +116,20 @@ func (w *Workspace) NeedsSolution() bool {
 
 // HasRoomForSolvers reports whether a heuristic that KeepsSolver may begin. On a very large linear program, all of them together would take
 // several times the memory of the model and seconds to set up, and sub-MIPs do their work on parts of it. So there they wait
-// until the first-order dive has failed, unless there is time for a simplex solve of the whole.
+// until the first-order dive has failed, unless there is time for a simplex solve of the whole. A nested search never has that time for a large part.
 func (w *Workspace) HasRoomForSolvers() bool {
 	const (
 		veryLarge      = 200_000 // variables and rows
 		passes, failed = 20_000, 2000
 	)
 	m := w.Model
-	if m == nil || !m.Linear() || m.Vars()+m.Rows() < veryLarge || len(w.Discrete) == 0 || w.HasQuota || !w.Uses(StageFirstOrder) {
+	if m == nil || !m.Linear() || len(w.Discrete) == 0 || w.HasQuota || !w.Uses(StageFirstOrder) {
+		return true
+	}
+	if w.IsNested {
+		return !IsLarge(m)
+	}
+	if m.Vars()+m.Rows() < veryLarge {
 		return true
 	}
 	size := work.Units(m.Size())
