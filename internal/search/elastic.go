@@ -14,7 +14,11 @@ import (
 // addInelastic adds the program in which the elastic rows hold, if there are such rows. Modellers let a row be
 // broken at a high price as a safeguard. That hides the row from propagation, makes a model of choices a mixed one, and
 // swamps the scale of the cost. Where the rows can hold, every heuristic does better on the model that says so.
+// A large linear model goes without: its estimate prices the slacks, and a second one would halve the time for each.
 func (s *search) addInelastic(m *qp.Model, meter *work.Meter) {
+	if m.Linear() && heuristic.IsLarge(m) {
+		return
+	}
 	slacks := dearSlacks(m)
 	if len(slacks) == 0 {
 		return

@@ -22,6 +22,7 @@ var All = []*Declaration{
 	&Assist,
 	&ADMM,
 	&Diving,
+	&Pump,
 	&PenaltyADM,
 	&Repair,
 	&LocalMIP,
