@@ -22,6 +22,6 @@ func Nested(without []string) heuristic.Nested {
 			fault.Raise(err)
 		}
 		meter.Spend(int(outcome.spent))
-		return outcome.Best, outcome.Best.Feasible && (outcome.Proof.Final || outcome.Proof.Settles(outcome.Best.Score))
+		return outcome.Best, outcome.Proof.Final || outcome.Proof.Settles(outcome.Best.Score)
 	}
 }

@@ -56,7 +56,9 @@ func (b *benders) solve(cutoff float64) (slope []float64, excess float64) {
 		excess = b.solver.Estimate() - cutoff
 	case activeset.Infeasible:
 		excess = b.solver.Infeasibility()
-	case activeset.Unbounded, activeset.Cutoff, activeset.Stopped, activeset.Failed:
+	case activeset.Unbounded, activeset.Failed:
+		b.w.Finisher.Finish(b.solver.X())
+	case activeset.Cutoff, activeset.Stopped:
 	}
 	return b.solver.Reduced(), excess
 }

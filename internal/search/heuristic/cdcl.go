@@ -38,8 +38,8 @@ type learn struct {
 	anchor  *check.Point // the solution that the search keeps near, or nil
 	benders *benders     // from the first point that was no use, if the model allows it
 
-	phases    int        // the hints that it has followed in search of a first solution
-	phaseLeft work.Units // of the work for the last of them
+	hints    int        // that it has followed in search of a first solution
+	hintLeft work.Units // of the work for the last of them
 }
 
 func (l *learn) Ready() bool {
@@ -68,12 +68,12 @@ func (l *learn) Run() {
 // search runs the solver to its next point, and makes what it can of that.
 func (l *learn) search() {
 	w := l.w
-	if l.anchor == nil && l.phaseLeft <= 0 {
-		l.rephase()
+	if l.anchor == nil && l.hintLeft <= 0 {
+		l.nextHint()
 	}
 	began := w.Spent()
 	x := l.solver.Run(w.Meter)
-	l.phaseLeft -= w.Spent() - began
+	l.hintLeft -= w.Spent() - began
 	if x == nil {
 		return
 	}
@@ -110,23 +110,23 @@ func (l *learn) hasGained() bool {
 	return l.w.HasSolution() && (l.anchor == nil || l.w.Record.Pool[0].Beats(l.anchor.Score))
 }
 
-// rephase starts the search again from the next of several hints, for a little longer than the last. The time to
+// nextHint starts the search again from the next of several hints, for a little longer than the last. The time to
 // a first solution differs a hundredfold among them, and each is the quickest on some kinds of model.
-func (l *learn) rephase() {
+func (l *learn) nextHint() {
 	const passes = 500 // over the model, for the first
 	w, m := l.w, l.w.Model
-	hint := cdcl.Hint{Point: make([]float64, m.Vars()), OnlyDiscrete: l.phases%2 == 1}
+	hint := cdcl.Hint{Point: make([]float64, m.Vars()), OnlyDiscrete: l.hints%2 == 1}
 	switch relaxed, _ := w.relaxedPoint(); {
-	case l.phases%3 == 1 && relaxed != nil:
+	case l.hints%3 == 1 && relaxed != nil:
 		hint.Point = relaxed
-	case l.phases%3 == 2:
+	case l.hints%3 == 2:
 		hint.Point = m.Snap(w.allOn())
 	default:
 		m.Snap(hint.Point)
 	}
 	l.solver.Follow(hint, w.Rand)
-	l.phases++
-	l.phaseLeft = work.Units(passes * float64(m.Size()) * math.Sqrt(float64(l.phases)))
+	l.hints++
+	l.hintLeft = work.Units(passes * float64(m.Size()) * math.Sqrt(float64(l.hints)))
 }
 
 func (l *learn) followBest() {

@@ -41,22 +41,22 @@ type freshCore struct {
 
 // Ready lets the worker that makes the estimates dive first, so that the two ways to a solution run side by side.
 func (c *freshCore) Ready() bool {
-	isToDive := c.w.firstOrder != nil && c.w.firstOrder.dives == 0 && c.w.HasRoomForSolvers()
-	return c.w.Estimate != c.searched && !isToDive
+	divesFirst := c.w.firstOrder != nil && c.w.firstOrder.dives == 0 && c.w.HasRoomForSolvers()
+	return c.w.Estimate != c.searched && !divesFirst
 }
 
 func (c *freshCore) Run() {
 	w := c.w
-	c.searched = w.Estimate
+	c.searched, w.hasSolvedCore = w.Estimate, false
 	part := c.next(nil)
 	if part == nil {
 		return
 	}
-	best, _ := w.searchPart(part, nil, c.budget(part))
-	if !best.Feasible { // where a first-order dive is slow, the simplex method is often quick
-		best, _ = w.searchPart(part, nil, c.budget(part), StageFirstOrder)
+	best, proved := w.searchPart(part, nil, c.budget(part))
+	if !best.Feasible && !proved && !w.Stopped() && part.Model.Size() <= mostSize {
+		best, _ = w.searchPart(part, nil, c.budget(part), StageFirstOrder) // where a first-order dive is slow, the simplex method is often quick
 	}
-	w.coreServes = best.Feasible
+	w.hasSolvedCore = best.Feasible
 }
 
 type coreOfBest struct {
@@ -83,28 +83,39 @@ type core struct {
 	turns int
 }
 
+// budget is held to the age of a search that has to end by its own count of work.
 func (c *core) budget(part *presolve.Reduction) work.Units {
-	return max(4*c.w.Slice(), work.Units(nestedPasses*part.Model.Size()))
+	w, budget := c.w, work.Units(nestedPasses*part.Model.Size())
+	if w.IsNested || w.HasQuota {
+		budget = min(budget, w.Spent())
+	}
+	return max(4*w.Slice(), budget)
 }
 
-// next returns a presolved core that has the point kept, unless that is nil. A core that presolve
-// finds infeasible is widened. It returns nil if there is none that is much smaller than the model.
+// next returns a presolved core that has the point kept, unless that is nil. It widens a core that presolve finds
+// infeasible, and narrows one that is too large. It returns nil if there is none that is much smaller than the model.
 func (c *core) next(kept []float64) *presolve.Reduction {
-	const mostOpen, mostOfModel = 0.6, 0.5
-	shares := [...]float64{0.1, 0.01, 0.25} // of the variables that are priced out, which stay open all the same
-	share, held := shares[c.turns%len(shares)], c.w.pricedOut(kept)
+	const narrow, usual, wide, widest = 0.01, 0.1, 0.25, 0.6 // shares of the variables that are priced out, which stay open all the same
+	const largest = 0.5                                      // of the model's size
+	w, held := c.w, c.w.pricedOut(kept)
+	leaving := func(share float64) *presolve.Reduction { return w.holding(held[int(share*float64(len(held))):]) }
+	isTooLarge := func(part *presolve.Reduction) bool {
+		return part != nil && float64(part.Model.Size()) > largest*float64(w.Model.Size())
+	}
+	share := [...]float64{usual, narrow, wide}[c.turns%3]
 	c.turns++
-	for ; share < mostOpen; share = 2*share + shares[0] {
-		part := c.w.holding(held[int(share*float64(len(held))):])
-		switch {
-		case part == nil:
-		case float64(part.Model.Size()) > mostOfModel*float64(c.w.Model.Size()):
-			return nil
-		default:
-			return part
+	part := leaving(share)
+	if isTooLarge(part) && share > narrow {
+		part = leaving(narrow)
+	} else {
+		for share = 2*share + usual; part == nil && share < widest && !w.Stopped(); share = 2*share + usual {
+			part = leaving(share)
 		}
 	}
-	return nil
+	if isTooLarge(part) {
+		return nil
+	}
+	return part
 }
 
 // A pricedVariable is at the bound that its reduced cost favours.
@@ -113,7 +124,8 @@ type pricedVariable struct {
 	bound, price float64 // the latter is for moving it by its unit
 }
 
-// pricedOut returns those of the relaxation by rising price, but for slacks and any that kept has elsewhere.
+// pricedOut returns the variables that the relaxation has at such a bound, by rising price.
+// It leaves out slacks, and any variable that has another value in kept.
 func (w *Workspace) pricedOut(kept []float64) (all []pricedVariable) {
 	const near = 1e-4 // of a variable's unit
 	m, unit := w.Model, w.Estimate.Units.Column

@@ -33,6 +33,7 @@ func corpus(t *testing.T) []sample {
 		colouring(t, 90, 4, 380),
 		partition(t, 100, 400, 5),
 		partition(t, 120, 900, 2),
+		knapsack(t, 400, 600, 20),
 		newLotSizing(20).sample(t),
 		sharedCurves(t, 20, 8),
 		complementarity(t, 30),
@@ -124,6 +125,30 @@ func partition(t *testing.T, items, sets, size int) sample {
 		m.Equal("", micp.Sum(of...), 1)
 	}
 	return fromAlgebra(t, fmt.Sprint("partition by ", size), m, 0)
+}
+
+// knapsack limits the weight and the count of the items taken. Its optimum is by dynamic programming.
+func knapsack(t *testing.T, items, capacity, most int) sample {
+	rng, m := rand.New(rand.NewPCG(5, 5)), new(micp.Model)
+	taken, weights := m.BinaryVars("", items), make([]float64, items)
+	least := make([][]float64, most+1) // the cost, by the count and the weight allowed
+	for count := range least {
+		least[count] = make([]float64, capacity+1)
+	}
+	for k, item := range taken {
+		weight := 10 + rng.IntN(90)
+		cost := -float64(10*weight + rng.IntN(300))
+		weights[k] = float64(weight)
+		m.Cost.Add(cost, item)
+		for count := most; count > 0; count-- {
+			for room := weight; room <= capacity; room++ {
+				least[count][room] = min(least[count][room], least[count-1][room-weight]+cost)
+			}
+		}
+	}
+	m.AtMost("", micp.Dot(weights, taken), float64(capacity))
+	m.AtMost("", micp.Sum(taken...), float64(most))
+	return fromAlgebra(t, "knapsack", m, least[most][capacity])
 }
 
 // A lotSizing pays for each period in which it makes anything, and 1 for each unit that it holds for a period.

@@ -2,14 +2,18 @@ package heuristic_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/convex"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/parallel"
+	"github.com/miadmm/admm/micp"
 )
 
 // relaxedOptimum is that of the relaxation. A unit then bears an equal share of a set-up, and is made wherever that is cheapest.
@@ -47,6 +51,35 @@ func TestTheFirstEstimateIsNearTheRelaxationAndIsRoundedOnce(t *testing.T) {
 	}
 	if r.step(); !r.w.HasSolution() || r.isReady() {
 		t.Errorf("after a turn, it has the cost %v, and is ready: %v", r.cost(), r.isReady())
+	}
+}
+
+// Propagation cannot see what the open sites cost the customers, and there are too many choices to try. So only the multipliers can lead to the optimum.
+func TestConflictSearchLearnsFromTheLinearSubproblem(t *testing.T) {
+	const sites, customers = 26, 7
+	rng, m := rand.New(rand.NewPCG(6, 6)), new(micp.Model)
+	open, distance := m.BinaryVars("open", sites), make([][]float64, customers)
+	m.AtMost("", micp.Sum(open...), 4)
+	for c := range distance {
+		flow := m.ContinuousVars("", sites, 0, inf)
+		m.Equal("", micp.Sum(flow...), 0.7)
+		for s := range sites {
+			distance[c] = append(distance[c], rng.Float64())
+			m.Cost.Add(distance[c][s], flow[s])
+			m.LessEqual("", flow[s], open[s].Times(0.7))
+		}
+	}
+	optimum := inf
+	for _, chosen := range combin.Combinations(sites, 4) {
+		cost := 0.0
+		for _, to := range distance {
+			cost += 0.7 * min(to[chosen[0]], to[chosen[1]], to[chosen[2]], to[chosen[3]])
+		}
+		optimum = min(optimum, cost)
+	}
+	r := newTrial(t, &heuristic.ConflictSearch, fromAlgebra(t, "medians", m, optimum), 0)
+	if r.run(); !r.isSolved() {
+		t.Errorf("it ends at %v, and the optimum is %v", r.cost(), r.optimum)
 	}
 }
 

@@ -82,8 +82,9 @@ type firstOrder struct {
 	solver *pdhg.Solver
 	diver  *fixing.Diver
 	state  firstOrderState
-	goal   *goal // at the root, or nil
-	dives  int   // that have ended, or were not needed
+	goal   *goal          // at the root, or nil
+	dives  int            // that have ended
+	spared *pdhg.Estimate // the last from which no dive was needed
 }
 
 type firstOrderState uint8
@@ -150,19 +151,18 @@ func (f *firstOrder) estimate() {
 	f.state = estimated
 }
 
-// beginDive leaves a very large model to the dives within its cores, while those serve.
+// beginDive leaves the estimate of a very large model to its core, if the last core had a solution.
+// Once the estimates have stopped improving there are no new cores, and it dives all the same.
 func (f *firstOrder) beginDive() {
 	w := f.w
-	if w.coreServes && !w.HasRoomForSolvers() && !w.IsNested {
-		f.endDive()
+	if w.hasSolvedCore && !w.HasRoomForSolvers() && !w.IsNested && w.Estimate != f.spared {
+		f.state, f.dives, f.spared = estimating, max(f.dives, 1), w.Estimate
 		return
 	}
 	upwards := [...]float64{0.5, 0, 1} // each suits some kinds of model
 	f.diver.Begin(w.Estimate, fixing.Plan{Upwards: upwards[f.dives%len(upwards)], Effort: math.Sqrt(1 + float64(f.dives)/2)})
 	f.state = diving
 }
-
-func (f *firstOrder) endDive() { f.state, f.dives = estimating, f.dives+1 }
 
 // nextGoal puts the solver at the root, and returns a fraction of the last error. It returns nil once that has digits to spare.
 func (f *firstOrder) nextGoal() *goal {
@@ -205,5 +205,5 @@ func (f *firstOrder) advance() {
 	if hasFailed {
 		w.Finisher.Finish(f.diver.Complete(4 * w.Slice()))
 	}
-	f.endDive()
+	f.state, f.dives = estimating, f.dives+1
 }

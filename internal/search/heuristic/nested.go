@@ -8,7 +8,7 @@ import (
 )
 
 // A Nested search is a whole one, by one worker, of a part of the model. It returns its
-// best point, in the variables of the part, and whether that is a solution which is proved.
+// best point, in the variables of the part, and whether it has proved that there is no better solution.
 type Nested func(part Part, meter *work.Meter) (best *check.Point, proved bool)
 
 // A Part says what a Nested search is to do.

@@ -29,7 +29,7 @@ type pump struct {
 	convexSolver
 	rounded []float64
 	weight  [][2]float64 // by variable: on its distance above its rounded value, and below
-	ofCost  float64      // the share of the cost in what is minimized
+	alpha   float64      // the share of the cost in what is minimized
 }
 
 func (p *pump) Ready() bool { return p.w.Relaxed != nil && !p.unusable }
@@ -44,7 +44,7 @@ func (p *pump) Run() {
 		p.begin()
 	}
 	defer w.Restore(w.Allow(4 * w.Slice()))
-	for !w.Exhausted() && w.NeedsSolution() {
+	for !w.Exhausted() && w.NeedsSolution() && !p.unusable {
 		switch p.solver.Solve(p.lo, p.hi, math.Inf(1), w.Meter) {
 		case activeset.Stopped:
 		case activeset.Optimal:
@@ -58,7 +58,7 @@ func (p *pump) Run() {
 
 // begin starts a run at the relaxation.
 func (p *pump) begin() {
-	p.weight, p.ofCost = slices.Repeat([][2]float64{{1, 1}}, len(p.x)), 1
+	p.weight, p.alpha = slices.Repeat([][2]float64{{1, 1}}, len(p.x)), 1
 	copy(p.x, p.w.Relaxed.x)
 	p.pump()
 }
@@ -67,17 +67,17 @@ func (p *pump) begin() {
 func (p *pump) pump() {
 	const fading = 0.7
 	w := p.w
-	w.Finisher.Round(p.rounded, p.leaning())
-	p.ofCost *= fading
+	w.Finisher.Round(p.rounded, p.weightedRounding())
+	p.alpha *= fading
 	if missed := p.price(); missed == 0 {
+		defer w.Resume(w.Suspend()) // the run is lost unless this ends
 		w.Finisher.Finish(p.x)
 		p.unusable = w.NeedsSolution() // the fault is then in an indicator or a tolerance, which it cannot see
 	}
-	p.solver.Follow(false, w.Meter)
 }
 
-// leaning returns x, with each choice moved most of the way to the value that its weights make the cheaper.
-func (p *pump) leaning() []float64 {
+// weightedRounding returns x, with each choice moved most of the way to the value that its weights make the cheaper.
+func (p *pump) weightedRounding() []float64 {
 	const pull = 0.6 // what is left tells the rounder which choices are the surest
 	guide := slices.Clone(p.x)
 	for _, j := range p.w.Discrete {
@@ -95,8 +95,8 @@ func (p *pump) leaning() []float64 {
 func (p *pump) price() (missed int) {
 	const noise, heaviest = 1e-3, 1e6 // the former breaks ties
 	w, m := p.w, p.convex
-	unit := (1 - p.ofCost) * cmp.Or(floats.Norm(m.Q, 2), 1) / math.Sqrt(float64(len(w.Discrete)))
-	floats.ScaleTo(p.priced.Q, p.ofCost, m.Q)
+	unit := (1 - p.alpha) * cmp.Or(floats.Norm(m.Q, 2), 1) / math.Sqrt(float64(len(w.Discrete)))
+	floats.ScaleTo(p.priced.Q, p.alpha, m.Q)
 	for _, j := range w.Discrete {
 		value, side := p.rounded[j], 0
 		isMissed := math.Abs(p.x[j]-value) > qp.Tolerance

@@ -1,7 +1,5 @@
 package heuristic
 
-import "math"
-
 // Repair moves one variable at a time against the weighted violations of the rows. Its starts lead it
 // to other places than the rounded iterates do, which the finisher repairs briefly.
 var Repair = Declaration{
@@ -22,9 +20,18 @@ var Trivial = Declaration{
 	Stage:   StageRepair,
 	Needs:   Rows,
 	Prior:   Prior{Find: AtOnce},
-	Scope:   func(s *Shared) float64 { return math.Pow(1-largeLinear(s), 3) }, // it is not short there, and LocalMIP is the quicker
+	Scope:   quicklyTried,
 	Workers: One,
 	New:     func(w *Workspace) []Heuristic { return one(&repair{w: w, trivial: true}) },
+}
+
+// quicklyTried is the Scope of Trivial. On a large linear model its turn takes a third of a second and seldom succeeds, and LocalMIP is the quicker.
+func quicklyTried(s *Shared) float64 {
+	const most = 0.85
+	if largeLinear(s) > most {
+		return 0
+	}
+	return 1
 }
 
 type repair struct {

@@ -59,7 +59,7 @@ func (s *subMIP) Run() {
 	budget := max(4*w.Slice(), min(w.Spent(), work.Units(nestedPasses*part.Model.Size())))
 	best, proved := w.searchPart(part, base, budget, StageFirstOrder) // it is small and has a solution, so the simplex method does better
 	improved := best.Feasible && best.Cost < base.Cost-base.Margin
-	if proved {
+	if proved && best.Feasible {
 		s.factor = min(s.factor*ifProved, 100)
 	} else if !improved {
 		s.factor *= ifFruitless

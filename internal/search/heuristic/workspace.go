@@ -37,12 +37,12 @@ type Workspace struct {
 	Infeasible bool
 
 	// What several heuristics use together.
-	subproblem *subproblem
-	alternator *alternator
-	fitter     *fitter
-	firstOrder *firstOrder
-	ordering   *orderer
-	coreServes bool // the last search of a Core found a solution
+	subproblem    *subproblem
+	alternator    *alternator
+	fitter        *fitter
+	firstOrder    *firstOrder
+	ordering      *orderer
+	hasSolvedCore bool // the last search of a Core found a solution
 
 	// In a resolver.
 	lasting *lasting // if the program has the whole cost

@@ -85,3 +85,29 @@ func TestRay(t *testing.T) {
 		}
 	}
 }
+
+func TestInfeasibilityGivesACutThatEverySolutionMeets(t *testing.T) {
+	cuts := 0
+	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
+		m, solution := qptest.Draw(t, qptest.Shape{Vars: 6, Rows: 6})
+		m = m.WithLinearCost(m.Q)
+		lo, hi := slices.Clone(m.Lo), slices.Clone(m.Hi)
+		fixed := rapid.IntRange(1, m.Vars()).Draw(t, "fixed")
+		copy(hi[:fixed], lo)
+		s := New(m)
+		if s.Solve(lo, hi, math.Inf(1), meter) != Infeasible {
+			return
+		}
+		cuts++
+		excess, change := s.Infeasibility(), 0.0
+		for j, d := range s.Reduced()[:fixed] {
+			change += d * (solution[j] - lo[j])
+		}
+		if !(excess > 0) || change > -excess*(1-1e-6) {
+			t.Fatalf("the excess is %v, and a solution changes the cut by %v", excess, change)
+		}
+	})
+	if cuts == 0 {
+		t.Error("no fixing was infeasible")
+	}
+}

@@ -65,7 +65,7 @@ func (s *Solver) Done() bool { return s.done }
 
 // Run returns a point at which the integers are fixed and propagation finds no conflict, in storage
 // that the next run reuses. Any other variable is at the bound that its cost favours. The caller then rules
-// the point out, by Below or Reject. Run returns nil when the meter runs out or the search is Done.
+// the point out, by Below, Reject or RejectBy. Run returns nil when the meter runs out or the search is Done.
 func (s *Solver) Run(meter *work.Meter) []float64 {
 	defer s.charge(meter)
 	for !s.done && !meter.Exhausted() {
@@ -94,8 +94,8 @@ func (s *Solver) Reject() {
 	s.learn()
 }
 
-// RejectBy is Reject for a point x̂ that a cut shows to be no use: each point that is has slopeᵀ(x − x̂) ≤ −excess, over the discrete
-// variables. Only as many of their bounds as that needs go into the nogood, which is the combinatorial Benders cut of Codato and Fischetti.
+// RejectBy is Reject for a point x̂ that breaks a cut. Every useful x satisfies slopeᵀ(x − x̂) ≤ −excess, over the discrete
+// variables. Only as many of their bounds as the cut needs go into the nogood, which is the combinatorial Benders cut of Codato and Fischetti.
 func (s *Solver) RejectBy(slope []float64, excess float64) {
 	s.loose = s.loose[:0]
 	for j, d := range slope {

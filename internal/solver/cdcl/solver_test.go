@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
 	"github.com/miadmm/admm/internal/model/qp"
@@ -62,17 +63,20 @@ func start(m *qp.Model, rng *rand.Rand, meter *work.Meter) *Solver {
 	return s
 }
 
+func asIntegers(x []float64) (whole []int) {
+	for _, v := range x {
+		whole = append(whole, int(v))
+	}
+	return whole
+}
+
 // distinct rejects each point in turn, with pauses, and returns those that differ in their first so many values.
 func distinct(s *Solver, values int, meter *work.Meter) map[string][]float64 {
 	points := map[string][]float64{}
 	for !s.Done() && meter.Spent() < 5*work.Second {
 		limit := meter.Allow(3 * work.Microsecond)
 		if x := s.Run(meter); x != nil {
-			key := make([]int, values)
-			for j := range key {
-				key[j] = int(x[j])
-			}
-			points[fmt.Sprint(key)] = slices.Clone(x)
+			points[fmt.Sprint(asIntegers(x[:values]))] = slices.Clone(x)
 			s.Reject()
 		}
 		meter.Restore(limit)
@@ -95,6 +99,57 @@ func TestItMeetsEverySolutionAndNothingElse(t *testing.T) {
 			t.Fatalf("%d solutions, want %d", len(points), want)
 		}
 	})
+}
+
+// The solver learns of one row only from the points that break it. A cut should lose no solution, and spare most such points.
+func TestCutsLoseNoSolutionAndRuleOutOtherPoints(t *testing.T) {
+	met, breaking := 0, 0
+	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
+		rng := rand.New(rand.NewPCG(qptest.Seed(t), 0))
+		m, unit := drawLogic(rng), []float64{1, 1e-4, 1e6}[rng.IntN(3)]
+		slope := make([]float64, m.Vars())
+		for _, j := range rng.Perm(m.Vars())[:5] {
+			slope[j] = unit * float64(rng.IntN(9)-4)
+		}
+		excess := func(x []float64) float64 { return floats.Dot(slope, x) - unit/2 }
+		s, found := start(m, rng, meter), map[string]bool{}
+		for x := s.Run(meter); x != nil; x = s.Run(meter) {
+			if excess(x) > 0 {
+				met++
+				s.RejectBy(slope, excess(x))
+			} else {
+				found[fmt.Sprint(asIntegers(x))] = true
+				s.Reject()
+			}
+		}
+		all := qptest.Solutions(m)
+		want := len(slices.DeleteFunc(slices.Clone(all), func(x []float64) bool { return excess(x) > 0 }))
+		if breaking += len(all) - want; len(found) != want {
+			t.Fatalf("%d solutions, want %d", len(found), want)
+		}
+	})
+	if 4*met > breaking {
+		t.Errorf("it met %d of the %d points that break the row", met, breaking)
+	}
+}
+
+// All but the first of a chain of equal variables look whole by their own rows, and the first has to be a half.
+func TestVariablesTiedToAFractionAreNotTakenForWhole(t *testing.T) {
+	var b qptest.Sketch
+	on, half := b.Variable(qp.Integer, 1, 2, 0), b.Variable(qp.Continuous, 0, 0.75, 0)
+	row := b.Row(0, 0)
+	b.Term(row, on, 1)
+	b.Term(row, half, -2)
+	for last := half; last < 5; last++ {
+		row = b.Row(0, 0)
+		b.Term(row, last, 1)
+		b.Term(row, b.Variable(qp.Continuous, 0, 1, 0), -1)
+	}
+	m, meter := b.Build(), work.NewMeter(t.Context())
+	x := start(m, rand.New(rand.NewPCG(1, 1)), meter).Run(meter)
+	if want := []float64{1, 0.5, 0.5, 0.5, 0.5, 0.5}; x == nil || !floats.EqualApprox(x, want, 1e-5) {
+		t.Errorf("the point is %v, want %v", x, want)
+	}
 }
 
 func TestFallingLimitsEndAtTheOptimum(t *testing.T) {

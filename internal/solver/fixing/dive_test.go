@@ -91,3 +91,31 @@ func TestADiveEndsOnIntegersFarFromZero(t *testing.T) {
 		}
 	}
 }
+
+// Each job takes a slot or pays a dear slack, and each slot takes one and a half jobs. So the slacks look idle
+// in the relaxation, and some are needed in the end.
+func TestADiveLeavesSlacksOpen(t *testing.T) {
+	const jobs, slots = 60, 45
+	var b qptest.Sketch
+	rng := rand.New(rand.NewPCG(2, 2))
+	for range slots {
+		b.Row(math.Inf(-1), 3)
+	}
+	for range jobs {
+		job := b.Row(1, 1)
+		b.Term(job, b.Variable(qp.Integer, 0, 1, 100), 1)
+		for slot := range int32(slots) {
+			j := b.Variable(qp.Integer, 0, 1, rng.Float64())
+			b.Term(job, j, 1)
+			b.Term(slot, j, 2)
+		}
+	}
+	m := b.Build()
+	x, d := dive(m, Plan{Effort: 1}, work.NewMeter(t.Context()))
+	if unserved := math.Floor(m.Cost(x) / 100); m.Violation(x) > 0 || unserved != jobs-slots {
+		t.Errorf("the violation is %v, and %v jobs have no slot", m.Violation(x), unserved)
+	}
+	if slices.ContainsFunc(d.decisions, func(c decision) bool { return c.AtMost && c.shift == 0 && m.At.Len(c.Var) == 1 }) {
+		t.Error("it held an idle slack")
+	}
+}
