@@ -83,7 +83,7 @@ type firstOrder struct {
 	diver  *fixing.Diver
 	state  firstOrderState
 	goal   *goal          // at the root, or nil
-	dives  int            // that have ended
+	dives  int            // that have ended; a core may stand in for the first
 	spared *pdhg.Estimate // the last from which no dive was needed
 }
 
