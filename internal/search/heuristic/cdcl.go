@@ -115,14 +115,14 @@ func (l *learn) hasGained() bool {
 func (l *learn) nextHint() {
 	const passes = 500 // over the model, for the first
 	w, m := l.w, l.w.Model
-	hint := cdcl.Hint{Point: make([]float64, m.Vars()), OnlyDiscrete: l.hints%2 == 1}
+	hint := cdcl.Hint{OnlyDiscrete: l.hints%2 == 1}
 	switch relaxed, _ := w.relaxedPoint(); {
 	case l.hints%3 == 1 && relaxed != nil:
 		hint.Point = relaxed
 	case l.hints%3 == 2:
 		hint.Point = m.Snap(w.allOn())
 	default:
-		m.Snap(hint.Point)
+		hint.Point = m.Snap(make([]float64, m.Vars()))
 	}
 	l.solver.Follow(hint, w.Rand)
 	l.hints++

@@ -85,11 +85,11 @@ type core struct {
 
 // budget is held to the age of a search that has to end by its own count of work.
 func (c *core) budget(part *presolve.Reduction) work.Units {
-	w, budget := c.w, work.Units(nestedPasses*part.Model.Size())
+	w, limit := c.w, work.Unlimited
 	if w.IsNested || w.HasQuota {
-		budget = min(budget, w.Spent())
+		limit = w.Spent()
 	}
-	return max(4*w.Slice(), budget)
+	return w.nestedBudget(part, limit)
 }
 
 // next returns a presolved core that has the point kept, unless that is nil. It widens a core that presolve finds

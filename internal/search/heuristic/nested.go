@@ -21,8 +21,11 @@ type Part struct {
 	Progress func(*check.Point)
 }
 
-// nestedPasses over a part are enough for its relaxation, a dive and some neighbourhoods.
-const nestedPasses = 3000
+// nestedBudget returns the work for the search of a part: what it needs, up to a limit, but at least a turn.
+func (w *Workspace) nestedBudget(part *presolve.Reduction, limit work.Units) work.Units {
+	const passes = 3000 // over the part, which is enough for its relaxation, a dive and some neighbourhoods
+	return max(4*w.Slice(), min(limit, work.Units(passes*part.Model.Size())))
+}
 
 // searchPart searches a reduction of the model, from a solution of the whole unless that is nil, and submits what it finds.
 // To check a point takes passes over the whole model, so small gains wait for the end.

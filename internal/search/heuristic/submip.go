@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm/internal/prepare/presolve"
-	"github.com/miadmm/admm/internal/support/work"
 )
 
 // SubMIP holds most of the best solution, and gives the rest a whole search of its own. Each small neighbourhood
@@ -56,7 +55,7 @@ func (s *subMIP) Run() {
 		s.factor *= ifTooLarge / excess
 		return
 	}
-	budget := max(4*w.Slice(), min(w.Spent(), work.Units(nestedPasses*part.Model.Size())))
+	budget := w.nestedBudget(part, w.Spent())
 	best, proved := w.searchPart(part, base, budget, StageFirstOrder) // it is small and has a solution, so the simplex method does better
 	improved := best.Feasible && best.Cost < base.Cost-base.Margin
 	if proved && best.Feasible {
