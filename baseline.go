@@ -37,7 +37,8 @@ func newBaseline(ctx context.Context, m Model, needs need) (*baseline, error) {
 }
 
 func (b *baseline) result(proof check.Proof) *Result {
-	return b.report(search.Outcome{Best: b.record.Best, Proof: proof}, b.began)
+	reason := check.Criteria{}.Reason(b.env.Meter.Context(), b.record.Best, proof, check.Stalled)
+	return b.report(search.Outcome{Best: b.record.Best, Proof: proof, Reason: reason}, b.began)
 }
 
 // Polish returns the best point that has the choices of z, after z is projected on its sets.

@@ -30,7 +30,8 @@ type driver struct {
 	point    func() composite.Point
 	evaluate func(composite.Point, qp.Standard) (objective, violation float64)
 	record   *check.Record
-	announce func(*check.Point) // or nil
+	announce search.Progress // or nil
+	criteria check.Criteria
 	// unforked is nil unless a fork would lose some methods of the problem. Every run
 	// is then on the problem itself, and holds this.
 	unforked *sync.Mutex
@@ -110,7 +111,12 @@ func (d *driver) afterIteration(k int) bool {
 		d.record.Iteration = d.before + k
 		d.look(qp.Own)
 	}
-	return k < d.length
+	return k < d.length && !d.isGoodEnough()
+}
+
+// isGoodEnough reports whether the best point meets the criteria.
+func (d *driver) isGoodEnough() bool {
+	return d.record.Best != nil && d.criteria.AreMet(d.record.Best, d.record.Proof)
 }
 
 // look judges the current iterate.
@@ -124,13 +130,19 @@ func (d *driver) look(standard qp.Standard) {
 func (d *driver) offer(at composite.Point, score check.Score) (better bool) {
 	better = d.record.SubmitScored(at, score)
 	if better && d.record.Solved() && d.announce != nil {
-		d.announce(d.record.Best)
+		d.announce(d.record.Best, d.record.Proof)
 	}
 	return better
 }
 
-func (d *driver) outcome() search.Outcome {
-	return search.Outcome{Best: d.record.Best, Proof: check.Unproved, Iterations: d.iterations}
+// outcome returns that of a solve that has just ended.
+func (d *driver) outcome(ctx context.Context, s *Settings) search.Outcome {
+	byItself := check.Stalled
+	if s.Plain || s.Iterations > 0 || s.Restarts > 0 {
+		byItself = check.IterationLimit
+	}
+	best, proof := d.record.Best, d.record.Proof
+	return search.Outcome{Best: best, Proof: proof, Reason: d.criteria.Reason(ctx, best, proof, byItself), Iterations: d.iterations}
 }
 
 const (
@@ -161,8 +173,9 @@ func (d *driver) runRestarts(ctx context.Context, s *Settings, n int, until pers
 	forks := d.forks(min(parallel.Threads(s.Threads), batchSize))
 
 	d.beginRestarts(s)
-	for done, improved := 0, 0; done < restarts && ctx.Err() == nil; done += batchSize {
-		if !limited && done-improved >= max(patience, improved) {
+	for done, improved := 0, 0; done < restarts && ctx.Err() == nil && !d.isGoodEnough(); done += batchSize {
+		awaitsStall := until == untilLimit && d.criteria.Stall > 0 && d.record.Solved()
+		if !limited && !awaitsStall && done-improved >= max(patience, improved) {
 			break
 		}
 		runs, errs := make([]*driver, min(batchSize, restarts-done)), make([]error, batchSize)
@@ -246,9 +259,9 @@ func solvePlain(ctx context.Context, p method, s *Settings, began time.Time) (*R
 		defer env.ThreadPool.Stop()
 	}
 	d := newPlainDriver(p, env)
-	d.announce = s.announcer(&began)
+	d.criteria, d.announce = s.criteria(), s.announcer(&began, p.model().CallerN(), p.model().M)
 	if err := d.runPlain(ctx, s, s.Start); err != nil {
 		return nil, err
 	}
-	return newReporter(p.model()).report(d.outcome(), began), nil
+	return newReporter(p.model()).report(d.outcome(ctx, s), began), nil
 }

@@ -14,8 +14,9 @@ type foreign struct{ own Problem }
 // solveForeign is Solve for a user's own Problem. unforked is as in a driver.
 func solveForeign(ctx context.Context, p foreign, unforked *sync.Mutex, s *Settings, began time.Time) (*Result, error) {
 	d := newDriver(p)
-	d.announce, d.unforked = s.announcer(&began), unforked
+	d.unforked = unforked
 	n, m := d.sizes()
+	d.criteria, d.announce = s.criteria(), s.announcer(&began, n, m)
 	err := s.validate(n, m)
 	switch {
 	case err != nil:
@@ -28,7 +29,7 @@ func solveForeign(ctx context.Context, p foreign, unforked *sync.Mutex, s *Setti
 		return nil, err
 	}
 	r := new(Result)
-	r.set(d.outcome(), split(d.record.Best.Stated, n), began)
+	r.set(d.outcome(ctx, s), split(d.record.Best.Stated, n), began)
 	return r, nil
 }
 

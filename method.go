@@ -70,7 +70,7 @@ func runForm(ctx context.Context, form *model.Model, options search.Options) (ou
 	// Workers that run against the clock announce their own solutions.
 	parallel.Relay(func(call func(func())) {
 		announce := options.Progress
-		options.Progress = func(p *check.Point) { call(func() { announce(p) }) }
+		options.Progress = func(p *check.Point, proof check.Proof) { call(func() { announce(p, proof) }) }
 		outcome, err = search.Run(ctx, form, options)
 	})
 	return outcome, err
@@ -85,7 +85,8 @@ func (p *direct) ForAblation(meter *work.Meter) (*model.Model, search.Options) {
 // forSearch returns the options that the settings stand for, in a solve that begins at *began.
 func (s *Settings) forSearch(p method, began *time.Time) search.Options {
 	g := p.model()
-	options := search.Options{Seed: s.Seed, Threads: parallel.Threads(s.Threads), Quota: heuristic.Unlimited, Progress: s.announcer(began)}
+	options := search.Options{Seed: s.Seed, Threads: parallel.Threads(s.Threads), Quota: heuristic.Unlimited}
+	options.Stop, options.Progress = s.criteria(), s.announcer(began, g.CallerN(), g.M)
 	options.Method = heuristic.Method{
 		New: func(env *moreau.Env, units *composite.Units) heuristic.Iterate {
 			return p.on(g, setting{env: env, units: units})

@@ -121,7 +121,7 @@ func (r *Resolver) setUp() error {
 func (r *Resolver) setUpPlain(options search.Options) {
 	r.env = moreau.Env{Meter: work.NewMeter(context.Background()), Frozen: true}
 	r.plain, r.settings.Iterations = newPlainDriver(r.method, &r.env), cmp.Or(r.settings.Iterations, plainIterations)
-	r.plain.announce = options.Progress
+	r.plain.criteria, r.plain.announce = options.Stop, options.Progress
 }
 
 // Solve is the package's [Solve] for the current data. With no change since the last solve, it
@@ -168,7 +168,7 @@ func (r *Resolver) solvePlain(ctx context.Context) (*Result, error) {
 	if err := r.plain.runPlain(ctx, &r.settings, r.g.toCaller(r.g.Split(r.start))); err != nil {
 		return nil, err
 	}
-	outcome := r.plain.outcome()
+	outcome := r.plain.outcome(ctx, &r.settings)
 	copy(r.start, outcome.Best.Stated)
 	return r.reporter.reportIn(&r.result, outcome, r.began), nil
 }

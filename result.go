@@ -50,6 +50,8 @@ type Result struct {
 	// infinity, so these are what it writes and reads under the names Bound and Gap.
 	FiniteBound *float64 `json:"Bound,omitempty" xml:"-"`
 	FiniteGap   *float64 `json:"Gap,omitempty" xml:"-"`
+	// StopReason says why the solve ended.
+	StopReason StopReason `json:",omitempty"`
 }
 
 // A RowViolation is a row of g that is outside the domain of f. For a block of rows
@@ -64,7 +66,7 @@ func (r *Result) set(outcome search.Outcome, at Point, began time.Time) {
 	best := outcome.Best
 	claim := outcome.Proof.Claim(best.Score)
 	*r = Result{
-		Status: Status(claim.Status), Bound: claim.Bound, Gap: claim.Gap,
+		Status: Status(claim.Status), StopReason: StopReason(outcome.Reason), Bound: claim.Bound, Gap: claim.Gap,
 		Point: at, Objective: best.Cost, Violation: best.Violation, Worst: r.Worst[:0],
 		Iterations: outcome.Iterations, IterationsToBest: min(best.Iteration, outcome.Iterations),
 		TimeToBest: best.Found.Sub(began), Elapsed: time.Since(began),

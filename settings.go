@@ -6,6 +6,7 @@ import (
 
 	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/numeric/exact"
+	"github.com/miadmm/admm/internal/search"
 	"github.com/miadmm/admm/internal/support/fault"
 )
 
@@ -22,6 +23,8 @@ type Settings struct {
 	// the search uses all of it. With no limit of any kind the search ends by itself
 	// when it stops improving, or after 100 iterations if Plain.
 	TimeLimit time.Duration
+	// Stop ends the call sooner, once a solution is good enough.
+	Stop StopCriteria
 	// Iterations bounds the iterations of all restarts together. Zero means no limit.
 	// Once they are used, or the Restarts, the search soon ends.
 	Iterations int
@@ -47,6 +50,21 @@ type Progress struct {
 	Elapsed    time.Duration
 	Iterations int
 	Stage      string // what found it; for people to read, and may change
+	// Bound and Gap are as in a [Result], at this moment. JSON leaves them out, since they may be infinite.
+	Bound, Gap float64 `json:"-"`
+
+	loan check.Loan
+	n, m int // the sizes of x and z
+}
+
+// Point returns a copy of the solution. That is there only until the call of [Settings.Progress] returns,
+// and X and Z are then nil.
+func (p Progress) Point() Point {
+	stated := p.loan.Copy()
+	if stated == nil {
+		return Point{}
+	}
+	return Point{stated[:p.n:p.n], stated[len(stated)-p.m:]} // any copies of x lie between
 }
 
 func (s *Settings) validate(n, m int) error {
@@ -58,16 +76,27 @@ func (s *Settings) validate(n, m int) error {
 	case min(s.Iterations, s.Restarts, s.Threads) < 0:
 		return fmt.Errorf("%w: Iterations %d, Restarts %d and Threads %d may not be negative", ErrInvalid, s.Iterations, s.Restarts, s.Threads)
 	}
+	if err := s.criteria().Validate(); err != nil {
+		return fmt.Errorf("%w: %w", ErrInvalid, err)
+	}
 	return checkPoint(s.Start, n, m)
 }
 
-// announcer returns what calls Progress, in a solve that begins at *began; or nil.
-func (s *Settings) announcer(began *time.Time) func(*check.Point) {
+func (s *Settings) criteria() check.Criteria { return check.Criteria(s.Stop).Times(1) }
+
+// announcer returns what calls Progress, in a solve that begins at *began; or nil. n and m are the sizes of x and z.
+func (s *Settings) announcer(began *time.Time, n, m int) search.Progress {
 	if s.Progress == nil {
 		return nil
 	}
-	return func(p *check.Point) {
+	lender := new(check.Lender)
+	return func(p *check.Point, proof check.Proof) {
 		defer fault.Blame("Progress")
-		s.Progress(Progress{Objective: p.Cost, Elapsed: p.Found.Sub(*began), Iterations: p.Iteration, Stage: p.Stage})
+		defer lender.Recall()
+		claim := proof.Claim(p.Score)
+		s.Progress(Progress{
+			Objective: p.Cost, Elapsed: p.Found.Sub(*began), Iterations: p.Iteration, Stage: p.Stage,
+			Bound: claim.Bound, Gap: claim.Gap, loan: lender.Lend(p.Stated), n: n, m: m,
+		})
 	}
 }

@@ -26,8 +26,8 @@ type variant struct {
 // solveVariant is Solve for such a type, which overrides the named methods.
 func solveVariant(ctx context.Context, p Problem, base method, overridden []string, s *Settings, began time.Time) (*Result, error) {
 	v := variant{newDriver(foreign{p}), base, !slices.Contains(overridden, "Evaluate")}
-	v.announce, v.unforked = s.announcer(&began), base.origin()
 	g := base.model()
+	v.criteria, v.announce, v.unforked = s.criteria(), s.announcer(&began, g.CallerN(), g.M), base.origin()
 	if n, m := v.sizes(); n != g.CallerN() || m != g.M {
 		return nil, fmt.Errorf("%w: the Point of %T has %d and %d coordinates, but the embedded Problem has %d and %d; give the type a Fork of its own",
 			ErrInvalid, p, n, m, g.CallerN(), g.M)
@@ -46,21 +46,20 @@ func solveVariant(ctx context.Context, p Problem, base method, overridden []stri
 func (v variant) solve(ctx context.Context, s *Settings, began time.Time) (search.Outcome, error) {
 	if s.Plain {
 		err := v.runPlain(ctx, s, s.Start)
-		return v.outcome(), err
+		return v.outcome(ctx, s), err
 	}
 	if err := v.propose(ctx, s); err != nil {
 		return search.Outcome{}, err
 	}
-	searched, err := runSearch(ctx, v.base, v.searchOptions(s, began))
+	searchCtx, stop := context.WithCancel(ctx)
+	defer stop()
+	searched, err := runSearch(searchCtx, v.base, v.searchOptions(s, began, stop))
 	if err != nil {
 		return search.Outcome{}, err
 	}
-	v.adopt(searched.Best)
-	outcome := v.outcome()
+	v.adopt(searched.Best, searched.Proof)
+	outcome := v.outcome(ctx, s)
 	outcome.Iterations += searched.Iterations
-	if v.judgesAsIs {
-		outcome.Proof = searched.Proof
-	}
 	return outcome, nil
 }
 
@@ -85,10 +84,18 @@ func (v variant) propose(ctx context.Context, s *Settings) error {
 	return nil
 }
 
-// searchOptions are those for going on from the best point, with what is left of the limits.
-func (v variant) searchOptions(s *Settings, began time.Time) search.Options {
+// searchOptions are those for going on from the best point, with what is left of the limits. They call stop once it is good enough.
+func (v variant) searchOptions(s *Settings, began time.Time, stop func()) search.Options {
 	options := s.forSearch(v.base, &began)
-	options.Progress, options.Start = v.adopt, nil
+	options.Start = nil
+	options.Progress = func(p *check.Point, proof check.Proof) {
+		if v.adopt(p, proof); v.isGoodEnough() {
+			stop()
+		}
+	}
+	if !v.judgesAsIs { // the search has other costs than the user's
+		options.Stop = check.Criteria{Stall: options.Stop.Stall}
+	}
 	if best := v.record.Best.Stated; exact.AllFinite(best) {
 		options.Start = v.withCopies(best)
 	}
@@ -104,8 +111,11 @@ func (v variant) searchOptions(s *Settings, began time.Time) search.Options {
 	return options
 }
 
-// adopt offers the driver a point of the search.
-func (v variant) adopt(p *check.Point) {
+// adopt offers the driver a point of the search, and what that has proved.
+func (v variant) adopt(p *check.Point, proof check.Proof) {
+	if v.judgesAsIs {
+		v.record.Proof = proof
+	}
 	g := v.base.model()
 	at := g.toCaller(g.Split(slices.Clone(p.Stated)))
 	if score := v.score(at); p.Feasible || !score.Feasible { // the search has the stricter test

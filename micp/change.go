@@ -2,10 +2,13 @@ package micp
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
+	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/support/fault"
 )
 
 // SetCost replaces the coefficient of v in the linear part of the cost. That includes what
@@ -128,6 +131,30 @@ func (r *Resolver) SetLimits(row Row, lower, upper float64) error {
 	}
 	r.noteRow(row, change)
 	return nil
+}
+
+// AddRows adds constraints of any kind on the model's variables, and returns their numbers. It copies them.
+// Each call costs one more set-up, so give the rows of one change together. To take a row
+// away again, give it infinite limits. The error wraps [ErrInvalid], and the model is then as it was.
+func (r *Resolver) AddRows(rows ...Constraint) (_ []Row, err error) {
+	defer fault.Catch(&err)
+	if r.search == nil {
+		return nil, errZeroResolver
+	}
+	if err := r.model.withRows(rows).validateForm(); err != nil {
+		return nil, err
+	}
+	before, added := r.model.Constraints, make([]Row, len(rows))
+	for k, row := range rows {
+		added[k] = Row(len(r.model.Constraints))
+		r.model.Constraints = append(r.model.Constraints, row.clone())
+	}
+	if err := r.setUp(context.Background()); err != nil {
+		r.model.Constraints = r.model.Constraints[:len(before)]
+		return nil, err
+	}
+	r.result.Status = admm.Unknown // any conflict was that of the model before
+	return added, nil
 }
 
 func (r *Resolver) checkRow(row Row) error {

@@ -36,6 +36,7 @@ func (m *evaluator) report(r *Result, outcome search.Outcome, began time.Time, b
 	}
 	claim := outcome.Proof.Claim(check.Score{Cost: least, Feasible: r.Violation <= qp.Tolerance && exact.Finite(r.Objective)})
 	r.Status, r.Bound, r.Gap = admm.Status(claim.Status), m.Sense.sign()*claim.Bound, claim.Gap
+	r.StopReason = admm.StopReason(outcome.Reason)
 	r.Elapsed = time.Since(began)
 }
 

@@ -54,6 +54,8 @@ func (m *Model) form(why purpose, threads int, meter *work.Meter) (*model.Model,
 type changing struct {
 	bounds map[Var]bool
 	rows   map[Row]bool
+	// isOpenEnded means that linear rows may yet come, on any variable.
+	isOpenEnded bool
 }
 
 // A compiled model is a flat one in numeric form, always as a minimization, with the same variables
@@ -63,6 +65,7 @@ type compiled struct {
 	form    *model.Model
 	editor  *qp.Editor
 	written []writtenRow // by row of the editor
+	curved  []curvedRow
 	lowered bool         // it has terms, so that the editor has only the rows that are open to change
 	squared map[Var]bool // the variables in the products of rows, whose signs may make those cones
 
@@ -83,6 +86,12 @@ type writtenRow struct {
 	rest Term    // the auxiliary variable for a part that is not linear, or the slack of a side that has an indicator
 }
 
+// A curvedRow is one that is not linear, with the rows and the terms that lowering made of it, each from the first to the end.
+type curvedRow struct {
+	row         Row
+	rows, terms [2]int
+}
+
 // takesBigM reports whether w is a side that has no indicator.
 func (w writtenRow) takesBigM() bool { return w.side != 0 && w.rest.Coef == 0 }
 
@@ -92,6 +101,9 @@ func (m *Model) compile(why purpose, open changing, threads int, meter *work.Met
 	f, err := m.flatten(why, meter)
 	if f == nil || err != nil {
 		return nil, err
+	}
+	for k := 0; open.isOpenEnded && k < len(f.choices); k++ {
+		f.link(&f.choices[k])
 	}
 	for {
 		c, err := f.compile(open, threads)

@@ -27,6 +27,12 @@ func (v Variable) domain() (d qp.Domain, lo, hi float64) {
 	return d, lo, hi
 }
 
+// nearest returns the value of v that is nearest to a given one.
+func (v Variable) nearest(value float64) float64 {
+	domain, lo, hi := v.domain()
+	return domain.Nearest(qp.Clamp(value, lo, hi))
+}
+
 func listed(values []float64, lo, hi float64) (qp.Domain, float64, float64) {
 	values = slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return v < lo || v > hi })
 	if len(values) == 0 {

@@ -244,17 +244,8 @@ func (e *evaluator) sensitivity(p *Expr, x []float64) (continuous, discrete floa
 	if e.gradient == nil {
 		e.gradient = make([]float64, len(x))
 	}
-	each := func(visit func(v Var, slope float64)) {
-		for _, t := range p.Terms {
-			visit(t.Var, t.Coef)
-		}
-		for _, t := range p.Products {
-			visit(t.X, t.Coef*x[t.Y])
-			visit(t.Y, t.Coef*x[t.X])
-		}
-	}
-	each(func(v Var, slope float64) { e.gradient[v] += slope })
-	each(func(v Var, _ float64) {
+	p.eachSlope(x, func(v Var, slope float64) { e.gradient[v] += slope })
+	p.eachSlope(x, func(v Var, _ float64) {
 		if size := math.Abs(e.gradient[v] * x[v]); e.isExact(v, x) {
 			discrete += size
 		} else {

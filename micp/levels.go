@@ -86,15 +86,24 @@ func (f *flat) linkChoices() {
 	used := f.usedVariables()
 	for k := range f.choices {
 		c := &f.choices[k]
-		if c.linked = used[c.index] || f.purpose != forSearch; c.linked {
-			position := c.index.Times(-1)
-			for level := 1; level < c.levels; level++ {
-				position.Add(float64(level), c.first+Var(level))
-			}
-			f.row(position, 0, 0)
+		if used[c.index] || f.purpose != forSearch {
+			f.link(c)
 		}
 		f.boundLevels(c)
 	}
+}
+
+// link gives the index of a choice its row, unless it has that.
+func (f *flat) link(c *choice) {
+	if c.linked {
+		return
+	}
+	position := c.index.Times(-1)
+	for level := 1; level < c.levels; level++ {
+		position.Add(float64(level), c.first+Var(level))
+	}
+	f.row(position, 0, 0)
+	c.linked = true
 }
 
 // boundLevels rules out those that the bounds of their index do.

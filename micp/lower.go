@@ -117,7 +117,9 @@ func (c *compiled) lowerCurvedRow(b qp.Builder, i Row, open bool, meter *work.Me
 		e, limit = Expr{Terms: []Term{{-rest.Coef, rest.Var}}, Products: e.Products, Calls: e.Calls}, 0
 		c.written = append(c.written, writtenRow{row: i, rest: rest})
 	}
+	firstRow, firstTerm := b.RowCount(), b.TermCount()
 	ranges, err := lower.AtMost(b, limit, unit, func(b qp.Builder) { e.lower(b, sign) }, meter)
+	c.curved = append(c.curved, curvedRow{i, [2]int{firstRow, b.RowCount()}, [2]int{firstTerm, b.TermCount()}})
 	for _, r := range ranges {
 		c.signing[Var(r.Var)] = append(c.signing[Var(r.Var)], r)
 	}

@@ -27,6 +27,8 @@ type ResolverSettings struct {
 	Iterations int
 	// TimeLimit also bounds each solve. Zero means no limit.
 	TimeLimit time.Duration
+	// Stop ends each solve sooner, once a solution is good enough.
+	Stop StopCriteria
 	// Seed selects the random choices. With no time limit, the same seed and
 	// the same calls give the same results.
 	Seed uint64
@@ -35,15 +37,15 @@ type ResolverSettings struct {
 }
 
 // A Resolver solves one model again and again as its costs, coefficients, row limits and
-// bounds change. Each solve starts from the last, on the calling goroutine, and keeps the
+// bounds change, and as it gains rows. Each solve starts from the last, on the calling goroutine, and keeps the
 // set-up. Once its storage has grown to fit, it does not allocate. In a model with a cone or
 // a function, the first change to a row or to a variable's bounds costs one more set-up. So does
 // a change that takes away a bound which gave some logic its big M.
 //
 // A Resolver is for one goroutine at a time.
 type Resolver struct {
-	model    Model // a private copy, whose cost term j is that of variable j
-	settings ResolverSettings
+	model    Model            // a private copy, whose cost term j is that of variable j
+	settings ResolverSettings // whose Target is for the cost as it is minimized
 	open     changing
 	products map[[2]Var][]int // the places of each pair in the cost; nil until it is needed
 
@@ -71,7 +73,7 @@ func NewResolverContext(ctx context.Context, m *Model, settings *ResolverSetting
 	if err := m.validateForm(); err != nil {
 		return nil, err
 	}
-	if err := (&Settings{TimeLimit: s.TimeLimit, Start: s.Start}).validate(m); err != nil {
+	if err := (&Settings{TimeLimit: s.TimeLimit, Stop: s.Stop, Start: s.Start}).validate(m); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
 	if s.Iterations < 0 {
@@ -80,7 +82,8 @@ func NewResolverContext(ctx context.Context, m *Model, settings *ResolverSetting
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	r := &Resolver{model: m.forResolving(), settings: s, open: changing{map[Var]bool{}, map[Row]bool{}}}
+	s.Stop = StopCriteria(check.Criteria(s.Stop).Times(m.Sense.sign()))
+	r := &Resolver{model: m.forResolving(), settings: s, open: changing{bounds: map[Var]bool{}, rows: map[Row]bool{}}}
 	if err := r.setUp(ctx); err != nil {
 		return nil, err
 	}
@@ -101,7 +104,7 @@ func (r *Resolver) setUp(ctx context.Context) error {
 	if c == nil {
 		return cmp.Or(ctx.Err(), err, context.DeadlineExceeded)
 	}
-	options := search.Options{Seed: r.settings.Seed, Quota: heuristic.Unlimited}
+	options := search.Options{Seed: r.settings.Seed, Stop: check.Criteria(r.settings.Stop), Quota: heuristic.Unlimited}
 	options.Quota.Iterations = r.settings.Iterations
 	next, err := search.NewResolver(ctx, c.form, c.editor.Pattern(), options)
 	switch {
@@ -117,14 +120,25 @@ func (r *Resolver) setUp(ctx context.Context) error {
 	return nil
 }
 
+// clone returns a deep copy of m.
+func (m *Model) clone() Model {
+	c := Model{Name: m.Name, Sense: m.Sense, Variables: slices.Clone(m.Variables), Constraints: slices.Clone(m.Constraints), Cost: m.Cost.renumbered(sameVar)}
+	for j := range c.Variables {
+		c.Variables[j].Values = slices.Clone(c.Variables[j].Values)
+	}
+	for i := range c.Constraints {
+		c.Constraints[i] = c.Constraints[i].clone()
+	}
+	return c
+}
+
 // forResolving returns a deep copy of m whose cost term j is that of variable j. Any
 // further terms of a variable come after those, since summing them would round.
 func (m *Model) forResolving() Model {
-	same := func(v Var) Var { return v }
-	c := Model{Name: m.Name, Sense: m.Sense, Variables: slices.Clone(m.Variables), Constraints: slices.Clone(m.Constraints), Cost: m.Cost.renumbered(same)}
+	c := m.clone()
 	c.Cost.Terms = make([]Term, len(m.Variables))
 	for j := range c.Variables {
-		c.Variables[j].Values, c.Cost.Terms[j].Var = slices.Clone(c.Variables[j].Values), Var(j)
+		c.Cost.Terms[j].Var = Var(j)
 	}
 	for _, t := range m.Cost.Terms {
 		if first := &c.Cost.Terms[t.Var]; first.Coef == 0 {
@@ -133,10 +147,15 @@ func (m *Model) forResolving() Model {
 			c.Cost.Terms = append(c.Cost.Terms, t)
 		}
 	}
-	for i := range c.Constraints {
-		c.Constraints[i] = c.Constraints[i].renumbered(same)
-	}
 	return c
+}
+
+// Model returns a copy of the model as it now stands, to print, write, price or solve by other means.
+// Its variables and rows have the same numbers.
+func (r *Resolver) Model() *Model {
+	m := r.model.clone()
+	m.Cost.Terms = slices.DeleteFunc(m.Cost.Terms, func(t Term) bool { return t.Coef == 0 })
+	return &m
 }
 
 // shareData puts the variables and the terms of the stated model in the storage of the flat one,

@@ -41,6 +41,12 @@ type Result struct {
 	TimeToBest, Elapsed time.Duration
 	// Stages says where the time of a [Solve] went, the longest first. A [Resolver] leaves it nil.
 	Stages []StageEffort `json:",omitempty"`
+	// StopReason says why the solve ended.
+	StopReason admm.StopReason `json:",omitempty"`
+	// LazyRows are those that [Settings.Lazy] has returned. In Worst and in a Conflict, they are numbered after the model's own.
+	LazyRows []Constraint `json:",omitempty"`
+	// Goals are those of [SolveGoals].
+	Goals []GoalResult `json:",omitempty"`
 }
 
 // A StageEffort is what one stage of the search took, and what it gave.

@@ -24,6 +24,17 @@ func (e Expr) eachVariable(visit func(Var)) {
 	e.eachArgument(func(a *Expr) { a.eachVariable(visit) })
 }
 
+// eachSlope visits the parts of the gradient at x of the terms and products of e. A variable may have several.
+func (e *Expr) eachSlope(x []float64, visit func(v Var, slope float64)) {
+	for _, t := range e.Terms {
+		visit(t.Var, t.Coef)
+	}
+	for _, t := range e.Products {
+		visit(t.X, t.Coef*x[t.Y])
+		visit(t.Y, t.Coef*x[t.X])
+	}
+}
+
 // eachArgument visits those of the calls and the pieces of e.
 func (e Expr) eachArgument(visit func(*Expr)) {
 	for _, c := range e.Calls {
@@ -75,3 +86,8 @@ func (c Constraint) renumbered(place func(Var) Var) Constraint {
 	}
 	return c
 }
+
+// clone returns a deep copy of c.
+func (c Constraint) clone() Constraint { return c.renumbered(sameVar) }
+
+func sameVar(v Var) Var { return v }

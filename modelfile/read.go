@@ -76,6 +76,24 @@ func ReadSolution(ctx context.Context, r io.Reader, m *micp.Model) ([]float64, e
 
 // ReadSolution is the function [ReadSolution], within these limits.
 func (l Limits) ReadSolution(ctx context.Context, r io.Reader, m *micp.Model) ([]float64, error) {
+	return readValues(ctx, l, r, m, solution.Read)
+}
+
+// ReadPartialSolution is [ReadSolution] for the solution of another model, such as yesterday's, for use as
+// [micp.Settings.PartialStart]. It skips the names that m does not have, and has no value for a variable that
+// the file leaves out. A file with no value for any variable of m is an error.
+func ReadPartialSolution(ctx context.Context, r io.Reader, m *micp.Model) (map[micp.Var]float64, error) {
+	return Limits{}.ReadPartialSolution(ctx, r, m)
+}
+
+// ReadPartialSolution is the function [ReadPartialSolution], within these limits.
+func (l Limits) ReadPartialSolution(ctx context.Context, r io.Reader, m *micp.Model) (map[micp.Var]float64, error) {
+	return readValues(ctx, l, r, m, solution.ReadPartial)
+}
+
+func readValues[Values []float64 | map[micp.Var]float64](
+	ctx context.Context, l Limits, r io.Reader, m *micp.Model, read func(*source.Source, *micp.Model) (Values, error),
+) (Values, error) {
 	if err := inspect.ValidateQuickly(m); err != nil {
 		return nil, err
 	}
@@ -83,9 +101,9 @@ func (l Limits) ReadSolution(ctx context.Context, r io.Reader, m *micp.Model) ([
 	if err != nil {
 		return nil, publicError(err)
 	}
-	x, err := solution.Read(src, m)
+	values, err := read(src, m)
 	if err != nil {
 		return nil, publicError(src.Locate(err))
 	}
-	return x, nil
+	return values, nil
 }

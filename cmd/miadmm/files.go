@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -15,6 +16,7 @@ type input struct {
 	model    *micp.Model
 	warnings []modelfile.Warning
 	start    []float64
+	partial  map[micp.Var]float64
 }
 
 func label(path string) string {
@@ -38,7 +40,7 @@ func (c *command) load(ctx context.Context) (input, error) {
 	done := make(chan error, 1)
 	go func() {
 		err := c.readModel(ctx, &in)
-		if err == nil && c.startPath != "" {
+		if err == nil && cmp.Or(c.startPath, c.partialPath) != "" {
 			err = c.readStart(ctx, &in)
 		}
 		done <- err
@@ -62,18 +64,24 @@ func (c *command) readModel(ctx context.Context, in *input) (err error) {
 	return nil
 }
 
+// readStart reads the file of -start or of -partial.
 func (c *command) readStart(ctx context.Context, in *input) (err error) {
-	r := c.stdin
-	if c.startPath != standardStream {
-		f, err := os.Open(c.startPath)
+	path, r := cmp.Or(c.startPath, c.partialPath), c.stdin
+	if path != standardStream {
+		f, err := os.Open(path)
 		if err != nil {
 			return err
 		}
 		defer f.Close()
 		r = f
 	}
-	if in.start, err = c.limits.ReadSolution(ctx, r, in.model); err != nil {
-		return fmt.Errorf("%s: %w", label(c.startPath), err)
+	if c.partialPath != "" {
+		in.partial, err = c.limits.ReadPartialSolution(ctx, r, in.model)
+	} else {
+		in.start, err = c.limits.ReadSolution(ctx, r, in.model)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", label(path), err)
 	}
 	return nil
 }

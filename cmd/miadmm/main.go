@@ -3,7 +3,7 @@
 //
 // Usage:
 //
-//	miadmm [-time 1s] [-seed N] [-threads N] [-start FILE] [-out FILE] [-json] [-stats] FILE
+//	miadmm [-time 1s] [-gap 1%] [-seed N] [-threads N] [-start FILE] [-out FILE] [-json] [-prices] [-stats] FILE
 //
 // It exits with 0 if it has a solution, 3 if it has none, 1 for bad input or a
 // failed write, and 2 for bad usage. "miadmm -h" describes the flags.
@@ -20,6 +20,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/miadmm/admm"
 	"github.com/miadmm/admm/internal/support/pages"
 	"github.com/miadmm/admm/micp"
 )
@@ -69,7 +70,9 @@ func (c *command) run(ctx context.Context, args []string) int {
 	o, err := c.solve(ctx)
 	if err == nil {
 		// The answer is printed even if its file cannot be written.
-		err = errors.Join(c.save(o), c.print(o))
+		err = c.save(o)
+		o.prices = c.findPrices(context.WithoutCancel(ctx), o)
+		err = errors.Join(err, c.print(o))
 	}
 	switch {
 	case err != nil:
@@ -82,10 +85,11 @@ func (c *command) run(ctx context.Context, args []string) int {
 }
 
 // An outcome is what there is to report. If reading was cut short, the model is
-// nil and the result is the zero value, whose status is unknown.
+// nil and the result has only the status unknown, and the reason.
 type outcome struct {
 	input
 	result            *micp.Result
+	prices            *micp.Prices  // or nil
 	readTime, elapsed time.Duration // both from the start of the program
 }
 
@@ -98,7 +102,7 @@ func (c *command) solve(ctx context.Context) (outcome, error) {
 	switch {
 	case errors.Is(err, context.DeadlineExceeded), errors.Is(err, context.Canceled):
 		fmt.Fprintln(c.stderr, "miadmm: stopped before the input was read")
-		return outcome{result: &micp.Result{}, readTime: o.readTime, elapsed: o.readTime}, nil
+		return outcome{result: &micp.Result{StopReason: reasonOf(err)}, readTime: o.readTime, elapsed: o.readTime}, nil
 	case err != nil:
 		return o, err
 	}
@@ -106,12 +110,25 @@ func (c *command) solve(ctx context.Context) (outcome, error) {
 		fmt.Fprintf(c.stderr, "miadmm: warning: %s: %v\n", c.modelLabel(), w)
 	}
 	fmt.Fprintf(c.stderr, "%s: %s\n", c.modelLabel(), describe(in.model))
+	if c.partialPath != "" {
+		fmt.Fprintf(c.stderr, "%s: values for %d of the variables\n", label(c.partialPath), len(in.partial))
+	}
 	log := progressLog{w: c.stderr, offset: o.readTime}
-	o.result, err = micp.Solve(ctx, in.model, &micp.Settings{Seed: c.seed, Threads: c.threads, Start: in.start, Progress: log.add})
+	o.result, err = micp.Solve(ctx, in.model, &micp.Settings{
+		Stop: c.stop, Seed: c.seed, Threads: c.threads, Start: in.start, PartialStart: in.partial, Progress: log.add,
+	})
 	log.flush()
 	if err != nil {
 		return o, fmt.Errorf("%s: %w", c.modelLabel(), err)
 	}
 	o.elapsed = time.Since(c.began)
 	return o, nil
+}
+
+// reasonOf returns that for the error of a context.
+func reasonOf(err error) admm.StopReason {
+	if errors.Is(err, context.Canceled) {
+		return admm.StopCanceled
+	}
+	return admm.StopTimeLimit
 }

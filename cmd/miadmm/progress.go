@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 	"time"
 
@@ -31,9 +32,16 @@ func (l *progressLog) add(p micp.Progress) {
 
 func (l *progressLog) flush() {
 	if l.pending {
-		fmt.Fprintf(l.w, "%9.3fs  %-18.10g %s\n", (l.offset + l.last.Elapsed).Seconds(), l.last.Objective, l.last.Stage)
+		fmt.Fprintf(l.w, "%9.3fs  %-18.10g %-12s %s\n", (l.offset + l.last.Elapsed).Seconds(), l.last.Objective, l.last.Stage, gapText(l.last))
 		l.pending = false
 	}
+}
+
+func gapText(p micp.Progress) string {
+	if math.IsInf(p.Bound, 0) {
+		return "no bound"
+	}
+	return fmt.Sprintf("bound %-14.8g gap %.3f%%", p.Bound+0, 100*p.Gap)
 }
 
 // describe gives the size of a model in a line.

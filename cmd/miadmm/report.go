@@ -17,6 +17,7 @@ const mostShown = 20
 // A report is the output of -json. A field that does not apply is left out.
 type report struct {
 	Status     string     `json:"status"`
+	StopReason string     `json:"stop_reason"`
 	Objective  *float64   `json:"objective,omitempty"`
 	Bound      *float64   `json:"bound,omitempty"`
 	Gap        *float64   `json:"gap,omitempty"`
@@ -28,6 +29,7 @@ type report struct {
 	TotalTime  float64    `json:"total_seconds"`
 	Warnings   []string   `json:"warnings,omitempty"`
 	Stages     []stage    `json:"stages,omitempty"`
+	Prices     *prices    `json:"prices,omitempty"`
 	Variables  values     `json:"variables,omitzero"`
 }
 
@@ -39,7 +41,7 @@ type worstRow struct {
 
 func newReport(o outcome) report {
 	res := o.result
-	r := report{Status: res.Status.String(), ReadTime: o.readTime.Seconds(), TotalTime: o.elapsed.Seconds()}
+	r := report{Status: res.Status.String(), StopReason: res.StopReason.String(), ReadTime: o.readTime.Seconds(), TotalTime: o.elapsed.Seconds()}
 	for _, w := range o.warnings {
 		r.Warnings = append(r.Warnings, w.String())
 	}
@@ -58,7 +60,7 @@ func newReport(o outcome) report {
 	}
 	r.Objective, r.Gap = ifFinite(res.Objective), ifFinite(res.Gap)
 	r.TimeToBest = ifFinite((o.readTime + res.TimeToBest).Seconds())
-	r.Variables = newValues(o.model, res.X)
+	r.Variables, r.Prices = newValues(o.model, res.X), newPrices(o.model, o.prices)
 	return r
 }
 
@@ -91,6 +93,7 @@ func (r *report) writeText(w io.Writer, withValues bool) error {
 	if r.Gap != nil {
 		fmt.Fprintf(t, "gap\t%.3f%%\n", 100**r.Gap)
 	}
+	fmt.Fprintf(t, "stopped\t%s\n", r.StopReason)
 	fmt.Fprintf(t, "time\t%.3fs\n", r.TotalTime)
 	if r.Conflict != nil {
 		fmt.Fprintf(t, "\n%s\n", r.Conflict.text)
@@ -99,10 +102,7 @@ func (r *report) writeText(w io.Writer, withValues bool) error {
 		fmt.Fprintln(t, "\nNo solution. The closest point found violates these rows most:")
 	}
 	for _, row := range r.WorstRows {
-		name, violation := shown(row.Name), math.Inf(1)
-		if row.Name == "" {
-			name = "row " + strconv.Itoa(row.Index)
-		}
+		name, violation := shown(rowLabel(row.Name, row.Index)), math.Inf(1)
 		if row.Violation != nil {
 			violation = *row.Violation
 		}
@@ -110,26 +110,36 @@ func (r *report) writeText(w io.Writer, withValues bool) error {
 	}
 	writeStages(t, r.Stages)
 	if withValues {
-		r.writeNonzeros(t)
+		writeNonzeros(t, "Nonzero values", "-out FILE or -json", r.Variables)
 	}
+	r.Prices.writeText(t)
 	return t.Flush()
 }
 
-func (r *report) writeNonzeros(w io.Writer) {
+// rowLabel returns the name of a row, or else its number.
+func rowLabel(name string, index int) string {
+	if name == "" {
+		return "row " + strconv.Itoa(index)
+	}
+	return name
+}
+
+// writeNonzeros writes the first of those under a heading, and names the flags that give the rest.
+func writeNonzeros(w io.Writer, heading, flags string, all values) {
 	count := 0
-	for _, v := range r.Variables {
+	for _, v := range all {
 		if v.value == 0 {
 			continue
 		}
 		count++
 		if count == 1 {
-			fmt.Fprintln(w, "\nNonzero values:")
+			fmt.Fprintf(w, "\n%s:\n", heading)
 		}
 		if count <= mostShown {
 			fmt.Fprintf(w, "  %s\t%.9g\n", shown(v.key), v.value)
 		}
 	}
 	if count > mostShown {
-		fmt.Fprintf(w, "  and %d more; -out FILE or -json gives them all\n", count-mostShown)
+		fmt.Fprintf(w, "  and %d more; %s gives them all\n", count-mostShown, flags)
 	}
 }

@@ -157,6 +157,9 @@ func (r *Record) keep(score Score, reduced []float64) Score {
 	if !r.wants(score, reduced) {
 		return score
 	}
+	if score = r.screen(score); !r.wants(score, reduced) {
+		return score
+	}
 	p, best := r.spare, r.improves(score)
 	p.Score, p.Stage, p.Iteration, p.Found = score, r.Stage, r.Iteration, time.Now()
 	if reduced != nil {
@@ -173,5 +176,17 @@ func (r *Record) keep(score Score, reduced []float64) Score {
 		r.Best = p
 	}
 	r.share(p)
+	return score
+}
+
+// screen returns the score of the spare point once any lazy rows count too.
+func (r *Record) screen(score Score) Score {
+	if !score.Feasible || r.Judge == nil || r.Form.Lazy == nil {
+		return score
+	}
+	r.meter.Spend(r.caller.Work())
+	if violation := r.Form.Lazy.Violation(r.spare.Stated); violation > 0 {
+		score.Feasible, score.Violation = false, violation
+	}
 	return score
 }

@@ -26,6 +26,8 @@ type Model struct {
 	Dense *Dense
 	// Caller is the model as it was stated. Nil means that the Program is.
 	Caller Caller
+	// Lazy has further rows, or is nil. A form that has them has a whole program, and no other view.
+	Lazy Lazy
 
 	constraintsOnly bool
 }

@@ -17,14 +17,23 @@ type board struct {
 	best       *check.Point
 	proof      check.Proof
 	iterations int
-	tally      tally
+	tally      Tally
 	err        error
-	progress   func(*check.Point)
+	progress   Progress
+	criteria   check.Criteria
+	stall      *time.Timer // runs from the last better solution, if the criteria ask for that
 	stop       func()
 }
 
-func newBoard(progress func(*check.Point), stop func()) *board {
-	return &board{proof: check.Unproved, progress: progress, stop: stop}
+func newBoard(progress Progress, criteria check.Criteria, stop func()) *board {
+	return &board{proof: check.Unproved, progress: progress, criteria: criteria, stop: stop}
+}
+
+// close releases the timer.
+func (b *board) close() {
+	if b.stall != nil {
+		b.stall.Stop()
+	}
 }
 
 // post takes a point that is from no program.
@@ -43,6 +52,10 @@ func (b *board) postTo(program *program, p *check.Point) {
 	if p.Feasible {
 		b.tally.of(p.Stage).Solutions++
 	}
+	if p.Feasible && b.criteria.Stall > 0 {
+		b.close()
+		b.stall = time.AfterFunc(b.criteria.Stall, b.stop)
+	}
 	if p.Feasible && b.progress != nil && b.err == nil {
 		b.announce(p)
 	}
@@ -52,7 +65,7 @@ func (b *board) postTo(program *program, p *check.Point) {
 func (b *board) announce(p *check.Point) {
 	defer fault.Catch(&b.err)
 	defer fault.Blame("Progress")
-	b.progress(p)
+	b.progress(p, b.proof)
 }
 
 func (b *board) postProof(p check.Proof) {
@@ -85,7 +98,7 @@ func (b *board) postTime(stage string, began time.Time) {
 }
 
 func (b *board) stopIfSettled() {
-	if b.err != nil || b.proof.Settles(b.best.Score) {
+	if b.err != nil || b.proof.Settles(b.best.Score) || b.criteria.AreMet(b.best, b.proof) {
 		b.stop()
 	}
 }

@@ -71,13 +71,13 @@ func isWithin(view *model.Dense, share float64, total work.Units) bool {
 func isFound(p *check.Point) bool { return p.Feasible && p.Stage != heuristic.StageStart }
 
 // onlyBetterThan returns progress, which may be nil, for a search that follows one which ended at a point.
-func onlyBetterThan(p *check.Point, progress func(*check.Point)) func(*check.Point) {
+func onlyBetterThan(p *check.Point, progress Progress) Progress {
 	if progress == nil {
 		return nil
 	}
-	return func(next *check.Point) {
+	return func(next *check.Point, proof check.Proof) {
 		if next.Beats(p.Score) {
-			progress(next)
+			progress(next, proof)
 		}
 	}
 }
@@ -93,12 +93,12 @@ func runUnlessFruitless(ctx context.Context, form *model.Model, options Options,
 	timer := time.AfterFunc(time.Until(deadline)/2, giveUp)
 	defer timer.Stop()
 	announce := options.Progress
-	options.Progress = func(p *check.Point) {
+	options.Progress = func(p *check.Point, proof check.Proof) {
 		if isFound(p) {
 			timer.Stop()
 		}
 		if announce != nil {
-			announce(p)
+			announce(p, proof)
 		}
 	}
 	return run(ctx, form, options)

@@ -23,7 +23,7 @@ func addSlack(b *qptest.Sketch, i int32, sign, price float64) {
 
 // programsOf returns those that the workers would search.
 func programsOf(t *testing.T, m *qp.Model) []*program {
-	s := &search{Setup: heuristic.Setup{Form: &model.Model{Program: m}}, board: newBoard(nil, nil)}
+	s := &search{Setup: heuristic.Setup{Form: &model.Model{Program: m}}, board: newBoard(nil, check.Criteria{}, nil)}
 	s.presolve(work.NewMeter(t.Context()))
 	return s.programs
 }
@@ -34,7 +34,7 @@ func wantOptimum(t *testing.T, m *qp.Model, optimum float64, without ...string) 
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
 	tolerance := 1e-6 * max(1, math.Abs(optimum))
-	outcome, err := Run(ctx, &model.Model{Program: m}, Options{Threads: 1, Without: without, Progress: func(p *check.Point) {
+	outcome, err := Run(ctx, &model.Model{Program: m}, Options{Threads: 1, Without: without, Progress: func(p *check.Point, _ check.Proof) {
 		if p.Cost <= optimum+tolerance {
 			stop()
 		}

@@ -14,8 +14,9 @@ import (
 func Nested(without []string) heuristic.Nested {
 	return func(part heuristic.Part, meter *work.Meter) (*check.Point, bool) {
 		options := Options{
-			Seed: part.Seed, Threads: 1, Start: part.Start, Progress: part.Progress, budget: part.Budget, isNested: true,
-			Without: slices.Concat(without, part.Without, []string{heuristic.ADMM.Name}),
+			Seed: part.Seed, Threads: 1, Start: part.Start, budget: part.Budget, isNested: true,
+			Progress: func(p *check.Point, _ check.Proof) { part.Progress(p) },
+			Without:  slices.Concat(without, part.Without, []string{heuristic.ADMM.Name}),
 		}
 		outcome, err := Run(meter.Context(), &model.Model{Program: part.Model}, options)
 		if err != nil {

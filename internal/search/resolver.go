@@ -27,7 +27,8 @@ type Resolver struct {
 	quota, left heuristic.Quota // of each solve, and of the one under way
 	budget      work.Units      // of each solve
 	restarts    bool            // it runs the caller's own method
-	progress    func(*check.Point)
+	criteria    check.Criteria
+	progress    Progress
 	told        check.Score // the last that progress has had
 
 	// Start is where the next solve begins, in the caller's variables: at first zero, and then the last result.
@@ -55,7 +56,7 @@ func NewResolver(ctx context.Context, form *model.Model, pattern *qp.Model, opti
 	if err != nil {
 		return nil, err
 	}
-	r := &Resolver{space: w, units: units, progress: options.Progress, Start: make([]float64, form.Vars())}
+	r := &Resolver{space: w, units: units, criteria: options.Stop, progress: options.Progress, Start: make([]float64, form.Vars())}
 	w.Quota, r.restarts = &r.left, w.Features().Has(heuristic.Prox)
 	r.setBudget(options.Quota)
 	inPlace := slices.DeleteFunc(slices.Clone(heuristic.All), func(d *heuristic.Declaration) bool { return !d.InPlace })
@@ -132,7 +133,12 @@ func (r *Resolver) Solve(ctx context.Context, deadline time.Time) Outcome {
 	if record.Solved() {
 		r.standard = qp.Given
 	}
-	return Outcome{Best: record.Best, Proof: record.Proof, Iterations: w.Iterations}
+	limit := check.IterationLimit
+	if w.Stopped() {
+		limit = check.TimeLimit
+	}
+	reason := r.criteria.Reason(ctx, record.Best, record.Proof, limit)
+	return Outcome{Best: record.Best, Proof: record.Proof, Reason: reason, Iterations: w.Iterations}
 }
 
 // spendBudget tries the choices of a start, unless that is nil, and then gives turns.
@@ -147,17 +153,17 @@ func (r *Resolver) spendBudget(start []float64) {
 	}
 }
 
-// isOver reports whether the result is proved or the time is up.
+// isOver reports whether the result is proved or good enough, or the time is up.
 func (r *Resolver) isOver() bool {
 	record := r.space.Record
-	return r.space.Stopped() || record.Proof.Settles(record.Best.Score)
+	return r.space.Stopped() || record.Proof.Settles(record.Best.Score) || r.criteria.AreMet(record.Best, record.Proof)
 }
 
 // tell passes on a better solution.
 func (r *Resolver) tell() {
 	if record := r.space.Record; r.progress != nil && record.Solved() && record.Best.Beats(r.told) {
 		r.told = record.Best.Score
-		r.progress(record.Best)
+		r.progress(record.Best, record.Proof)
 	}
 }
 

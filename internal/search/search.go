@@ -26,7 +26,9 @@ type Options struct {
 	Threads int       // at least 1
 	Start   []float64 // in the caller's variables, or nil
 	// Progress, if not nil, is told of each better solution, one at a time.
-	Progress func(*check.Point)
+	Progress Progress
+	// Stop says when a solution is good enough.
+	Stop check.Criteria
 	// Method proposes the points of a form that has a composite.
 	Method heuristic.Method
 	// Quota limits the runs of ADMM. The zero value is no limit.
@@ -41,6 +43,9 @@ type Options struct {
 	heuristics []*heuristic.Declaration // in place of heuristic.All
 }
 
+// A Progress takes a better solution, and what has been proved by then.
+type Progress func(*check.Point, check.Proof)
+
 // A Source is a Problem of package admm that gives what Solve would search with default settings.
 type Source interface {
 	ForAblation(*work.Meter) (*model.Model, Options)
@@ -50,8 +55,9 @@ type Source interface {
 type Outcome struct {
 	Best       *check.Point // the best solution, or else the least-violating point
 	Proof      check.Proof
+	Reason     check.Reason
 	Iterations int // of ADMM
-	Efforts    []Effort
+	Efforts    Tally
 
 	spent work.Units // by its first worker, and before that began
 }
@@ -67,20 +73,31 @@ type search struct {
 
 	spent       work.Units   // by the first worker, in lockstep
 	restriction *restriction // if the form is one that may yet be widened
+	lazyRound   *lazyRound   // if it has lazy rows
 }
 
-// Run searches a form until ctx ends, until the result is proved or, if ctx has no
+// Run searches a form until ctx ends, until the result is proved or good enough or, if ctx has no
 // deadline, until it has stopped improving. Its errors are convexity's for a
 // nonconvex cost, and fault's for a failure in a worker or in Progress.
-func Run(ctx context.Context, form *model.Model, options Options) (Outcome, error) {
+func Run(ctx context.Context, form *model.Model, options Options) (outcome Outcome, err error) {
 	options.Quota = cmp.Or(options.Quota, heuristic.Unlimited)
-	if form.HasWholeProgram() && options.budget == 0 {
+	if form.HasWholeProgram() && options.budget == 0 && form.Lazy == nil {
 		form = withDenseSquares(form, work.NewMeter(ctx))
 	}
 	if form.Program == nil && form.Composite == nil {
-		return runOnDenseData(ctx, form, options)
+		outcome, err = runOnDenseData(ctx, form, options)
+	} else {
+		outcome, err = run(ctx, form, options)
 	}
-	return run(ctx, form, options)
+	if err != nil {
+		return Outcome{}, err
+	}
+	byItself := check.Stalled
+	if options.Quota != heuristic.Unlimited {
+		byItself = check.IterationLimit
+	}
+	outcome.Reason = options.Stop.Reason(ctx, outcome.Best, outcome.Proof, byItself)
+	return outcome, nil
 }
 
 // run is Run on the views that the form has.
@@ -93,7 +110,8 @@ func run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 	if options.heuristics == nil {
 		options.heuristics = heuristic.All
 	}
-	s := &search{options: options, board: newBoard(options.Progress, stop)}
+	s := &search{options: options, board: newBoard(options.Progress, options.Stop, stop)}
+	defer s.board.close()
 	s.Setup = heuristic.Setup{Form: form, Method: options.Method, Start: options.Start, Without: options.Without, Nested: Nested(options.Without)}
 	s.IsNested = options.isNested
 	s.HasQuota = options.Quota != heuristic.Unlimited
@@ -120,13 +138,15 @@ func run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 		s.findGram(meter)
 		s.searchRestricted(ctx, func() {
 			s.sweep(record, meter)
-			if ctx.Err() == nil && s.makePrograms(meter) {
-				s.runWorkers(ctx)
-			}
+			s.generateRows(func() {
+				if ctx.Err() == nil && s.makePrograms(meter) {
+					s.runWorkers(ctx)
+				}
+			})
 		})
 	}
 	s.reduceViolation(ctx, record)
-	return Outcome{s.board.best, s.board.proof, s.board.iterations, s.board.tally, meter.Spent() + s.spent}, s.board.err
+	return Outcome{Best: s.board.best, Proof: s.board.proof, Iterations: s.board.iterations, Efforts: s.board.tally, spent: meter.Spent() + s.spent}, s.board.err
 }
 
 // tryEveryChoice does so if they are few: by branch and bound if the program is the quicker way to

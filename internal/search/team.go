@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/miadmm/admm/internal/check"
 	"github.com/miadmm/admm/internal/search/heuristic"
 	"github.com/miadmm/admm/internal/support/parallel"
 	"github.com/miadmm/admm/internal/support/work"
@@ -15,7 +16,7 @@ func (s *search) runWorkers(ctx context.Context) {
 	_, timed := ctx.Deadline()
 	free := timed && !s.HasQuota && s.options.budget == 0
 	switch {
-	case s.threadPool != nil || s.options.budget > 0:
+	case s.threadPool != nil || s.options.budget > 0 || !free && s.Form.Lazy != nil: // workers share lazy rows at once, and not between rounds
 		s.Team = 1
 	case free:
 		s.Team = s.options.Threads
@@ -39,7 +40,7 @@ func (s *search) runWorkers(ctx context.Context) {
 func (s *search) runFreely(ctx context.Context) {
 	s.parallel(func(id int) {
 		w := s.newWorker(ctx, id, true)
-		for ctx.Err() == nil && !w.meter.Stopped() && !s.restriction.isCramped(w.meter.Spent(), w.read()) {
+		for ctx.Err() == nil && !w.meter.Stopped() && !s.shouldBeginAgain(w.meter.Spent(), w.read()) {
 			if !w.step() {
 				time.Sleep(time.Millisecond) // until another worker has posted something to work on
 			}
@@ -71,10 +72,15 @@ func (s *search) runInLockstep(ctx context.Context) {
 		if s.board.best != before && s.board.best.Feasible {
 			improved = now
 		}
-		if s.restriction.isCramped(now, s.board.best) || s.isOver(now, improved, proposed) {
+		if s.shouldBeginAgain(now, s.board.best) || s.isOver(now, improved, proposed) {
 			return
 		}
 	}
+}
+
+// shouldBeginAgain reports whether the workers should stop for other programs, given the work of one and the best point.
+func (s *search) shouldBeginAgain(spent work.Units, best *check.Point) bool {
+	return s.restriction.isCramped(spent, best) || s.lazyRound.isOver(spent)
 }
 
 // isOver reports whether to stop after a round, given when the best solution last
@@ -87,6 +93,8 @@ func (s *search) isOver(now, improved, proposed work.Units) bool {
 		return false
 	case s.HasQuota: // the other heuristics go on for as long again as ADMM took, within the least patience
 		return now >= proposed+minPatience || now >= 2*proposed && s.board.best.Feasible
+	case s.options.Stop.Stall > 0 && s.board.best.Feasible: // the board's timer ends the search
+		return false
 	}
 	patience := min(max(work.Units(patiencePasses*s.Form.Size()), minPatience), maxPatience)
 	wait := max(patience, improved)

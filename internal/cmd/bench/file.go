@@ -47,7 +47,7 @@ func (f file) solveWithout(ctx context.Context, stage string, seed uint64, found
 	}
 	_, err = search.Run(ctx, form, search.Options{
 		Seed: seed, Threads: parallel.Threads(0), Without: []string{stage},
-		Progress: func(p *check.Point) { found(sign * p.Cost) },
+		Progress: func(p *check.Point, _ check.Proof) { found(sign * p.Cost) },
 	})
 	return err
 }

@@ -101,7 +101,7 @@ func (p switched) solveWithout(ctx context.Context, stage string, seed uint64, f
 	}
 	form, options := direct.ForAblation(work.NewMeter(ctx))
 	options.Seed, options.Without = seed, []string{stage}
-	options.Progress = func(p *check.Point) { found(p.Cost) }
+	options.Progress = func(p *check.Point, _ check.Proof) { found(p.Cost) }
 	_, err := search.Run(ctx, form, options)
 	return err
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/miadmm/admm/internal/model/cone"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/numeric/sparse"
+	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/prepare/scale"
 	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/support/work"
@@ -32,6 +33,19 @@ type Multipliers struct {
 	// the choices hold a side of a cone at zero, no such multipliers need exist. They are then those
 	// of the equations of that face, and the Bounds of those choices are no derivatives.
 	Terms []float64
+}
+
+// SolveForMultipliers is one solve WithMultipliers, of a program that is in the units in which it was stated.
+func SolveForMultipliers(m *qp.Model, x []float64, meter *work.Meter) Solution {
+	scaled := scale.InNaturalUnits(m)
+	x = slices.Clone(x)
+	scaled.Scale(x)
+	solution := NewCold(&scaled.Model, m.Discrete(), propagate.NewBox(&scaled.Model), meter).Solve(x, math.Inf(1), PointOnly)
+	if solution.Status == activeset.Optimal {
+		solution.X = scaled.Unscale(nil, solution.X)
+		solution.Multipliers = multipliersAt(m, solution.X, meter)
+	}
+	return solution
 }
 
 // multipliersAt returns those of m at x, which is optimal for its choices, or nil. The solve that

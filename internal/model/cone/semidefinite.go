@@ -22,6 +22,9 @@ type Semidefinite struct {
 // Fork implements term.Vector.
 func (c *Semidefinite) Fork() term.Vector { return c }
 
+// Order implements term.OfSymmetric.
+func (c *Semidefinite) Order() int { return c.N }
+
 func (c *Semidefinite) borrow() *spectral.Decomposition {
 	if d, ok := c.spare.Get().(*spectral.Decomposition); ok {
 		return d

@@ -104,6 +104,9 @@ func (b Builder) Approximate(e Expr, errorBound float64) Expr {
 	return v
 }
 
+// RowCount returns the number of rows so far.
+func (b Builder) RowCount() int { return b.model.Rows() }
+
 // TermCount returns the number of terms so far.
 func (b Builder) TermCount() int { return len(b.model.Terms.List) }
 

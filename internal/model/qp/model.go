@@ -170,3 +170,24 @@ func (m *Model) Crossed() bool {
 	}
 	return false
 }
+
+// WithRowsOf returns m with the rows of another model after its own. The variables of that are the first of m.
+func (m *Model) WithRowsOf(other *Model) *Model {
+	more := *m
+	more.A = m.A.Clone(m.Vars())
+	for i := range other.Rows() {
+		more.A.AppendRow(other.A.Row(i))
+	}
+	more.At = more.A.Transpose()
+	more.RowLo, more.RowHi = slices.Concat(m.RowLo, other.RowLo), slices.Concat(m.RowHi, other.RowHi)
+
+	rest := &more.Remainder
+	rest.A, rest.Limits = slices.Clip(rest.A), make([]float64, more.Rows())
+	for _, e := range other.Remainder.A {
+		e.Row += int32(m.Rows())
+		rest.A = append(rest.A, e)
+	}
+	copy(rest.Limits, m.Remainder.Limits)
+	copy(rest.Limits[m.Rows():], other.Remainder.Limits)
+	return &more
+}

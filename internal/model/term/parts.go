@@ -96,3 +96,29 @@ func (s *Sum) MayBeIndicator() bool {
 	}
 	return true
 }
+
+// An OfSymmetric is a Vector whose argument is a symmetric matrix, row after row.
+type OfSymmetric interface {
+	// Order returns the number of its rows.
+	Order() int
+}
+
+// Symmetrize gives each entry of a matrix argument in v the mean of itself and its mirror image.
+func (s *Sum) Symmetrize(v []float64) {
+	for _, b := range s.Blocks {
+		if b.Coupled == nil {
+			continue
+		}
+		matrix, isMatrix := b.Coupled.phi.(OfSymmetric)
+		if !isMatrix {
+			continue
+		}
+		n, entries := matrix.Order(), v[b.Lo:b.Hi]
+		for i := range n {
+			for j := range i {
+				mean := (entries[i*n+j] + entries[j*n+i]) / 2
+				entries[i*n+j], entries[j*n+i] = mean, mean
+			}
+		}
+	}
+}

@@ -50,11 +50,15 @@ type Judge interface {
 type Tree struct {
 	// Judge, if not nil, has the last word on each better solution.
 	Judge Judge
+	// Interrupt, if not nil, is asked when the Judge has turned down the solution of a node. If it returns
+	// true, Run returns and leaves the node open, for rows that cut that point off to be added by Extend.
+	Interrupt func() bool
 
-	model   *qp.Model
-	options Options
-	box     *propagate.Box
-	solver  *cutting.Solver
+	model      *qp.Model
+	relaxation cutting.Options
+	options    Options
+	box        *propagate.Box
+	solver     *cutting.Solver
 
 	nodes    []node
 	open     heap.Heap // by bound; it may still hold nodes that are done
@@ -71,16 +75,17 @@ type Tree struct {
 	incumbent     float64
 	abandoned     float64 // the least bound of the nodes given up without proof
 	unbounded     bool
+	interrupted   bool
 	sinceJump     int
 	deadEnds      int
 }
 
 // New returns a tree for m, whose P must be positive semidefinite. Call Start before Run.
 func New(m *qp.Model, relaxation cutting.Options, meter *work.Meter) *Tree {
-	meter.Spend(5000 + 30*m.Size() + 200*(m.Vars()+m.Rows()))
+	meter.Spend(setUpWork(m))
 	n := m.Vars()
 	return &Tree{
-		model: m, box: propagate.NewBox(m), solver: cutting.New(m, relaxation, meter), costs: NewPseudocosts(n), failures: make([]float64, n),
+		model: m, relaxation: relaxation, box: propagate.NewBox(m), solver: cutting.New(m, relaxation, meter), costs: NewPseudocosts(n), failures: make([]float64, n),
 		lo: make([]float64, n), hi: make([]float64, n), leaf: make([]float64, n), rounded: make([]float64, n), logic: newLogic(m),
 	}
 }
@@ -103,6 +108,20 @@ func (t *Tree) Follow(coefficients bool, meter *work.Meter) {
 	}
 }
 
+// Extend goes on with the same nodes in m, which is the tree's model with further rows. The tree must have been
+// started on the model's own bounds.
+func (t *Tree) Extend(m *qp.Model, meter *work.Meter) {
+	meter.Spend(setUpWork(m))
+	t.model, t.solver, t.logic = m, t.solver.Extended(m, t.relaxation, meter), newLogic(m)
+	t.box, t.path = propagate.NewBox(m), t.path[:0]
+	t.setUnits()
+}
+
+func setUpWork(m *qp.Model) int { return 5000 + 30*m.Size() + 200*(m.Vars()+m.Rows()) }
+
+// Model returns that which the tree searches.
+func (t *Tree) Model() *qp.Model { return t.model }
+
 // Start begins a new search of the model's current bounds. The active set and what
 // was learnt about branching carry over.
 func (t *Tree) Start(options Options) {
@@ -119,10 +138,10 @@ func (t *Tree) Start(options Options) {
 
 // Run searches until it finds a solution that costs less than incumbent, and
 // returns it in storage that the next run reuses. It returns nil when the meter
-// runs out or the search is Done.
+// runs out, the search is Done, or it is interrupted.
 func (t *Tree) Run(incumbent float64, meter *work.Meter) []float64 {
 	t.incumbent = min(t.incumbent, incumbent)
-	for !meter.Exhausted() && !t.Done() {
+	for t.interrupted = false; !meter.Exhausted() && !t.Done() && !t.interrupted; {
 		if t.next < 0 {
 			t.next = t.pick()
 			t.deadEnds++

@@ -114,6 +114,9 @@ func (v *visit) expand(own float64) bool {
 	if j < 0 {
 		v.solver.Refine()
 		v.tryLeaf(x)
+		if v.interrupted = v.refused && v.Interrupt != nil && v.Interrupt(); v.interrupted {
+			return true
+		}
 		if v.incumbent-v.bound <= qp.Tolerance/2*max(v.model.CostUnit(), v.model.Magnitude(v.bound)) && !math.IsInf(v.bound, 0) {
 			v.abandon(v.k, v.bound)
 			return true

@@ -3,6 +3,7 @@ package activeset
 import (
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/scale"
@@ -84,6 +85,11 @@ func (s *Solver) ProvedRay(dst []float64) {
 			dst[j] = 0
 		}
 	}
+}
+
+// InsertRows makes a saved set suit a model that has further rows, which are inactive, before its last so many.
+func (a *ActiveSet) InsertRows(count, beforeLast int) {
+	a.place = slices.Insert(a.place, len(a.place)-beforeLast, make([]place, count)...)
 }
 
 // SaveRows is Save for the same model with only some of its rows, which include all that are active.

@@ -59,6 +59,21 @@ func (s *Solver) Twin(meter *work.Meter) *Solver {
 	return &Solver{Solver: s.Solver.Twin(), model: s.model}
 }
 
+// Extended returns a solver for m, which is the model of s with further rows. It goes on from the state of s,
+// unless those rows give the model another formulation.
+func (s *Solver) Extended(m *qp.Model, options Options, meter *work.Meter) *Solver {
+	next, state := New(m, options, meter), new(State)
+	s.Save(state)
+	switch {
+	case s.outer == nil && next.outer == nil:
+		next.Load(state, meter)
+	case s.outer != nil && next.outer != nil && s.outer.program.Vars() == next.outer.program.Vars():
+		state.active.InsertRows(m.Rows()-s.model.Rows(), s.outer.program.Rows()-s.model.Rows())
+		next.Load(state, meter)
+	}
+	return next
+}
+
 // Cuts reports whether the solver has anything to cut.
 func (s *Solver) Cuts() bool { return s.outer != nil }
 

@@ -17,15 +17,30 @@ import (
 
 // Read returns the point of a valid model that a file gives, in any of the known formats.
 func Read(src *source.Source, m *micp.Model) ([]float64, error) {
-	for _, v := range m.Variables {
-		src.Budget.NoteName(len(v.Name))
-	}
-	src.Budget.AllowText(linesPerPart * (len(m.Variables) + len(m.Constraints)))
 	p := newPoint(m)
 	if err := p.read(src); err != nil {
 		return nil, err
 	}
 	return p.x, nil
+}
+
+// ReadPartial returns the values that a file gives for variables of a valid model. It skips other names.
+func ReadPartial(src *source.Source, m *micp.Model) (map[micp.Var]float64, error) {
+	p := newPoint(m)
+	p.skipsOthers = true
+	if err := p.read(src); err != nil {
+		return nil, err
+	}
+	values := map[micp.Var]float64{}
+	for j, isGiven := range p.given {
+		if isGiven {
+			values[micp.Var(j)] = p.x[j]
+		}
+	}
+	if len(values) == 0 {
+		return nil, errors.New("the file has a value for no variable of the model")
+	}
+	return values, nil
 }
 
 // linesPerPart of a model leaves room in its solution file for a value, a dual value and a status.
@@ -44,7 +59,12 @@ type point struct {
 	alike map[string]int // by skeleton, the variables whose names are not plain; -1 for one that several share
 	x     []float64
 	given []bool
+
+	skipsOthers bool // a name that the model lacks is no error
 }
+
+// skipped stands for the variable of such a name.
+const skipped = math.MinInt
 
 func newPoint(m *micp.Model) *point {
 	n := len(m.Variables)
@@ -81,6 +101,10 @@ func (p *point) lookUp(name string) (j int, ok bool) {
 }
 
 func (p *point) read(src *source.Source) error {
+	for _, v := range p.model.Variables {
+		src.Budget.NoteName(len(v.Name))
+	}
+	src.Budget.AllowText(linesPerPart * (len(p.model.Variables) + len(p.model.Constraints)))
 	first, ok := src.FirstLine()
 	if !ok {
 		return errNoPoint
@@ -125,10 +149,13 @@ func (p *point) has(name []byte) bool {
 
 func (p *point) find(name []byte) (int, error) {
 	j, ok := p.lookUp(string(name))
-	if !ok {
-		return 0, fmt.Errorf("the model has no variable %s", diag.Quote(name))
+	switch {
+	case ok:
+		return j, nil
+	case p.skipsOthers:
+		return skipped, nil
 	}
-	return j, nil
+	return 0, fmt.Errorf("the model has no variable %s", diag.Quote(name))
 }
 
 // setNamed gives a variable the value that a field spells.
@@ -142,12 +169,12 @@ func (p *point) setNamed(name, value []byte) error {
 
 // setAt is setNamed for a variable's index.
 func (p *point) setAt(j int, value []byte) error {
-	if j < 0 || j >= len(p.x) {
+	if j != skipped && (j < 0 || j >= len(p.x)) {
 		return fmt.Errorf("the model has no variable number %d, counted from 0", j)
 	}
 	v, err := parseValue(value)
 	switch {
-	case err != nil:
+	case err != nil, j == skipped:
 		return err
 	case math.IsInf(v, 0):
 		return fmt.Errorf("the value of %s is infinite", diag.Quote(variableKey(p.model, j)))
