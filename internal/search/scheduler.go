@@ -80,7 +80,7 @@ func (s *scheduler) run(a *arm) (turn account) {
 // Only the worker that has the prover sees the bound rise within a turn, so no other asks it.
 func (s *scheduler) reward(w *heuristic.Workspace, best check.Score, bound float64) float64 {
 	switch r := w.Record; {
-	case r.Proof.Bound > bound && r.Proof.Bound-bound > briskProof*(r.Best.Cutoff()-bound) && !w.Prover.IsAtRoot():
+	case r.Proof.Bound > bound && r.Proof.Bound-bound > briskProof*(r.Best.Cutoff()-bound) && w.Prover.HasSolvedRoot():
 		return 1
 	case r.Solved() && !best.Feasible:
 		return 1

@@ -119,6 +119,10 @@ func run(ctx context.Context, form *model.Model, options Options) (Outcome, erro
 		s.Method = s.Method.WithoutDual()
 	}
 	meter, judge := work.NewMeter(ctx), check.NewJudge(form)
+	s.Horizon = cmp.Or(options.budget, s.patience())
+	if _, timed := ctx.Deadline(); timed && options.budget == 0 {
+		s.Horizon = meter.Affordable()
+	}
 	record := check.NewRecord(judge, nil, meter, s.board.post)
 	if !form.HasWholeProgram() && form.HasProx() && form.Composite.IsLong() {
 		s.threadPool = parallel.NewPool(s.options.Threads)

@@ -96,12 +96,16 @@ func (s *search) isOver(now, improved, proposed work.Units) bool {
 	case s.options.Stop.Stall > 0 && s.board.best.Feasible: // the board's timer ends the search
 		return false
 	}
-	patience := min(max(work.Units(patiencePasses*s.Form.Size()), minPatience), maxPatience)
-	wait := max(patience, improved)
+	wait := max(s.patience(), improved)
 	if !s.board.best.Feasible {
 		wait *= patienceWithoutSolution
 	}
 	return now-improved > wait || now >= longestSearch
+}
+
+// patience is the least work for which a search with no deadline goes on after an improvement.
+func (s *search) patience() work.Units {
+	return min(max(work.Units(patiencePasses*s.Form.Size()), minPatience), maxPatience)
 }
 
 // awaitsProof reports whether that has had hardly any work yet. With terms, the first runs of

@@ -1,6 +1,6 @@
 // Command bench measures the solver on a folder of models, for docs/benchmarks.md.
 //
-//	bench [-suites convex,binary] [-time 10s] [-seeds 3] [-scip convex] [-ablate all] [-twins all] [-families] [-relaxations] [-first-order] [-out DIR] FOLDER
+//	bench [-suites convex,binary] [-time 10s] [-seeds 3] [-scip convex] [-ablate all] [-twins all] [-families] [-bounds] [-relaxations] [-first-order] [-out DIR] FOLDER
 //
 // FOLDER holds reference.csv, with the columns suite, name, sense, best, peer_1s and
 // peer_10s, and each model as SUITE/NAME.mps.gz, NAME.cbf.gz or NAME.json. Tables go to standard output.
@@ -26,10 +26,10 @@ import (
 )
 
 type options struct {
-	suites, scip, ablate, twins, only, out string
-	limit                                  time.Duration
-	families, relaxations, firstOrder      bool
-	seeds                                  uint64
+	suites, scip, ablate, twins, only, out    string
+	limit                                     time.Duration
+	families, bounds, relaxations, firstOrder bool
+	seeds                                     uint64
 }
 
 func main() {
@@ -45,6 +45,7 @@ func main() {
 	flag.StringVar(&o.ablate, "ablate", "", "the `stages` to switch off in turn, or all")
 	flag.StringVar(&o.twins, "twins", "", "the `kinds` of twin to solve too, of shuffled, rescaled, redundant and slack, or all")
 	flag.BoolVar(&o.families, "families", false, "give the tables by family too: a name up to its first dash")
+	flag.BoolVar(&o.bounds, "bounds", false, "only give the distance of each bound from the best value, beside any highs on PATH")
 	flag.BoolVar(&o.relaxations, "relaxations", false, "only time the relaxations of linear models, beside a highs from PATH")
 	flag.BoolVar(&o.firstOrder, "first-order", false, "only time the first-order method on the relaxations, beside a highs from PATH")
 	flag.Parse()
@@ -79,6 +80,9 @@ func (o *options) run(ctx context.Context, folder string) error {
 	}
 	if len(instances) == 0 {
 		return errors.New("no model was selected")
+	}
+	if o.bounds {
+		return compareBounds(ctx, instances, o.limit)
 	}
 	if o.relaxations {
 		return compareRelaxations(ctx, instances, o.limit)

@@ -5,9 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"regexp"
 	"time"
 
@@ -67,23 +64,8 @@ func timeRelaxation(ctx context.Context, m *micp.Model, limit time.Duration) (fl
 
 // timeHiGHS is the same with some lines of options, by its own clock, which leaves out reading.
 func timeHiGHS(ctx context.Context, m *micp.Model, options string, limit time.Duration) (float64, error) {
-	folder, err := os.MkdirTemp("", "bench")
-	if err != nil {
-		return 0, err
-	}
-	defer os.RemoveAll(folder)
-	settings := options + fmt.Sprintf("solve_relaxation=true\nthreads=1\ntime_limit=%g\n", limit.Seconds())
-	err = errors.Join(modelfile.WriteFile(filepath.Join(folder, "model.mps"), m), os.WriteFile(filepath.Join(folder, "options"), []byte(settings), 0o644))
-	if err != nil {
-		return 0, err
-	}
-	command := exec.CommandContext(ctx, "highs", "--options_file", "options", "model.mps")
-	command.Dir = folder
-	log, err := command.Output()
-	if len(log) == 0 {
-		return 0, err
-	}
-	return parseHiGHS(string(log)), nil
+	log, err := runHiGHS(ctx, m, options+"solve_relaxation=true\nthreads=1\n", limit)
+	return parseHiGHS(log), err
 }
 
 var highsOptimum = regexp.MustCompile(`(?s)Model status +: Optimal.*HiGHS run time +: +([\d.]+)`)

@@ -14,14 +14,14 @@ import (
 	"github.com/miadmm/admm/internal/support/chart"
 )
 
-// groupBy parts the runs by a key, in order of first appearance.
-func groupBy(runs []run, key func(run) string) (groups [][]run) {
-	for _, r := range runs {
-		k := slices.IndexFunc(groups, func(g []run) bool { return key(g[0]) == key(r) })
+// groupBy parts items by a key, in order of first appearance.
+func groupBy[T any](items []T, key func(T) string) (groups [][]T) {
+	for _, item := range items {
+		k := slices.IndexFunc(groups, func(g []T) bool { return key(g[0]) == key(item) })
 		if k < 0 {
 			k, groups = len(groups), append(groups, nil)
 		}
-		groups[k] = append(groups[k], r)
+		groups[k] = append(groups[k], item)
 	}
 	return groups
 }

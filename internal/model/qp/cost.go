@@ -64,6 +64,13 @@ func (m *Model) Margin(cost float64) float64 {
 	return 1e-7 * max(m.Magnitude(cost), 1e-2*m.CostUnit())
 }
 
+// Closes reports whether a rise in the cost of a relaxation, from one value to another, is over a share of
+// the way to the cost of the best solution. That may be +Inf.
+func (m *Model) Closes(share, from, to, best float64) bool {
+	way := min(best-from, m.Magnitude(to))
+	return to-from > max(share*way, 100*m.Margin(to))
+}
+
 // CostUnit returns the size of a cost that is known to matter. It is at most 1.
 func (m *Model) CostUnit() float64 { return cmp.Or(m.Unit, 1) }
 
@@ -86,19 +93,20 @@ func (m *Model) WithoutCost() *Model {
 	return free
 }
 
-// Granularity returns a whole number that divides the difference in cost of any two
+// Granularity returns a whole number, or a short binary fraction, that divides the difference in cost of any two
 // solutions, or zero if it sees none.
 func (m *Model) Granularity() float64 {
 	costs := func(t ConvexTerm) bool { return t.Costs() }
 	if len(m.Remainder.P)+len(m.Remainder.Q) > 0 || slices.ContainsFunc(m.Terms.List, costs) {
 		return 0
 	}
+	const finest = 1024 // parts of one
 	granularity := 0.0
 	divides := func(coef float64) bool {
-		if coef != math.Round(coef) || math.Abs(coef) > 1e15 {
+		if coef*finest != math.Round(coef*finest) || math.Abs(coef) > 1e15 {
 			return false
 		}
-		for coef != 0 && granularity != 1 {
+		for coef != 0 {
 			granularity, coef = math.Abs(coef), math.Mod(granularity, coef)
 		}
 		return true

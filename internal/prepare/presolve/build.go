@@ -307,6 +307,7 @@ func (b *builder) buildRows() {
 			continue
 		}
 		a.EndRow()
+		b.keptRows = append(b.keptRows, int32(i))
 		small.RowLo, small.RowHi = append(small.RowLo, lo), append(small.RowHi, hi)
 	}
 	small.A, small.At = a, a.Transpose()

@@ -14,6 +14,7 @@ type Reduction struct {
 	earlier *Reduction // of which this one reduces the Model, or nil
 
 	kept      []int     // the original index of each variable
+	keptRows  []int32   // the same for each row; nil if values is
 	values    []float64 // by original index: the fixed values and the offsets of aliases; nil if the variables are the same
 	aliases   []alias
 	slacks    []slack

@@ -47,6 +47,12 @@ func (p *Pseudocosts) learn(n *node, bound float64) {
 	p.overall.add(gain)
 }
 
+// isReliable reports whether both sides of variable j have been seen so often.
+func (p *Pseudocosts) isReliable(j int, times float64) bool {
+	down, up := p.of(j)
+	return min(down.count, up.count) >= times
+}
+
 // gains estimates the rise on each side, relative to the average over all variables.
 func (p *Pseudocosts) gains(j int, fraction float64) (down, up float64) {
 	const prior = 0.1 // observations' worth of weight on the average, so that no estimate is zero

@@ -28,6 +28,8 @@ type Options struct {
 	// PrunesByLastDuals tries to close each node by the multipliers of the last, before it is solved. That
 	// spares a third of the solves where choices move the states of a plant.
 	PrunesByLastDuals bool
+	// Reliable tries both branches of a variable whose pseudocosts are not yet known. That takes time, and makes a proof shorter.
+	Reliable bool
 	// Dive, if not NoDive, searches depth first by that rule.
 	Dive Dive
 	// DeadEnds, if not zero, is how many the search may meet before it gives up.
@@ -68,6 +70,7 @@ type Tree struct {
 	last     int32     // the node closed last
 	costs    Pseudocosts
 	failures []float64 // by variable: its branches that ended in conflict before any solution, over all searches
+	strong
 	logic
 
 	lo, hi        []float64

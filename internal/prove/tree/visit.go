@@ -24,6 +24,7 @@ type visit struct {
 // visit solves node k and closes or branches it, unless the meter runs out first.
 // It reports whether it found a better solution.
 func (t *Tree) visit(k int32, meter *work.Meter) (found bool) {
+	defer func(began work.Units) { t.visits += meter.Spent() - began }(meter.Spent())
 	if t.nodes[k].bound >= t.cutoff() || !t.moveTo(k, meter) {
 		t.closeInConflict(k)
 		return false
@@ -126,8 +127,11 @@ func (v *visit) expand(own float64) bool {
 	if j < 0 {
 		return false
 	}
-	v.branch(v.k, j, at, v.bound)
 	v.fixByReducedCost(own)
+	if v.options.Reliable && v.disjunctions == nil && !v.solver.Cuts() {
+		j, at = v.chooseByStrongBranching(j, own)
+	}
+	v.branch(v.k, j, at, v.bound)
 	return true
 }
 

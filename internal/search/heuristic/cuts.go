@@ -3,55 +3,68 @@ package heuristic
 import (
 	"math"
 
+	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/solver/cutting"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
-// Cuts strengthens the relaxation, for the dives and the neighbourhoods.
+// Cuts brings the prover's cuts into the relaxation of the reduced model, for the dives and the neighbourhoods.
 var Cuts = Declaration{
-	Name:    "mixed-integer rounding cuts",
-	Source:  "Marchand and Wolsey",
+	Name:    "cuts",
+	Source:  "Marchand and Wolsey; Van Roy and Wolsey",
 	Stage:   StageCuts,
-	Needs:   Choices | LinearCost,
-	Prior:   Prior{Find: 0.5, Improve: 1},
-	Workers: One,
-	New:     func(w *Workspace) []Heuristic { return one(&strengthen{w: w}) },
+	Needs:   Bounds | Choices | LinearCost,
+	Prior:   Prior{Find: 6, Improve: 16},
+	Workers: First,
+	New:     func(w *Workspace) []Heuristic { return one(&adoptCuts{w: w, bound: math.Inf(-1)}) },
 }
 
-type strengthen struct {
-	w            *Workspace
-	strengthener *cutting.Strengthener
-	turns        int
-	done         bool
+type adoptCuts struct {
+	w     *Workspace
+	plain *Relaxation // with no cut
+	// When it last took the cuts: the prover's bound and work.
+	bound float64
+	spent work.Units
+
+	// The relaxation with those, until it is solved.
+	strong *qp.Model
+	solver *cutting.Solver
 }
 
-func (s *strengthen) Ready() bool { return s.w.Relaxed != nil && !s.done }
-
-func (s *strengthen) Run() {
-	const turnsToPass = 3 // between passing the cuts on, since each worker then builds new trees
-	w := s.w
-	if s.strengthener == nil {
-		s.strengthener = cutting.NewStrengthener(w.Model, &w.Relaxed.state, false, w.Meter)
+// Ready waits for cuts that close a good part of the gap, since each worker then builds new trees, whose nodes are slower.
+// While more are coming, it takes them only from a long run of rounds, and ever more seldom.
+func (a *adoptCuts) Ready() bool {
+	const share, longPasses = 0.2, 50_000
+	w, p := a.w, a.w.Prover
+	if a.solver != nil {
+		return true
 	}
-	limit := w.Allow(4 * w.Slice())
-	s.done = s.strengthener.Advance(w.Meter)
-	w.Restore(limit)
-	s.turns++
-	switch {
-	case !s.done && s.turns%turnsToPass != 0:
-	case s.strengthener.Pays(w.Model.Cost(w.Relaxed.x), w.Record.Best.Cutoff()):
-		s.passOn()
-	case w.Relaxed.version == 0:
-		s.done = true
+	if w.Relaxed == nil || p.cuts.bound <= a.bound || p.strengthener != nil && p.spent < max(4*a.spent, longPasses*work.Units(p.model.Size())) {
+		return false
 	}
+	return w.Model.Closes(share, w.Relaxed.cost, p.cuts.bound, w.Record.Best.Cutoff())
 }
 
-func (s *strengthen) passOn() {
-	w := s.w
-	strong, state := s.strengthener.Result()
-	solver := cutting.New(strong, w.relaxing(), w.Meter)
-	solver.Load(state, w.Meter)
-	if solver.Solve(strong.Lo, strong.Hi, math.Inf(1), w.Meter) == activeset.Optimal {
-		w.Relaxed = w.newRelaxation(strong, solver, w.Relaxed.version+1)
+func (a *adoptCuts) Run() {
+	w, p := a.w, a.w.Prover
+	if a.plain == nil {
+		a.plain = w.Relaxed
 	}
+	if a.solver == nil {
+		a.bound, a.spent = p.cuts.bound, p.spent
+		a.strong = w.Model.WithRowsOf(w.Reduction.ProjectRows(p.cuts.rows))
+		a.solver = cutting.New(a.strong, w.relaxing(), w.Meter)
+		a.solver.Load(&a.plain.state, w.Meter)
+		w.Spend(60 * a.strong.Size())
+	}
+	defer w.Restore(w.Allow(4 * w.Slice()))
+	switch a.solver.Solve(a.strong.Lo, a.strong.Hi, math.Inf(1), w.Meter) {
+	case activeset.Stopped:
+		return
+	case activeset.Optimal:
+		w.Relaxed = w.newRelaxation(a.strong, a.solver, w.Relaxed.version+1)
+	default:
+	}
+	a.solver = nil
 }

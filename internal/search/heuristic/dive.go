@@ -58,7 +58,7 @@ func (d *dive) Run() {
 func (d *dive) nextOptions() tree.Options {
 	w := d.w
 	rules := [...]tree.Dive{tree.DiveUp, tree.DiveNearest, tree.DiveGuided, tree.DiveCheapest, tree.DiveGuided}
-	options := tree.Options{Dive: rules[(d.dives+w.ID)%len(rules)], Rand: w.Rand}
+	options := tree.Options{Dive: rules[(d.dives+w.ID)%len(rules)], Widened: w.hasCuts(), Rand: w.Rand}
 	if !d.arrived { // a poor solution from elsewhere makes a dive no easier
 		// A dive that went wrong early never gets out by backtracking. From 5 to 20 serve nearly as well.
 		const firstDeadEnds = 10

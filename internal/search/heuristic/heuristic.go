@@ -27,6 +27,7 @@ var All = []*Declaration{
 	&Repair,
 	&LocalMIP,
 	&Cuts,
+	&RENSOfCuts,
 	&RENS,
 	&OneOpt,
 	&Annealing,
@@ -42,6 +43,8 @@ var All = []*Declaration{
 	&Crossover,
 	&Transfer,
 	&Tempering,
+	&DualBound,
+	&RootBound,
 	&Proof,
 }
 

@@ -47,13 +47,14 @@ func (r *root) Run() {
 type Relaxation struct {
 	model      *qp.Model // the reduced one made convex, with any cuts as further rows
 	x, reduced []float64
+	cost       float64
 	state      cutting.State
 	version    int // how many came before it
 }
 
 func (w *Workspace) newRelaxation(m *qp.Model, solver *cutting.Solver, version int) *Relaxation {
 	solver.Estimate()
-	r := &Relaxation{model: m, x: slices.Clone(solver.X()), reduced: slices.Clone(solver.Reduced()), version: version}
+	r := &Relaxation{model: m, cost: m.Cost(solver.X()), x: slices.Clone(solver.X()), reduced: slices.Clone(solver.Reduced()), version: version}
 	w.Finisher.FitIndices(r.x)
 	solver.Save(&r.state)
 	return r
@@ -90,8 +91,10 @@ func (w *Workspace) differs(j int, value, relaxed float64) bool {
 
 // strongest returns the reduced model with the cuts that are known.
 func (w *Workspace) strongest() *qp.Model {
-	if w.Relaxed == nil || w.Relaxed.version == 0 {
+	if !w.hasCuts() {
 		return w.Model
 	}
 	return w.Relaxed.model
 }
+
+func (w *Workspace) hasCuts() bool { return w.Relaxed != nil && w.Relaxed.version > 0 }

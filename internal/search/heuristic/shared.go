@@ -10,6 +10,7 @@ import (
 	"github.com/miadmm/admm/internal/numeric/dense"
 	"github.com/miadmm/admm/internal/prepare/presolve"
 	"github.com/miadmm/admm/internal/support/parallel"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // Setup is what a search gives all of its heuristics.
@@ -21,6 +22,8 @@ type Setup struct {
 	Without []string
 	// Gram is the whole Hessian of the Dense view, or nil.
 	Gram dense.Rows
+	// Horizon is about the work that each worker will do.
+	Horizon work.Units
 	// Team is the number of workers.
 	Team int
 	// FillsIn means that the program is large, and has no small factor that could be found in time.

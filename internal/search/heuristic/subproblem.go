@@ -98,7 +98,7 @@ func (b *subproblem) confinedBox() *propagate.Box {
 func (b *subproblem) treeFor(part *presolve.Reduction, base *check.Point) (*tree.Tree, *presolve.Reduction) {
 	const keepShare = 0.4 // of the model's size
 	w := b.w
-	var options tree.Options
+	options := tree.Options{Widened: w.hasCuts()}
 	if base != nil {
 		options.Guide = base.Reduced
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/numeric/sparse"
 	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/solver/mir"
@@ -20,23 +21,26 @@ type Strengthener struct {
 	lp             *activeset.Solver
 	pool           pool
 	separator      *mir.Separator
+	lo, hi         []float64 // the bounds that the rows imply
 	multipliers    []mir.Multiplier
 
 	rounds, idle int
-	first, cost  float64 // of the relaxation, with no cut and by now
+	first, cost  float64   // of the relaxation, with no cut and by now
+	bound        float64   // the cost by now, safely under rounding
+	cuts         *qp.Model // those that gave it
 	solved, done bool
 }
 
 // NewStrengthener returns one for m, whose P must be positive semidefinite. It begins at a state
-// of m, unless that is nil. If exact, its cuts may carry a proof.
-func NewStrengthener(m *qp.Model, from *State, exact bool, meter *work.Meter) *Strengthener {
+// of m, unless that is nil.
+func NewStrengthener(m *qp.Model, from *State, meter *work.Meter) *Strengthener {
 	box := propagate.NewBox(m)
 	consistent := box.Propagate(false, meter)
 	m = withChoicesIn(m, box)
 	program := extensible(m)
 	program.At = program.A.Transpose()
-	s := &Strengthener{model: m, program: program, lp: activeset.New(program), done: !consistent}
-	s.pool, s.separator = newPool(program, s.lp, 0), mir.New(program, box.Lo, box.Hi, exact)
+	s := &Strengthener{model: m, program: program, lp: activeset.New(program), lo: box.Lo, hi: box.Hi, bound: math.Inf(-1), done: !consistent}
+	s.pool, s.separator = newPool(program, s.lp, 0), mir.New(program, box.Lo, box.Hi)
 	s.pool.ample = 0
 	if from != nil {
 		s.lp.Load(&from.active)
@@ -56,7 +60,8 @@ func withChoicesIn(m *qp.Model, box *propagate.Box) *qp.Model {
 }
 
 // Advance goes on until the meter runs out or cuts stop paying, and reports whether they have.
-func (s *Strengthener) Advance(meter *work.Meter) (done bool) {
+// best is the cost of the best solution, which may be +Inf.
+func (s *Strengthener) Advance(best float64, meter *work.Meter) (done bool) {
 	for !s.done && !meter.Exhausted() {
 		if s.solved {
 			s.cutOff(meter)
@@ -64,7 +69,7 @@ func (s *Strengthener) Advance(meter *work.Meter) (done bool) {
 		}
 		switch s.lp.Solve(s.model.Lo, s.model.Hi, math.Inf(1), meter) {
 		case activeset.Optimal:
-			s.solved, s.done = true, !s.record()
+			s.solved, s.done = true, !s.record(best)
 		case activeset.Stopped:
 		default:
 			s.done = true
@@ -74,22 +79,29 @@ func (s *Strengthener) Advance(meter *work.Meter) (done bool) {
 }
 
 // record notes the cost after a round, and reports whether another is worthwhile.
-func (s *Strengthener) record() bool {
-	const mostRounds, mostIdle = 50, 2
-	const share = 0.01 // of the rise so far, that a round has to add
+func (s *Strengthener) record(best float64) bool {
+	const (
+		mostRounds = 200
+		share      = 0.01 // of the rise so far or of the gap that is left, that a round has to add
+		// The idle rounds in a row that end the cuts; and those before any rise, as a degenerate
+		// relaxation has many optimal points to be cut off.
+		mostIdle, mostIdleAtFirst = 4, 10
+	)
+	s.bound, s.cuts = max(s.bound, s.lp.Bound(s.lo, s.hi)), s.activeCuts()
 	cost := s.program.Cost(s.lp.X())
 	if s.rounds == 0 {
 		s.first, s.cost = cost, cost
 	}
 	s.idle++
-	if cost-s.cost > max(share*(s.cost-s.first), 100*s.model.Margin(cost)) {
+	if cost-s.cost > max(share*min(s.cost-s.first, best-s.cost), 100*s.model.Margin(cost)) {
 		s.idle = 0
 	}
 	s.rounds, s.cost = s.rounds+1, cost
-	return s.rounds <= mostRounds && s.idle < mostIdle
+	hasRisen := s.idle < s.rounds
+	return cost < best && s.rounds <= mostRounds && (s.idle < mostIdle || !hasRisen && s.idle < mostIdleAtFirst)
 }
 
-// fewEntries of cuts a round are cheap beside any model. A larger one may have a third of its own.
+// fewEntries of cuts a round are cheap beside any model. A larger one may have as many as its own.
 const fewEntries = 200
 
 // cutOff adds a round of cuts. That is outside the meter's limit, since half a round would pass for a poor one.
@@ -99,13 +111,13 @@ func (s *Strengthener) cutOff(meter *work.Meter) {
 	left, began := meter.Suspend(), meter.Spent()
 	defer func() { meter.Resume(left - (meter.Spent() - began)) }()
 	s.separator.Begin(x, meter)
-	for _, try := range [...]func(){s.separator.TryPaths, func() { s.tryTableau(x, meter) }} {
+	for _, try := range [...]func(){s.separator.TryMixing, s.separator.TryPaths, func() { s.tryTableau(x, meter) }} {
 		limit := meter.Allow(work.Units(passes*m.Size()) + work.Millisecond)
 		try()
 		meter.Restore(limit)
 	}
 	var cuts []*cut
-	for _, c := range s.separator.Best(fewEntries + m.A.Entries()/3) {
+	for _, c := range s.separator.Best(fewEntries + m.A.Entries()) {
 		cuts = append(cuts, &cut{index: c.Index, value: c.Value, limit: c.Limit})
 	}
 	s.pool.add(cuts, meter)
@@ -132,29 +144,32 @@ func (s *Strengthener) tryTableau(x []float64, meter *work.Meter) {
 	}
 }
 
-// Pays reports whether the cuts are worth their rows. They have to close a good part of the
-// way from the cost of an earlier relaxation to that of the best solution, which may be +Inf.
-func (s *Strengthener) Pays(earlier, best float64) bool {
-	const share = 0.2
-	way := min(best-earlier, s.model.Magnitude(s.cost))
-	return s.rounds > 1 && s.cost-earlier > max(share*way, 100*s.model.Margin(s.cost))
+// Pays reports whether the cuts are worth their rows, given the cost of the best solution, which may be +Inf.
+func (s *Strengthener) Pays(best float64) bool {
+	const share = 0.03 // of the gap
+	return s.model.Closes(share, s.first, s.cost, best)
 }
 
-// Plain returns the cost of the relaxation with no cut.
-func (s *Strengthener) Plain() float64 { return s.first }
+// Bound returns a value that no solution beats, or -Inf.
+func (s *Strengthener) Bound() float64 { return s.bound }
+
+// Cuts returns the rows that the last round left active, in a model that has nothing else.
+func (s *Strengthener) Cuts() *qp.Model { return s.cuts }
+
+func (s *Strengthener) activeCuts() *qp.Model {
+	cuts := &qp.Model{A: sparse.NewMatrix(s.model.Vars(), 0)}
+	for i := s.model.Rows(); i < s.program.Rows(); i++ {
+		if s.lp.IsActive(i) {
+			cuts.A.AppendRow(s.program.A.Row(i))
+			cuts.RowLo, cuts.RowHi = append(cuts.RowLo, -infinity), append(cuts.RowHi, s.program.RowHi[i])
+		}
+	}
+	return cuts
+}
 
 // Result returns the model with the cuts that are active, and the state of its relaxation.
 func (s *Strengthener) Result() (*qp.Model, *State) {
-	strong, state := extensible(s.model), new(State)
-	kept := func(i int) bool { return i < s.model.Rows() || s.lp.IsActive(i) }
-	for i := s.model.Rows(); i < s.program.Rows(); i++ {
-		if kept(i) {
-			strong.A.AppendRow(s.program.A.Row(i))
-			strong.RowLo, strong.RowHi = append(strong.RowLo, -infinity), append(strong.RowHi, s.program.RowHi[i])
-			strong.Remainder.Limits = append(strong.Remainder.Limits, 0)
-		}
-	}
-	strong.At = strong.A.Transpose()
-	s.lp.SaveRows(&state.active, kept)
-	return strong, state
+	state := new(State)
+	s.lp.SaveRows(&state.active, func(i int) bool { return i < s.model.Rows() || s.lp.IsActive(i) })
+	return s.model.WithRowsOf(s.activeCuts()), state
 }

@@ -43,10 +43,10 @@ func TestCutsKeepTheBestPlanForEveryChoiceAndCloseMostOfTheGap(t *testing.T) {
 	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
 		rng := rand.New(rand.NewPCG(qptest.Seed(t), 0))
 		m := lotSizing(rng, periods)
-		s := NewStrengthener(m, nil, rng.IntN(2) == 0, meter)
+		s := NewStrengthener(m, nil, meter)
 		for done := false; !done; {
 			limit := meter.Allow(30 * work.Microsecond)
-			done = s.Advance(meter)
+			done = s.Advance(math.Inf(1), meter)
 			meter.Restore(limit)
 		}
 		strong, state := s.Result()
@@ -69,8 +69,11 @@ func TestCutsKeepTheBestPlanForEveryChoiceAndCloseMostOfTheGap(t *testing.T) {
 			}
 			optimum = min(optimum, want)
 		}
-		if gap := optimum - s.Plain(); gap > 1 {
-			closed, cases = closed+(bound-s.Plain())/gap, cases+1
+		if s.Bound() > optimum || s.Bound() < bound-1e-3*optimum {
+			t.Fatalf("the bound is %v, the relaxation costs %v and the optimum %v", s.Bound(), bound, optimum)
+		}
+		if gap := optimum - s.first; gap > 1 {
+			closed, cases = closed+(bound-s.first)/gap, cases+1
 		}
 	})
 	if closed < 0.9*cases {

@@ -78,7 +78,7 @@ func (s *Separator) measureExactly(divisor float64) (b float64, ok bool) {
 		}
 	}
 	for _, y := range s.base.multipliers {
-		if s.strict && int(y.Row) < s.own && s.inexact[y.Row] {
+		if int(y.Row) < s.own && s.inexact[y.Row] {
 			return 0, false
 		}
 		var coef exact.Sum
@@ -90,7 +90,7 @@ func (s *Separator) measureExactly(divisor float64) (b float64, ok bool) {
 	}
 	for _, j := range s.base.Columns {
 		coef, lo, hi := &d.coef[j], s.lo[j], s.hi[j]
-		if coef.Size() == 0 || !s.strict && s.base.Coef[j] == 0 {
+		if coef.Size() == 0 {
 			continue
 		}
 		fromAbove := d.side[j] < 0 || d.side[j] == 0 && isNearerAbove(s.x[j]-lo, hi-s.x[j], coef.Value())
@@ -104,11 +104,11 @@ func (s *Separator) measureExactly(divisor float64) (b float64, ok bool) {
 	return b, math.Abs(b) <= largestLimit && math.Floor(b)+1-b > leastGap/2
 }
 
-// limitsOf returns those of row i. For a proof, the model's own rows have their error bound and half of their tolerance.
+// limitsOf returns those of row i. The model's own rows have their error bound and half of their tolerance.
 func (s *Separator) limitsOf(i int32) (lo, hi float64) {
 	m := s.model
 	lo, hi = m.RowLo[i], m.RowHi[i]
-	if !s.strict || int(i) >= s.own {
+	if int(i) >= s.own {
 		return lo, hi
 	}
 	leeway := m.RowTolerance(int(i)) / 2
@@ -201,8 +201,6 @@ func (s *Separator) settle(j int32, largest float64, limit *exact.Sum) float64 {
 	isTiny := math.Abs(coef)*widestRatio < largest
 	if lo == hi || isTiny && (coef > 0 && !math.IsInf(lo, -1) || coef < 0 && !math.IsInf(hi, 1)) {
 		coef = 0
-	} else if isTiny && !s.strict && math.Abs(coef) < cancelled*largest {
-		return 0
 	} else if isTiny && coef != 0 {
 		coef = math.Copysign(largest/widestRatio, coef)
 	}

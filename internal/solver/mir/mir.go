@@ -1,6 +1,7 @@
 // Package mir finds mixed-integer rounding cuts, by the method of Marchand and Wolsey: it sums
 // rows, measures each variable from a bound, divides and rounds. A knapsack row then gives a cover
 // inequality, a sum of flow rows a flow cover, and a row of the simplex tableau Gomory's cut.
+// It also mixes several sums, for the path inequalities of flows that have switches.
 //
 // The search for a cut is in plain arithmetic. The cut itself is derived again with every
 // rounding directed, so that no point of the rows and bounds with whole integers breaks it.
@@ -36,7 +37,6 @@ type Separator struct {
 	model  *qp.Model
 	lo, hi []float64
 	own    int // rows, before the cuts
-	strict bool
 	rng    *rand.Rand
 
 	x, activity []float64
@@ -45,17 +45,18 @@ type Separator struct {
 
 	sum, base combination
 	rounding  rounding
+	mixing    mixing
 	deriver   deriver
 	found     []Cut
 	meter     *work.Meter
 }
 
-// New returns a separator for the rows of m, within bounds that they imply. If strict, its
+// New returns a separator for the rows of m, within bounds that they imply. Its
 // cuts also keep the points within those bounds that break rows by half of their tolerance, as a proof must.
-func New(m *qp.Model, lo, hi []float64, strict bool) *Separator {
+func New(m *qp.Model, lo, hi []float64) *Separator {
 	n := m.Vars()
 	s := &Separator{
-		model: m, lo: lo, hi: hi, own: m.Rows(), strict: strict, rng: rand.New(rand.NewPCG(0, 0)), links: make([][2]link, n),
+		model: m, lo: lo, hi: hi, own: m.Rows(), rng: rand.New(rand.NewPCG(0, 0)), links: make([][2]link, n),
 		inexact: make([]bool, m.Rows()), deriver: newDeriver(n),
 		sum: combination{RowSum: sparse.NewRowSum(n)}, base: combination{RowSum: sparse.NewRowSum(n)},
 	}

@@ -64,7 +64,7 @@ func TestNoCutIsBrokenByASolutionInExactArithmetic(t *testing.T) {
 	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
 		rng := rand.New(rand.NewPCG(qptest.Seed(t), 0))
 		m, point := drawTight(rng, rng.IntN(2) == 0)
-		s := New(m, m.Lo, m.Hi, true)
+		s := New(m, m.Lo, m.Hi)
 		for range 40 {
 			x := slices.Clone(point)
 			for j := range x {
@@ -72,6 +72,7 @@ func TestNoCutIsBrokenByASolutionInExactArithmetic(t *testing.T) {
 			}
 			s.Begin(x, meter)
 			s.TryPaths()
+			s.TryMixing()
 			var sum []Multiplier
 			for i := range m.Rows() {
 				sum = append(sum, Multiplier{int32(i), rng.NormFloat64()})
@@ -101,7 +102,7 @@ func TestAFlowRowGivesItsCover(t *testing.T) {
 		b.Term(link, open, -10)
 	}
 	m := b.Build()
-	s := New(m, m.Lo, m.Hi, false)
+	s := New(m, m.Lo, m.Hi)
 	s.Begin([]float64{1, 0.1, 2, 0.2}, work.NewMeter(t.Context()))
 	s.TryPaths()
 	best := s.Best(100)

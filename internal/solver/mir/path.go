@@ -5,12 +5,12 @@ import (
 	"slices"
 )
 
-// TryPaths looks for cuts in each row of the model that is at a limit, and in the sums that add one
-// row after another to it. Each is to cancel the continuous variable that is furthest from its bounds.
+// TryPaths looks for cuts in each row or earlier cut that is at a limit, and in the sums that add one
+// row of the model after another to it. Each is to cancel the continuous variable that is furthest from its bounds.
 func (s *Separator) TryPaths() {
-	const longest = 8 // rows; a cut of lot sizing needs one for each period that it covers
-	for _, i := range s.rng.Perm(s.own) {
-		if slack, _ := s.slack(int32(i)); slack > near || s.isLink(i) {
+	const longest = 8 // rows
+	for _, i := range s.rng.Perm(s.model.Rows()) {
+		if slack, _ := s.slack(int32(i)); !(slack <= near) || s.isLink(i) {
 			continue
 		}
 		if s.meter.Exhausted() {
@@ -32,7 +32,7 @@ func (s *Separator) nextOnPath() (next Multiplier, ok bool) {
 		if s.sum.Coef[j] == 0 || s.isInteger(j) {
 			continue
 		}
-		if distance := s.distance(j); distance > furthest {
+		if distance := s.leeway(j); distance > furthest {
 			if y, found := s.cancelling(j); found {
 				next, ok, furthest = y, true, distance
 			}

@@ -96,8 +96,8 @@ func (s *Separator) substitute(sign float64) {
 	s.meter.Spend(20 + 12*len(b.Columns))
 }
 
-// distance returns how far continuous variable j is from the nearest of those.
-func (s *Separator) distance(j int32) float64 {
+// leeway returns how far continuous variable j is from the nearest of those.
+func (s *Separator) leeway(j int32) float64 {
 	below, above := s.distances(j)
 	return min(below, above)
 }

@@ -1,0 +1,200 @@
+package heuristic
+
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/check"
+	"github.com/miadmm/admm/internal/model"
+	"github.com/miadmm/admm/internal/model/qp"
+	"github.com/miadmm/admm/internal/prepare/convexity"
+	"github.com/miadmm/admm/internal/prepare/propagate"
+	"github.com/miadmm/admm/internal/prove/tree"
+	"github.com/miadmm/admm/internal/solver/cutting"
+	"github.com/miadmm/admm/internal/support/work"
+)
+
+// A Prover runs branch and cut on the form's own program, never on a presolved one,
+// and prunes only on certificates. Of a form with no whole program, it can prove only that the
+// linear constraints conflict.
+type Prover struct {
+	// Perspective is that of cutting.Options.
+	Perspective bool
+	// Cuts lets a linear program have rounding cuts, once it has had a fair try without.
+	Cuts bool
+
+	model       *qp.Model
+	relaxed     *qp.Model // the same solutions at the same costs, in a form whose relaxation gives bounds
+	granularity float64
+	tree        *tree.Tree
+	lazyRows    int // those that the tree has
+
+	root               *cutting.State        // of the relaxation with no cut, once that is solved
+	strengthener       *cutting.Strengthener // while it is at work
+	cuts               cuts
+	triedCuts, hasCuts bool
+	spent              work.Units
+}
+
+// cuts are those that are active by now, and the bound that they give.
+type cuts struct {
+	rows  *qp.Model
+	bound float64
+}
+
+// NewProver returns one that sets its tree up in its first turn.
+func NewProver(m *qp.Model) *Prover { return &Prover{model: m, cuts: cuts{bound: math.Inf(-1)}} }
+
+// Spent returns the work of the proof so far.
+func (p *Prover) Spent() work.Units { return p.spent }
+
+// HasSolvedRoot reports whether it has the bound of the relaxation. p may be nil.
+func (p *Prover) HasSolvedRoot() bool { return p != nil && p.tree != nil && p.tree.Nodes() > 1 }
+
+// hasRootBound reports whether it has that of any cuts too.
+func (p *Prover) hasRootBound() bool { return p.HasSolvedRoot() && (p.root == nil || p.triedCuts) }
+
+// Advance carries the proof on until the meter runs out, and submits the solutions that it meets.
+func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
+	defer func(before work.Units) { p.spent += meter.Spent() - before }(meter.Spent())
+	if p.tree == nil {
+		if !p.prepare(meter) {
+			return
+		}
+		p.granularity = p.model.Granularity()
+		p.plant(p.relaxed, p.granularity, meter)
+	}
+	proof := &record.Proof
+	proof.Unit = p.model.CostUnit()
+	costless := proof.Ray || !record.Form.HasWholeProgram()
+	if !costless && p.isTimeForCuts() && !p.strengthen(record, meter) {
+		return
+	}
+	p.branch(record, costless, meter)
+	switch {
+	case p.tree.Ray() && record.Form.Lazy != nil: // a row that is yet to come may end the ray
+	case p.tree.Ray():
+		proof.Ray = true
+		if !record.Solved() {
+			p.plant(p.relaxed.WithoutCost(), 0, meter)
+			p.Advance(record, meter)
+		}
+	default:
+		if bound := p.tree.Bound(); !costless || math.IsInf(bound, 1) {
+			proof.Bound = max(proof.Bound, bound)
+		}
+		proof.Final = p.tree.Done()
+	}
+}
+
+// branch runs the tree. If it is costless, it is looking for any solution.
+func (p *Prover) branch(record *check.Record, costless bool, meter *work.Meter) {
+	incumbent := math.Inf(1)
+	if !costless {
+		incumbent = p.incumbent(record)
+	}
+	for !record.Proof.Ray || !record.Solved() {
+		p.takeLazyRows(record.Form, meter)
+		if record.Form.HasWholeProgram() { // otherwise the program has only some of the constraints
+			p.tree.Judge = record
+		}
+		var x []float64
+		if p.Cuts && p.root == nil && p.relaxed.Linear() {
+			x = p.solveRoot(incumbent, meter)
+		} else {
+			x = p.tree.Run(incumbent, meter)
+		}
+		if x != nil && p.tree.Judge == nil {
+			record.SubmitUnreduced(x)
+		}
+		if x == nil && (meter.Exhausted() || p.tree.Done()) {
+			return
+		}
+	}
+}
+
+// solveRoot is a run of the tree on its first node. It keeps the state there, for the cuts to begin from.
+func (p *Prover) solveRoot(incumbent float64, meter *work.Meter) []float64 {
+	x := p.tree.RunRoot(incumbent, meter)
+	if p.HasSolvedRoot() || p.tree.Done() {
+		p.root = new(cutting.State)
+		p.tree.Solver().Save(p.root)
+	}
+	return x
+}
+
+// incumbent returns the cost that a solution has to beat.
+func (p *Prover) incumbent(record *check.Record) float64 {
+	if p.granularity > 0 {
+		return p.model.UpToGranularity(record.Best.Cutoff(), p.granularity) // such a point may use its tolerance to cost anything
+	}
+	return record.Best.Cutoff()
+}
+
+// takeLazyRows adds those that have become known to the tree.
+func (p *Prover) takeLazyRows(form *model.Model, meter *work.Meter) {
+	if form.Lazy == nil {
+		return
+	}
+	if known := form.Lazy.Count(); known > p.lazyRows {
+		extended := form.WithLazyRows(p.tree.Model(), p.lazyRows, known)
+		p.lazyRows = known
+		if p.tree.Ray() {
+			p.root = nil
+			p.plant(extended, p.granularity, meter)
+		} else {
+			p.tree.Extend(extended, meter)
+		}
+	}
+	p.tree.Interrupt = func() bool { return form.Lazy.Count() > p.lazyRows }
+}
+
+// prepare makes the relaxed model, and reports whether the meter lasted.
+func (p *Prover) prepare(meter *work.Meter) bool {
+	if p.relaxed == nil {
+		convex := convexity.Convexified(p.model, meter)
+		if convex == nil {
+			return false
+		}
+		p.relaxed = propagate.WithTightLimits(convex, meter)
+		if p.Cuts && p.relaxed.Linear() {
+			p.relaxed = propagate.WithTightCoefficients(p.relaxed, meter)
+		}
+	}
+	var err error
+	p.relaxed.Concavity, err = convexity.Concavity(p.relaxed, meter)
+	return err == nil
+}
+
+// isTimeForCuts lets the root come first, for its bound.
+func (p *Prover) isTimeForCuts() bool {
+	return p.root != nil && !p.triedCuts && p.spent >= FairTry && !p.tree.Done()
+}
+
+// strengthen works on the cuts, and reports whether that is over. The tree then begins again, with them if they pay.
+func (p *Prover) strengthen(record *check.Record, meter *work.Meter) bool {
+	if p.strengthener == nil {
+		p.strengthener = cutting.NewStrengthener(p.tree.Model(), p.root, meter)
+	}
+	incumbent := p.incumbent(record)
+	isOver := p.strengthener.Advance(incumbent, meter)
+	if bound := p.strengthener.Bound(); bound > p.cuts.bound {
+		p.cuts = cuts{p.strengthener.Cuts(), bound}
+		record.Proof.Bound = max(record.Proof.Bound, min(bound, incumbent))
+	}
+	if !isOver {
+		return false
+	}
+	m, state := p.tree.Model(), p.root
+	if p.hasCuts = p.strengthener.Pays(incumbent); p.hasCuts {
+		m, state = p.strengthener.Result()
+	}
+	p.triedCuts, p.strengthener = true, nil
+	p.plant(m, p.granularity, meter)
+	p.tree.Solver().Load(state, meter)
+	return true
+}
+
+func (p *Prover) plant(m *qp.Model, granularity float64, meter *work.Meter) {
+	p.tree = tree.New(m, cutting.Options{Exact: true, Perspective: p.Perspective}, meter)
+	p.tree.Start(tree.Options{Certify: true, Reliable: p.triedCuts, Widened: p.hasCuts, Granularity: granularity})
+}
