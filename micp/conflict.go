@@ -18,7 +18,7 @@ type Conflict struct {
 	// Irreducible says that each member is known to be needed: without it, the others have a solution.
 	// It is false if time ran out, or if a member could not be tested, like a bound on the index of a Lookup.
 	Irreducible bool
-	// Text shows the members with their names. It is abridged if they are many or long.
+	// Text shows the members with their names, and the named rows first. It is abridged if they are many or long.
 	Text string
 }
 
@@ -26,7 +26,7 @@ type Conflict struct {
 func (c Conflict) String() string { return c.Text }
 
 // The most that a Text shows, which fits on a screen.
-const conflictLines, conflictWidth = 30, 120
+const conflictLines, conflictWidth = 40, 120
 
 // newConflict returns that of some members.
 func (m *Model) newConflict(members []*member) *Conflict {
@@ -63,7 +63,7 @@ func (m *Model) conflictText(c *Conflict) string {
 		domain.eachVariable(show)
 		lines = append(lines, "  the domain of the cost: "+abridged(m.exprText(domain), conflictWidth))
 	}
-	lines = append(lines, listing(c.Rows, "rows", func(row Row) string {
+	lines = append(lines, listing(m.namedFirst(c.Rows), "rows", func(row Row) string {
 		m.Constraints[row].eachVariable(show)
 		return m.RowString(row)
 	})...)
@@ -83,6 +83,19 @@ func (m *Model) conflictText(c *Conflict) string {
 		lines = append(append(lines, "where"), listing(kinds, "lines", strings.Clone)...)
 	}
 	return strings.Join(lines, "\n")
+}
+
+// namedFirst returns some rows with those that have a name at the front, since they say most to a reader.
+func (m *Model) namedFirst(rows []Row) []Row {
+	var named, others []Row
+	for _, row := range rows {
+		if m.Constraints[row].Name != "" {
+			named = append(named, row)
+		} else {
+			others = append(others, row)
+		}
+	}
+	return append(named, others...)
 }
 
 // listing returns a line for each of the first items, and one that counts the others.

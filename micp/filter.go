@@ -35,8 +35,8 @@ type filter struct {
 	proof   work.Units // what it took to prove
 }
 
-// conflict returns a small one of a valid model that is proved infeasible. It looks first
-// around the rows that a point violates, which is best the least-violating one. If ctx has ended,
+// conflict returns a small one of a valid model that is proved infeasible. Where the relaxation has a solution,
+// it looks first around the rows that a point violates, which is best the least-violating one. If ctx has ended,
 // or no part of the model can be proved infeasible within the budget, the conflict is all of it.
 func (m *Model) conflict(ctx context.Context, closest []float64) *Conflict {
 	f := &filter{Model: m, closest: closest, meter: work.NewMeter(ctx), sub: newSubmodel(m)}
@@ -73,7 +73,7 @@ func (f *filter) costDomain() []*member {
 	return []*member{{role: theCost}}
 }
 
-// findFirst finds some conflict among ever more rows, and reports whether it could.
+// findFirst finds some conflict, and reports whether it could. It tries the rows of a certificate, and then ever more rows.
 func (f *filter) findFirst() bool {
 	const growth = 4
 	if v := slices.IndexFunc(f.Variables, Variable.isEmpty); v >= 0 {
@@ -84,6 +84,9 @@ func (f *filter) findFirst() bool {
 		return false
 	}
 	rows := f.rowsByDistance()
+	if used := f.inCertificate(rows); used != nil && f.try(f.withBounds(used), conflictBudget/8) == model.Infeasible {
+		return true
+	}
 	for count := 1; count < len(rows); count *= growth {
 		if f.try(f.withBounds(rows[:count]), conflictBudget/32) == model.Infeasible {
 			return true
@@ -94,6 +97,25 @@ func (f *filter) findFirst() bool {
 	}
 	cost := f.costDomain()
 	return cost != nil && f.try(f.withBounds(append(rows, cost...)), conflictBudget/2) == model.Infeasible
+}
+
+// inCertificate returns some rows, less those that a certificate for their relaxation leaves out; or nil if it finds none.
+func (f *filter) inCertificate(rows []*member) []*member {
+	defer f.meter.Restore(f.meter.Allow(conflictBudget / 2))
+	if !f.load(f.withBounds(rows)) {
+		return nil
+	}
+	isUnused, err := f.sub.unusedByCertificate(f.closest, f.meter)
+	if isUnused == nil || err != nil {
+		return nil
+	}
+	var used []*member
+	for k, row := range rows {
+		if !isUnused[k] {
+			used = append(used, row)
+		}
+	}
+	return used
 }
 
 // rowsByDistance returns first the rows that the closest point violates, of which every conflict
@@ -175,15 +197,8 @@ func (f *filter) tryWithout(chunk []*member) model.Status {
 
 // try decides whether the members that are not out have a solution. If not, they become the conflict.
 func (f *filter) try(members []*member, budget work.Units) model.Status {
-	if f.meter.Exhausted() {
-		return model.Unknown
-	}
 	before := f.meter.Spent()
-	f.sub.load(members)
-	setUp := setUpWork + setUpPerEntry*work.Units(f.sub.size)
-	affordable := setUp <= f.meter.Affordable() // since compiling cannot be interrupted
-	f.meter.Spend(int(setUp))
-	if !affordable {
+	if !f.load(members) {
 		return model.Unknown
 	}
 	status, err := f.decide(budget)
@@ -195,6 +210,18 @@ func (f *filter) try(members []*member, budget work.Units) model.Status {
 		f.proof = f.meter.Spent() - before
 	}
 	return status
+}
+
+// load makes the submodel of some members, and reports whether there is time to compile it, which cannot be interrupted.
+func (f *filter) load(members []*member) bool {
+	if f.meter.Exhausted() {
+		return false
+	}
+	f.sub.load(members)
+	setUp := setUpWork + setUpPerEntry*work.Units(f.sub.size)
+	affordable := setUp <= f.meter.Affordable()
+	f.meter.Spend(int(setUp))
+	return affordable
 }
 
 // decide does so for the submodel. The error is that it lacks a bound for a Lookup or for the

@@ -3,6 +3,10 @@ package micp
 import (
 	"math"
 	"slices"
+
+	"github.com/miadmm/admm/internal/search"
+	"github.com/miadmm/admm/internal/support/fault"
+	"github.com/miadmm/admm/internal/support/work"
 )
 
 // A member is a part of a model that can take part in a conflict.
@@ -127,4 +131,35 @@ func (s *submodel) restricted(x []float64) []float64 {
 		own[j] = x[v]
 	}
 	return own
+}
+
+// unusedByCertificate says of each row whether a certificate that the relaxation has no solution does
+// without it. It looks from a point of the whole model, and returns nil if it finds none.
+// The errors are those of filter.decide.
+func (s *submodel) unusedByCertificate(near []float64, meter *work.Meter) (_ []bool, err error) {
+	defer fault.Catch(&err)
+	if err := s.validateForm(); err != nil {
+		return nil, err
+	}
+	open := changing{rows: map[Row]bool{}} // so that each keeps a multiplier of its own
+	for i := range s.Constraints {
+		open.rows[Row(i)] = s.Constraints[i].Expr.isLinear()
+	}
+	c, err := s.compile(forSearch, open, 1, meter)
+	if c == nil {
+		return nil, err
+	}
+	y := search.Farkas(c.form, s.restricted(near), meter)
+	if y == nil {
+		return nil, nil
+	}
+	isUnused := make([]bool, len(c.Constraints))
+	for _, w := range c.written {
+		isUnused[w.row] = true
+	}
+	for k, multiplier := range y[len(y)-len(c.written):] {
+		row := c.written[k].row
+		isUnused[row] = isUnused[row] && multiplier == 0
+	}
+	return isUnused, nil
 }

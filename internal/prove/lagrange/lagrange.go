@@ -34,6 +34,29 @@ func Bound(m *qp.Model, y []float64, ceiling float64, meter *work.Meter) float64
 	return min(ceiling, value(m, box.Lo, box.Hi, y))
 }
 
+// ProvesInfeasible reports whether multipliers, after the same ascent, show that the linear rows of a model have no
+// solution: with no cost, L(y) is positive. A conflict that half the tolerance or the rounding of the data could explain
+// does not count. It overwrites y.
+func ProvesInfeasible(m *qp.Model, y []float64, meter *work.Meter) bool {
+	free, box := m.WithoutCost(), propagate.NewBox(m)
+	meter.Spend(60 * m.Size())
+	if !box.Propagate(false, meter) {
+		return false // it is for the tree to prove that
+	}
+	newAscent(free, box.Lo, box.Hi, y).run(meter)
+	margin := 0.0
+	for i, multiplier := range y {
+		margin += math.Abs(multiplier) * m.RowTolerance(i) / 2
+		margin += qp.DataRounding * math.Abs(leastProduct(multiplier, m.RowLo[i], m.RowHi[i]))
+	}
+	for j := range m.Vars() {
+		if priced, size := m.At.DotAndSize(j, y); priced != 0 {
+			margin += qp.DataRounding * size * math.Abs(leastProduct(-priced, box.Lo[j], box.Hi[j])/priced)
+		}
+	}
+	return value(free, box.Lo, box.Hi, y) > margin
+}
+
 // withCostAtMost returns m with a row that every point up to that cost satisfies, or m itself if its cost is inexact.
 func withCostAtMost(m *qp.Model, ceiling float64) *qp.Model {
 	if len(m.Remainder.Q) > 0 {

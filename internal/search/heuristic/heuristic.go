@@ -44,6 +44,7 @@ var All = []*Declaration{
 	&Transfer,
 	&Tempering,
 	&DualBound,
+	&DualRay,
 	&RootBound,
 	&Proof,
 }

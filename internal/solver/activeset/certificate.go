@@ -107,6 +107,12 @@ func (s *Solver) Infeasibility() float64 {
 	return s.lagrangian(infeasibility, s.bounds[0], s.bounds[1]).value
 }
 
+// Farkas returns the multipliers, by row, behind an Infeasible status. The next call of any method may overwrite them.
+func (s *Solver) Farkas() []float64 {
+	s.loadRay()
+	return s.y
+}
+
 // loadRay sets the multipliers to those behind an Infeasible status.
 func (s *Solver) loadRay() {
 	clear(s.y)

@@ -27,6 +27,9 @@ func (e Errors) Worst() float64 { return max(e.Primal, e.Gap) }
 // Uncertainty returns about how far the optimum may be from Cost.
 func (e Errors) Uncertainty() float64 { return e.ofRows + e.ofVariables }
 
+// Diverges reports whether the dual objective is far above the primal one, which suggests that the rows conflict.
+func (e Errors) Diverges() bool { return e.Bound-e.Cost > 2*math.Abs(e.Cost) }
+
 // measure sets the errors of T(z).
 func (s *Solver) measure(meter *work.Meter) {
 	p, d := &s.primal, &s.dual
