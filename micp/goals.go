@@ -52,21 +52,25 @@ func SolveGoals(ctx context.Context, m *Model, goals []Goal, settings *Settings)
 	var r *Result
 	var held []Constraint // the earlier goals
 	var results []GoalResult
+	var unproved *Result // the first that is only Feasible
 	for k, g := range goals {
 		if r, err = s.searchNext(ctx, g.of(m.withRows(held)), len(goals)-k); err != nil {
-			return nil, err
+			return nil, fmt.Errorf("%s: %w", label("goal", g.Name, k), err)
 		}
 		results = append(results, GoalResult{Status: r.Status, Best: r.Objective, Bound: r.Bound})
 		if !r.Status.HasSolution() {
 			break
 		}
+		if unproved == nil && r.Status == admm.Feasible {
+			unproved = r
+		}
 		s.Start, held = r.X, append(held, g.heldNear(r.Objective))
 	}
 	for k := range results {
 		results[k].Value = r.Value(goals[k].Cost)
-		if r.Status == admm.Optimal && results[k].Status != admm.Optimal {
-			r.Status = admm.Feasible
-		}
+	}
+	if r.Status == admm.Optimal && unproved != nil {
+		r.Status, r.StopReason = admm.Feasible, unproved.StopReason
 	}
 	r.Goals = results
 	return s.finish(ctx, goals[0].of(m), r), nil

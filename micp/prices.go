@@ -46,10 +46,7 @@ func (m *Model) Prices(ctx context.Context, x []float64) (_ *Prices, err error) 
 	if err := m.validateForm(); err != nil {
 		return nil, err
 	}
-	if len(x) != len(m.Variables) {
-		return nil, fmt.Errorf("%w: the point has %d values for %d variables", ErrInvalid, len(x), len(m.Variables))
-	}
-	if err := (&Settings{Start: x}).validate(m); err != nil {
+	if err := m.validatePoint(x, "given point"); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
 	meter := work.NewMeter(ctx)

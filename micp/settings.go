@@ -68,14 +68,12 @@ func (s *Settings) validate(m *Model) error {
 		return fmt.Errorf("the time limit %v is negative", s.TimeLimit)
 	case s.Threads < 0:
 		return fmt.Errorf("the number of threads, %d, is negative", s.Threads)
-	case s.Start != nil && len(s.Start) != len(m.Variables):
-		return fmt.Errorf("the start has %d values for %d variables", len(s.Start), len(m.Variables))
 	case s.Start != nil && len(s.PartialStart) > 0:
 		return errors.New("there is both a Start and a PartialStart")
 	}
-	for j, v := range s.Start {
-		if !exact.Finite(v) {
-			return fmt.Errorf("the start of %s is %v", m.varLabel(Var(j)), v)
+	if s.Start != nil {
+		if err := m.validatePoint(s.Start, "start"); err != nil {
+			return err
 		}
 	}
 	for _, v := range slices.Sorted(maps.Keys(s.PartialStart)) {
@@ -87,4 +85,17 @@ func (s *Settings) validate(m *Model) error {
 		}
 	}
 	return check.Criteria(s.Stop).Validate()
+}
+
+// validatePoint checks that x has a finite value for each variable. The error calls it by the given noun.
+func (m *Model) validatePoint(x []float64, noun string) error {
+	if len(x) != len(m.Variables) {
+		return fmt.Errorf("the %s has %d values for %d variables", noun, len(x), len(m.Variables))
+	}
+	for j, v := range x {
+		if !exact.Finite(v) {
+			return fmt.Errorf("the %s of %s is %v", noun, m.varLabel(Var(j)), v)
+		}
+	}
+	return nil
 }

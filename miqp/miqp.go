@@ -42,6 +42,8 @@ type (
 	Const = micp.Const
 	// Settings is [micp.Settings].
 	Settings = micp.Settings
+	// StopCriteria is [micp.StopCriteria].
+	StopCriteria = micp.StopCriteria
 	// Progress is [micp.Progress].
 	Progress = micp.Progress
 	// Result is [micp.Result].

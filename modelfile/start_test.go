@@ -83,6 +83,25 @@ func TestMisspeltNameInAnyStart(t *testing.T) {
 	}
 }
 
+func TestPartialStartsSkipANameThatTheModelLacks(t *testing.T) {
+	m, _ := readText(t, lines(blendQP))
+	for name, file := range starts {
+		if !strings.Contains(file, "vats") || name == "Cbc, no status" { // which is known only by its first name
+			continue
+		}
+		text := lines(strings.ReplaceAll(file, "vats", "gone"))
+		values, err := ReadPartialSolution(t.Context(), strings.NewReader(text), m)
+		if _, hasVats := values[0]; err != nil || hasVats || values[1] != blendOptimum[1] {
+			t.Errorf("%s: got %v, %v", name, values, err)
+		}
+	}
+	for file, cause := range map[string]string{"gone 1": "no variable of the model", "oil 1|gone much": "much", "oil 1|oil 2": "twice"} {
+		if values, err := ReadPartialSolution(t.Context(), strings.NewReader(lines(file)), m); err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%s: got %v, %v", file, values, err)
+		}
+	}
+}
+
 // When zeros are left out, the index need not fall at the first column.
 func TestCbcRowsWithoutARestart(t *testing.T) {
 	m, _ := readText(t, lines(blend))

@@ -27,7 +27,8 @@ MPS, CPLEX LP or CBF, gzipped or not; "-" is standard input. Flags may also foll
   -threads N   search on at most N threads (default: all cores)
   -start FILE  begin from this solution file; a feasible one is never made worse.
                Those of Gurobi, SCIP, HiGHS, Cbc, CPLEX and GLPK are read too
-  -partial FILE  the same for a solution of another model: names that this one
+  -partial FILE
+               the same for a solution of another model: names that this one
                lacks are skipped, and values that the file lacks are searched for
   -out FILE    write the solution: "=obj= value", then "name value" lines;
                "-" is standard output. Without a solution, nothing is written

@@ -32,7 +32,7 @@ func (l *progressLog) add(p micp.Progress) {
 
 func (l *progressLog) flush() {
 	if l.pending {
-		fmt.Fprintf(l.w, "%9.3fs  %-18.10g %-12s %s\n", (l.offset + l.last.Elapsed).Seconds(), l.last.Objective, l.last.Stage, gapText(l.last))
+		fmt.Fprintf(l.w, "%9.3fs  %-18.10g %-14s %s\n", (l.offset + l.last.Elapsed).Seconds(), l.last.Objective+0, l.last.Stage, gapText(l.last))
 		l.pending = false
 	}
 }

@@ -85,12 +85,12 @@ func (w *worker) send(space *postingSpace, p *check.Point) {
 // flush posts what the worker has found since it last did.
 func (w *worker) flush() {
 	for _, space := range w.spaces {
+		w.board.postProof(space.Record.Proof) // first, so that the points are announced with it
 		for _, p := range space.outbox {
 			w.board.postTo(space.program, p)
 		}
 		clear(space.outbox)
 		space.outbox = space.outbox[:0]
-		w.board.postProof(space.Record.Proof)
 		w.board.postIterations(space.Iterations - space.counted)
 		w.board.postRelaxation(space.program, space.Workspace)
 		space.counted = space.Iterations

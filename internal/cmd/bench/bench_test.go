@@ -96,3 +96,12 @@ func TestHiGHSIsTimedOnlyAtAnOptimum(t *testing.T) {
 		t.Errorf("got %v at the limit", got)
 	}
 }
+
+func TestBoundsAreMeasuredFromTheOtherSide(t *testing.T) {
+	least, most := instance{suite: "a", sign: 1, best: 100}, instance{suite: "a", sign: -1, best: 90}
+	peer := parseHiGHSBound("  Primal bound      104\n  Dual bound        98\n")
+	all := []bounded{{least, 80, peer}, {most, 100, 90}, {least, math.Inf(-1), parseHiGHSBound("")}}
+	if got, want := boundSummary(all, true), "| a | 20.000% | 2.000% | 43.333% | 34.000% |"; !strings.Contains(got, want) {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

@@ -132,3 +132,18 @@ func (m *Model) UpToGranularity(cost, granularity float64) float64 {
 	}
 	return m.Constant + granularity*math.Ceil((cost-m.Margin(cost)-m.Constant)/granularity)
 }
+
+// BoundByGranularity returns a bound on the cost that is at least as high as a given one. The granularity may be zero.
+func (m *Model) BoundByGranularity(bound, granularity float64) float64 {
+	const mostSteps, slack = 1 << 30, 1e-3 // the latter of a step: far more than the rounding of so many
+	steps := math.Ceil((bound-m.Constant)/granularity - slack)
+	if !(math.Abs(steps) < mostSteps && math.Abs(m.Constant) < mostSteps*granularity) {
+		return bound
+	}
+	var raised exact.Sum
+	raised.Add(m.Constant)
+	raised.Add(m.Remainder.Constant)
+	raised.AddProduct(steps, granularity)
+	least, _ := raised.Interval()
+	return max(bound, least)
+}

@@ -19,8 +19,9 @@ func TestEveryRuleEndsAtTheOptimum(t *testing.T) {
 	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
 		m, point := qptest.Draw(t, qptest.Shape{Vars: 7, Rows: 5, Discrete: true})
 		optimum, tree := qptest.Optimum(m), New(m, cutting.Options{}, meter)
+		isReliable := rapid.Bool().Draw(t, "reliable")
 		for dive := NoDive; dive <= DiveCheapest; dive++ {
-			tree.Start(Options{Certify: true, Dive: dive, Guide: point, Granularity: m.Granularity(), Rand: rand.New(rand.NewPCG(1, 2))})
+			tree.Start(Options{Certify: true, Reliable: isReliable, Dive: dive, Guide: point, Granularity: m.Granularity(), Rand: rand.New(rand.NewPCG(1, 2))})
 			best := math.Inf(1)
 			for !tree.Done() {
 				limit := meter.Allow(20 * work.Microsecond)
@@ -30,7 +31,7 @@ func TestEveryRuleEndsAtTheOptimum(t *testing.T) {
 					}
 					best = m.Cost(x)
 				}
-				if meter.Restore(limit); tree.Bound() > optimum+1e-7 {
+				if meter.Restore(limit); m.BoundByGranularity(tree.Bound(), m.Granularity()) > optimum+1e-7 {
 					t.Fatalf("rule %d: the bound %v is past the optimum %v", dive, tree.Bound(), optimum)
 				}
 			}

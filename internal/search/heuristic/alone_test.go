@@ -18,7 +18,7 @@ import (
 // finish what those found. Each has a test of what it does, in direct_test.go.
 var testedDirectly = []*heuristic.Declaration{
 	&heuristic.Start, &heuristic.RootRelaxation, &heuristic.Cuts, &heuristic.Sharpening, &heuristic.OneOpt, &heuristic.Trivial,
-	&heuristic.FixAndPropagate, &heuristic.Assist,
+	&heuristic.FixAndPropagate, &heuristic.Assist, &heuristic.RENSOfCuts, &heuristic.RootBound, &heuristic.DualBound, &heuristic.DualRay,
 }
 
 // attempts is the seeds that a heuristic may try. One in ten fails for some, and which one changes with any tuning.

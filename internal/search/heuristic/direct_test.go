@@ -93,18 +93,59 @@ func TestAssistanceWaitsForAnOpenLoop(t *testing.T) {
 	}
 }
 
-func TestCutsRaiseTheBoundAndKeepTheOptimum(t *testing.T) {
-	l := newLotSizing(24)
-	r := newTrial(t, &heuristic.Cuts, l.sample(t), 0)
-	withRelaxation(r)
-	r.run()
+func TestCutsRaiseTheBoundAndLeadToTheOptimum(t *testing.T) {
+	l := newLotSizing(30)
+	r := newTrial(t, &heuristic.RENSOfCuts, l.sample(t), 0)
+	withCuts(r)
 	best, optimum := l.best()
 	if violation := r.w.Relaxed.Violation(best); violation > qp.Tolerance {
 		t.Errorf("a cut excludes the optimum by %v", violation)
 	}
 	plain, bound := l.relaxedOptimum(), r.w.Model.Cost(r.w.Relaxed.X())
-	if closed := (bound - plain) / (optimum - plain); !(closed > 0.5) || bound > optimum+r.tolerance() {
+	if closed := (bound - plain) / (optimum - plain); !(closed > 0.95) || bound > optimum+r.tolerance() {
 		t.Errorf("the bound rose from %v to %v, and the optimum is %v", plain, bound, optimum)
+	}
+	if proved := r.w.Record.Proof.Bound; proved < bound-r.tolerance() || proved > optimum {
+		t.Errorf("the bound %v is proved, of %v", proved, bound)
+	}
+	if !r.isReady() || r.isSolved() {
+		t.Fatal("RENS has nothing to do")
+	}
+	if r.step(); !r.isSolved() || r.isReady() {
+		t.Errorf("RENS ends at %v, and ready is %v", r.cost(), r.isReady())
+	}
+}
+
+func TestTheMultipliersOfAnEstimateGiveABound(t *testing.T) {
+	l := newLotSizing(24)
+	r := newTrial(t, &heuristic.DualBound, l.sample(t), 0)
+	withEstimate(r)
+	if r.beside(&heuristic.DualRay).isReady() {
+		t.Error("the estimate seems to diverge")
+	}
+	r.step()
+	if bound := r.w.Record.Proof.Bound; bound < 0.9*l.relaxedOptimum() || bound > r.optimum || r.isReady() {
+		t.Errorf("got %v; the relaxation costs %v, and ready is %v", bound, l.relaxedOptimum(), r.isReady())
+	}
+}
+
+// Each of twelve tasks needs one of eleven people, whom no row alone shows to be too few.
+func TestTheMultipliersOfAnEstimateProveAConflict(t *testing.T) {
+	var m micp.Model
+	x := m.BinaryMatrix("x", 12, 11)
+	for task := range 12 {
+		m.AtLeast("", micp.Sum(x.Row(task)...), 1)
+	}
+	for person := range 11 {
+		m.AtMost("", micp.Sum(x.Col(person)...), 1)
+		m.Cost.Add(float64(person), micp.Sum(x.Col(person)...))
+	}
+	r := newTrial(t, &heuristic.DualRay, fromAlgebra(t, "too few people", &m, inf), 0)
+	if withEstimate(r); !r.isReady() {
+		t.Fatalf("the estimate does not diverge: %+v", r.w.Estimate.Errors)
+	}
+	if r.step(); r.w.Record.Proof.Bound != inf {
+		t.Errorf("got %+v", r.w.Record.Proof)
 	}
 }
 

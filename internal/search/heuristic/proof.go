@@ -37,7 +37,7 @@ func affordable(s *Shared) float64 {
 	if s.IsNested {
 		return 0
 	}
-	ratio := float64(s.Horizon) / passes / float64(s.Form.Size())
+	ratio := float64(s.Horizon) / passes / float64(1+s.Form.Size())
 	return relaxable(s) * ratio * ratio / (1 + ratio*ratio)
 }
 

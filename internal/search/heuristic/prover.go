@@ -80,10 +80,15 @@ func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 		}
 	default:
 		if bound := p.tree.Bound(); !costless || math.IsInf(bound, 1) {
-			proof.Bound = max(proof.Bound, bound)
+			p.raise(proof, bound)
 		}
 		proof.Final = p.tree.Done()
 	}
+}
+
+// raise gives a proof a bound, up to the next value that a solution can cost.
+func (p *Prover) raise(proof *check.Proof, bound float64) {
+	proof.Bound = max(proof.Bound, p.model.BoundByGranularity(bound, p.granularity))
 }
 
 // branch runs the tree. If it is costless, it is looking for any solution.
@@ -105,6 +110,9 @@ func (p *Prover) branch(record *check.Record, costless bool, meter *work.Meter) 
 		}
 		if x != nil && p.tree.Judge == nil {
 			record.SubmitUnreduced(x)
+		}
+		if x != nil && !costless {
+			p.raise(&record.Proof, p.tree.Bound()) // for the next solution of this turn to be announced with
 		}
 		if x == nil && (meter.Exhausted() || p.tree.Done()) {
 			return
@@ -179,7 +187,7 @@ func (p *Prover) strengthen(record *check.Record, meter *work.Meter) bool {
 	isOver := p.strengthener.Advance(incumbent, meter)
 	if bound := p.strengthener.Bound(); bound > p.cuts.bound {
 		p.cuts = cuts{p.strengthener.Cuts(), bound}
-		record.Proof.Bound = max(record.Proof.Bound, min(bound, incumbent))
+		p.raise(&record.Proof, min(bound, incumbent))
 	}
 	if !isOver {
 		return false

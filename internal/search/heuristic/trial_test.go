@@ -22,7 +22,7 @@ const budget = 40 * work.Millisecond
 
 // shared prepares a sample as a search does, but with no presolve, and with neither the finisher's repair nor its descent.
 func (s sample) shared(t *testing.T) *heuristic.Shared {
-	setup := heuristic.Setup{Form: s.form, Method: s.method, Without: []string{heuristic.StageRepair, heuristic.StageAnneal}}
+	setup := heuristic.Setup{Form: s.form, Horizon: budget, Method: s.method, Without: []string{heuristic.StageRepair, heuristic.StageAnneal}}
 	setup.Nested = search.Nested(nil)
 	shared := heuristic.NewShared(setup, nil)
 	if m := s.form.Program; m != nil {
@@ -135,6 +135,18 @@ func withPopulation(r *trial) {
 }
 
 func withRelaxation(r *trial) { r.beside(&heuristic.RootRelaxation).run() }
+
+// withCuts lets the prover go as far as its cuts, which the relaxation then takes. It leaves no solution of the prover's.
+func withCuts(r *trial) {
+	withRelaxation(r)
+	best := r.w.Record.Best
+	r.w.Prover.Cuts = true
+	for root := r.beside(&heuristic.RootBound); root.isReady(); {
+		root.step()
+	}
+	r.w.Record.Best, r.w.Record.Pool = best, nil
+	r.beside(&heuristic.Cuts).run()
+}
 
 func withEstimate(r *trial) {
 	for first := r.beside(&heuristic.FirstOrderDive); first.isReady() && r.w.Estimate == nil; {

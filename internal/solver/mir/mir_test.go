@@ -111,3 +111,63 @@ func TestAFlowRowGivesItsCover(t *testing.T) {
 		t.Errorf("got %+v, want the sum of the binaries to be at least 1", best)
 	}
 }
+
+// drawNetwork returns a fixed-charge flow model in raw units, and a solution of it. Some switches are on at zero.
+func drawNetwork(rng *rand.Rand) (*qp.Model, []float64) {
+	const nodes = 5
+	var b qptest.Sketch
+	var point []float64
+	unit := []float64{0.1, 1, 1e5}[rng.IntN(3)]
+	for range nodes {
+		b.Row(0, 0)
+	}
+	for range 9 {
+		ends, used := rng.Perm(nodes+1), float64(rng.IntN(2))
+		lo := unit * float64(rng.IntN(5)/4)
+		flow := b.Variable(qp.Continuous, lo, math.Inf(1), 0)
+		point = append(point, lo+used*unit*float64(1+rng.IntN(9))/7)
+		for k, sign := range [...]float64{1, -1} {
+			if ends[k] < nodes {
+				b.Term(int32(ends[k]), flow, sign*[]float64{1, 1, 1, 0.9}[rng.IntN(4)])
+			}
+		}
+		if bigM, isReversed := unit*[]float64{2, 1e4}[rng.IntN(2)], float64(rng.IntN(4)/3); rng.IntN(4) > 0 {
+			link := b.Row(math.Inf(-1), lo+isReversed*bigM)
+			b.Term(link, flow, 1)
+			b.Term(link, b.Variable(qp.Integer, 0, 1, 1), (2*isReversed-1)*bigM)
+			point = append(point, math.Abs(isReversed-used))
+		}
+	}
+	m := b.Build()
+	for i := range nodes {
+		activity := m.A.ExactDot(i, point)
+		m.RowLo[i], m.RowHi[i] = activity.Interval()
+	}
+	return m, point
+}
+
+func TestNoPathInequalityIsBrokenByASolutionInExactArithmetic(t *testing.T) {
+	cuts := 0
+	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
+		rng := rand.New(rand.NewPCG(qptest.Seed(t), 0))
+		m, point := drawNetwork(rng)
+		s := New(m, m.Lo, m.Hi)
+		for range 10 {
+			x := slices.Clone(point)
+			for _, j := range m.Discrete() {
+				x[j] = math.Abs(x[j] - rng.Float64())
+			}
+			s.Begin(x, meter)
+			s.TryMixing()
+			for _, c := range s.found {
+				cuts++
+				if exceeds(c.Index, c.Value, point, c.Limit) || !exceeds(c.Index, c.Value, x, c.Limit) {
+					t.Fatalf("%+v should keep %v and cut off %v", c, point, x)
+				}
+			}
+		}
+	})
+	if cuts < 1000 {
+		t.Errorf("only %d cuts were tested", cuts)
+	}
+}
