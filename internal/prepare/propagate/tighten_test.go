@@ -42,3 +42,12 @@ func TestABigMShrinksToTheBoundThatARowImplies(t *testing.T) {
 		t.Errorf("the big M is %v, want 7", bigM)
 	}
 }
+
+func TestACeilingOnTheCostBoundsOnlyWhatHadNoBound(t *testing.T) {
+	var b qptest.Sketch
+	open, wide, free := b.Variable(qp.Continuous, 1, math.Inf(1), 2), b.Variable(qp.Continuous, -3, 1e6, 1), b.Variable(qp.Continuous, 0, math.Inf(1), 0)
+	m := WithFiniteBounds(b.Build(), 9, work.NewMeter(t.Context()))
+	if m.Hi[open] < 6 || m.Hi[open] > 6.001 || m.Hi[wide] != 1e6 || !math.IsInf(m.Hi[free], 1) {
+		t.Errorf("got %v", m.Hi)
+	}
+}

@@ -23,27 +23,26 @@ import (
 // Bound returns a value that no solution of a linear model beats, safely under rounding; or -Inf. It is at most ceiling,
 // which is finite. A low one gives bounds to the variables that have none, and a high one costs nothing where they all do. It overwrites y.
 func Bound(m *qp.Model, y []float64, ceiling float64, meter *work.Meter) float64 {
-	box := propagate.NewBox(withCostAtMost(m, ceiling))
-	meter.Spend(40 * m.Size())
-	if !box.Propagate(false, meter) {
+	lo, hi, ok := propagate.WithinCost(m, ceiling, meter)
+	if !ok {
 		return math.Inf(-1) // it is for the tree to prove that
 	}
-	a := newAscent(m, box.Lo, box.Hi, y)
-	a.run(meter)
+	newAscent(m, lo, hi, y).run(meter)
 	meter.Spend(20 * m.Size())
-	return min(ceiling, value(m, box.Lo, box.Hi, y))
+	return min(ceiling, value(m, lo, hi, y))
 }
 
 // ProvesInfeasible reports whether multipliers, after the same ascent, show that the linear rows of a model have no
 // solution: with no cost, L(y) is positive. A conflict that half the tolerance or the rounding of the data could explain
 // does not count. It overwrites y.
 func ProvesInfeasible(m *qp.Model, y []float64, meter *work.Meter) bool {
-	free, box := m.WithoutCost(), propagate.NewBox(m)
-	meter.Spend(60 * m.Size())
-	if !box.Propagate(false, meter) {
+	lo, hi, ok := propagate.WithinCost(m, math.Inf(1), meter)
+	if !ok {
 		return false // it is for the tree to prove that
 	}
-	newAscent(free, box.Lo, box.Hi, y).run(meter)
+	free := m.WithoutCost()
+	newAscent(free, lo, hi, y).run(meter)
+	meter.Spend(20 * m.Size())
 	margin := 0.0
 	for i, multiplier := range y {
 		margin += math.Abs(multiplier) * m.RowTolerance(i) / 2
@@ -51,26 +50,10 @@ func ProvesInfeasible(m *qp.Model, y []float64, meter *work.Meter) bool {
 	}
 	for j := range m.Vars() {
 		if priced, size := m.At.DotAndSize(j, y); priced != 0 {
-			margin += qp.DataRounding * size * math.Abs(leastProduct(-priced, box.Lo[j], box.Hi[j])/priced)
+			margin += qp.DataRounding * size * math.Abs(leastProduct(-priced, lo[j], hi[j])/priced)
 		}
 	}
-	return value(free, box.Lo, box.Hi, y) > margin
-}
-
-// withCostAtMost returns m with a row that every point up to that cost satisfies, or m itself if its cost is inexact.
-func withCostAtMost(m *qp.Model, ceiling float64) *qp.Model {
-	if len(m.Remainder.Q) > 0 {
-		return m
-	}
-	row := &qp.Model{A: sparse.NewMatrix(m.Vars(), 0), RowLo: []float64{math.Inf(-1)}}
-	row.RowHi = []float64{exact.AddUp(exact.AddUp(ceiling, -m.Constant), -m.Remainder.Constant)}
-	for j, q := range m.Q {
-		if q != 0 {
-			row.A.Append(int32(j), q)
-		}
-	}
-	row.A.EndRow()
-	return m.WithRowsOf(row)
+	return value(free, lo, hi, y) > margin
 }
 
 // value returns L(y) for variables from lo to hi, rounded down.

@@ -36,7 +36,7 @@ type Options struct {
 	DeadEnds int
 	// Guide is a point whose side of each branch is tried first, or nil.
 	Guide []float64
-	// Granularity is a step by which the costs of any two solutions differ, or zero.
+	// Granularity is a step by which the costs of any two solutions differ, once their continuous variables are optimal; or zero.
 	Granularity float64
 	// Rand breaks ties. It is needed for dives only.
 	Rand *rand.Rand
@@ -197,7 +197,7 @@ func (t *Tree) cutoff() float64 {
 		return t.incumbent
 	}
 	if t.usesGranularity() {
-		return t.incumbent - t.options.Granularity + granularityMargins*t.model.Margin(t.incumbent)
+		return t.model.UpToGranularity(t.incumbent, t.options.Granularity) - t.options.Granularity + granularityMargins*t.model.Margin(t.incumbent)
 	}
 	return t.incumbent - t.model.Margin(t.incumbent)
 }

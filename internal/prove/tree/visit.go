@@ -116,6 +116,9 @@ func (v *visit) expand(own float64) bool {
 		v.solver.Refine()
 		v.tryLeaf(x)
 		if v.interrupted = v.refused && v.Interrupt != nil && v.Interrupt(); v.interrupted {
+			if v.k == 0 { // it may stay open for many rounds of rows
+				v.nodes[0].bound = v.bound
+			}
 			return true
 		}
 		if v.incumbent-v.bound <= qp.Tolerance/2*max(v.model.CostUnit(), v.model.Magnitude(v.bound)) && !math.IsInf(v.bound, 0) {

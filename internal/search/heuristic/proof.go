@@ -44,7 +44,12 @@ func affordable(s *Shared) float64 {
 // provable is the Scope of the proof. The cheaper its nodes are, the more of a tree it can search.
 func provable(s *Shared) float64 {
 	const cheap, least = 1000, 0.4 // the size at which a node takes some microseconds; and what a bound is worth in any case
-	return relaxable(s) * max(least, min(1, cheap/float64(s.Form.Size())))
+	const withLazyRows = 30        // it alone takes each row at once, and keeps its work when it does
+	scope := relaxable(s) * max(least, min(1, cheap/float64(s.Form.Size())))
+	if s.Form.Lazy != nil {
+		return withLazyRows * scope
+	}
+	return scope
 }
 
 type proof struct {

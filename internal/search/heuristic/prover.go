@@ -28,11 +28,14 @@ type Prover struct {
 	tree        *tree.Tree
 	lazyRows    int // those that the tree has
 
-	root               *cutting.State        // of the relaxation with no cut, once that is solved
-	strengthener       *cutting.Strengthener // while it is at work
-	cuts               cuts
-	triedCuts, hasCuts bool
-	spent              work.Units
+	root         *cutting.State // of the tree's first relaxation, once that is solved
+	rootBound    float64
+	strengthener *cutting.Strengthener // while it is at work
+	cuts         cuts
+	runs         int        // of cuts, that are over
+	nextRun      work.Units // the work at which the next is due
+	hasCuts      bool       // the tree does
+	spent        work.Units
 }
 
 // cuts are those that are active by now, and the bound that they give.
@@ -42,7 +45,9 @@ type cuts struct {
 }
 
 // NewProver returns one that sets its tree up in its first turn.
-func NewProver(m *qp.Model) *Prover { return &Prover{model: m, cuts: cuts{bound: math.Inf(-1)}} }
+func NewProver(m *qp.Model) *Prover {
+	return &Prover{model: m, nextRun: FairTry, cuts: cuts{bound: math.Inf(-1)}}
+}
 
 // Spent returns the work of the proof so far.
 func (p *Prover) Spent() work.Units { return p.spent }
@@ -51,7 +56,7 @@ func (p *Prover) Spent() work.Units { return p.spent }
 func (p *Prover) HasSolvedRoot() bool { return p != nil && p.tree != nil && p.tree.Nodes() > 1 }
 
 // hasRootBound reports whether it has that of any cuts too.
-func (p *Prover) hasRootBound() bool { return p.HasSolvedRoot() && (p.root == nil || p.triedCuts) }
+func (p *Prover) hasRootBound() bool { return p.HasSolvedRoot() && (p.root == nil || p.runs > 0) }
 
 // Advance carries the proof on until the meter runs out, and submits the solutions that it meets.
 func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
@@ -61,6 +66,9 @@ func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 			return
 		}
 		p.granularity = p.model.Granularity()
+		if p.Cuts && record.Form.Lazy == nil { // a lazy row may hold a variable between two integers
+			p.granularity = p.model.WithImpliedIntegers().Granularity()
+		}
 		p.plant(p.relaxed, p.granularity, meter)
 	}
 	proof := &record.Proof
@@ -124,7 +132,7 @@ func (p *Prover) branch(record *check.Record, costless bool, meter *work.Meter) 
 func (p *Prover) solveRoot(incumbent float64, meter *work.Meter) []float64 {
 	x := p.tree.RunRoot(incumbent, meter)
 	if p.HasSolvedRoot() || p.tree.Done() {
-		p.root = new(cutting.State)
+		p.root, p.rootBound = new(cutting.State), p.tree.Bound()
 		p.tree.Solver().Save(p.root)
 	}
 	return x
@@ -175,34 +183,48 @@ func (p *Prover) prepare(meter *work.Meter) bool {
 
 // isTimeForCuts lets the root come first, for its bound.
 func (p *Prover) isTimeForCuts() bool {
-	return p.root != nil && !p.triedCuts && p.spent >= FairTry && !p.tree.Done()
+	return p.root != nil && p.spent >= p.nextRun && !p.tree.Done()
 }
 
-// strengthen works on the cuts, and reports whether that is over. The tree then begins again, with them if they pay.
+// strengthen works on a run of cuts, and reports whether that is over. The tree then begins again if they pay.
+// One that stays long unfinished gives way to further runs, each with more effort, and on any lazy rows that have come since.
 func (p *Prover) strengthen(record *check.Record, meter *work.Meter) bool {
-	if p.strengthener == nil {
-		p.strengthener = cutting.NewStrengthener(p.tree.Model(), p.root, meter)
-	}
+	const firstShare, laterShare = 0.03, 0.1 // of the gap, that the first run has to close; and a later one, which wastes a larger tree
+	const growth = 3                         // of the prover's work, from one run to the next
 	incumbent := p.incumbent(record)
-	isOver := p.strengthener.Advance(incumbent, meter)
-	if bound := p.strengthener.Bound(); bound > p.cuts.bound {
-		p.cuts = cuts{p.strengthener.Cuts(), bound}
+	if p.strengthener == nil {
+		efforts := [...]int{1, 4, 16}
+		m := propagate.WithFiniteBounds(p.tree.Model(), incumbent, meter)
+		p.strengthener = cutting.NewStrengthener(m, p.root, efforts[min(p.runs, len(efforts)-1)], meter)
+	}
+	s := p.strengthener
+	isOver := s.Advance(incumbent, meter)
+	if bound := s.Bound(); bound > p.cuts.bound {
+		p.cuts = cuts{s.Cuts(p.model), bound}
 		p.raise(&record.Proof, min(bound, incumbent))
 	}
 	if !isOver {
 		return false
 	}
-	m, state := p.tree.Model(), p.root
-	if p.hasCuts = p.strengthener.Pays(incumbent); p.hasCuts {
-		m, state = p.strengthener.Result()
+	p.runs, p.nextRun, p.strengthener = p.runs+1, growth*(p.spent+FairTry), nil
+	isFirst := p.runs == 1
+	share := laterShare
+	if isFirst {
+		share = firstShare
 	}
-	p.triedCuts, p.strengthener = true, nil
-	p.plant(m, p.granularity, meter)
-	p.tree.Solver().Load(state, meter)
+	m, pays := p.tree.Model(), p.model.Closes(share, p.rootBound, s.Bound(), incumbent)
+	if pays {
+		m, p.root = s.Result()
+		p.hasCuts, p.rootBound = true, s.Bound()
+	}
+	if pays || isFirst { // which begins reliability branching
+		p.plant(m, p.granularity, meter)
+		p.tree.Solver().Load(p.root, meter)
+	}
 	return true
 }
 
 func (p *Prover) plant(m *qp.Model, granularity float64, meter *work.Meter) {
 	p.tree = tree.New(m, cutting.Options{Exact: true, Perspective: p.Perspective}, meter)
-	p.tree.Start(tree.Options{Certify: true, Reliable: p.triedCuts, Widened: p.hasCuts, Granularity: granularity})
+	p.tree.Start(tree.Options{Certify: true, Reliable: p.runs > 0, Widened: p.hasCuts, Granularity: granularity})
 }

@@ -22,7 +22,11 @@ const (
 // its steps; any that start outside their limits are kept from getting worse.
 type phase struct {
 	restores feasibility
+	round    int
 	stalls   int // steps of zero length
+	// isPaused means that the meter ran out, and the next solve is to go on with the same shifts. To begin
+	// again would flip each variable that they have left with the wrong sign, which undoes most of a degenerate solve.
+	isPaused bool
 }
 
 // blocks reports whether the basic value of k limits the steps of this phase.
@@ -92,19 +96,35 @@ func (s *Solver) violated(which feasibility) bool {
 	return false
 }
 
-// run carries out one phase, for a side that is violated. Optimal means that its side is restored, and Failed
-// that the solve should begin a new round.
-func (s *Solver) run(restores feasibility, round int, cutoff float64) Status {
-	s.phase = phase{restores: restores}
+// needs reports whether the next phase is for that side.
+func (s *Solver) needs(which feasibility) bool {
+	if s.phase.isPaused {
+		return s.phase.restores == which
+	}
+	return s.violated(which)
+}
+
+func (s *Solver) begin(restores feasibility, round int) {
+	s.phase = phase{restores: restores, round: round}
 	s.pricing.begin()
 	for k := range int32(len(s.place)) {
 		s.setLimits(k)
 	}
 	s.meter.Spend(6 * len(s.place))
+}
+
+// run carries out one phase, for a side that is violated. Optimal means that its side is restored, and Failed
+// that the solve should begin a new round.
+func (s *Solver) run(restores feasibility, round int, cutoff float64) Status {
+	if !s.phase.isPaused {
+		s.begin(restores, round)
+	}
+	s.phase.isPaused = false
 	checkEvery := work.Units(15 * s.model.Size()) // an estimate takes about a third of that
 	nextCheck := s.meter.Spent() + checkEvery
 	for range 1000 + 50*len(s.place) {
 		if s.meter.Exhausted() {
+			s.phase.isPaused = true
 			return Stopped
 		}
 		if !s.factored || s.inverse.stale() {

@@ -19,6 +19,7 @@ func (s *Solver) Rewrite(rows []int) {
 	if s.n+s.model.Rows() > len(s.place) {
 		s.grow()
 	}
+	s.phase.isPaused = false
 	for _, i := range rows {
 		s.scale.rescaleRow(s.model, i)
 		s.pricing.weight[s.n+i] = 1
@@ -31,7 +32,7 @@ func (s *Solver) Rewrite(rows []int) {
 func (s *Solver) Reload() {
 	s.scale.setTolerances(s.model)
 	s.scale.fillKKT(s.kkt, s.model)
-	s.factored = false
+	s.factored, s.phase.isPaused = false, false
 }
 
 // grow makes room for new rows, which are inactive.

@@ -143,7 +143,7 @@ func (s *Solver) Reset() {
 		}
 	}
 	s.pricing.reset()
-	s.factored, s.perturbed = false, true
+	s.factored, s.perturbed, s.phase.isPaused = false, true, false
 }
 
 // Guess starts again from the active set that x suggests: the equalities, and the
@@ -181,7 +181,7 @@ func (s *Solver) Load(src *ActiveSet) {
 		}
 		s.place[k] = p
 	}
-	s.perturbed = false
+	s.perturbed, s.phase.isPaused = false, false
 }
 
 // Solve minimizes the cost over the rows and lo ≤ x ≤ hi, starting from the last
@@ -213,10 +213,14 @@ func (s *Solver) Sharpen() Status {
 }
 
 func (s *Solver) solve(precision *precision, cutoff float64) Status {
+	s.phase.isPaused = s.phase.isPaused && precision == s.precision
 	s.precision, s.dualTolerance, s.inverse.lu.singularPivot = precision, precision.dual, precision.pivot
 	s.loadLimits()
-	status := Failed
-	for round := range maxRounds {
+	status, first := Failed, 0
+	if s.phase.isPaused {
+		first = s.phase.round
+	}
+	for round := first; round < maxRounds; round++ {
 		status = s.round(round, cutoff)
 		if status != Failed {
 			break
@@ -228,24 +232,28 @@ func (s *Solver) solve(precision *precision, cutoff float64) Status {
 
 // round runs whichever phase is needed. It returns Failed if another round is.
 func (s *Solver) round(round int, cutoff float64) Status {
-	s.placeNonbasics()
-	if !s.refactor() {
-		return s.restart()
+	if !s.phase.isPaused {
+		s.placeNonbasics()
+		if !s.refactor() {
+			return s.restart()
+		}
+		if s.flipToDualFeasible() {
+			s.computeBasics()
+		}
 	}
-	if s.flipToDualFeasible() {
-		s.computeBasics()
-	}
-	if s.violated(primalFeasibility) {
+	if s.needs(primalFeasibility) {
 		if status := s.run(primalFeasibility, round, cutoff); status != Optimal {
 			return status
 		}
 	}
-	if s.perturbed {
-		s.perturbed = false
-		s.loadCosts()
+	if !s.phase.isPaused {
+		if s.perturbed {
+			s.perturbed = false
+			s.loadCosts()
+		}
+		s.unshift()
 	}
-	s.unshift()
-	if s.violated(dualFeasibility) {
+	if s.needs(dualFeasibility) {
 		if status := s.run(dualFeasibility, round, cutoff); status != Optimal {
 			return status
 		}
@@ -299,11 +307,13 @@ func (s *Solver) restart() Status {
 func (s *Solver) loadLimits() {
 	m := s.model
 	for j, scale := range s.scale.primal[:s.n] {
-		s.lo[j], s.hi[j] = s.bounds[0][j]*scale, s.bounds[1][j]*scale
+		s.load(&s.lo[j], s.bounds[0][j]*scale)
+		s.load(&s.hi[j], s.bounds[1][j]*scale)
 	}
 	s.loadCosts()
 	for i, scale := range s.scale.primal[s.n:] {
-		s.lo[s.n+i], s.hi[s.n+i] = m.RowLo[i]*scale, m.RowHi[i]*scale
+		s.load(&s.lo[s.n+i], m.RowLo[i]*scale)
+		s.load(&s.hi[s.n+i], m.RowHi[i]*scale)
 	}
 	for k, tolerance := range s.scale.tolerance {
 		s.primalTolerance[k] = tolerance*s.precision.primal + limitRounding*finiteSize(s.lo[k], s.hi[k])
@@ -314,20 +324,26 @@ func (s *Solver) loadLimits() {
 // loadCosts perturbs those of a linear program that starts from cold, where ties would make most pivots idle.
 // Each moves towards the bound at which its variable starts.
 func (s *Solver) loadCosts() {
+	isPerturbed := s.perturbed && s.linear()
 	for j, scale := range s.scale.primal[:s.n] {
-		s.cost[j] = s.model.Q[j] * s.scale.cost / scale
-	}
-	if !s.perturbed || !s.linear() {
-		return
-	}
-	for j, cost := range s.cost[:s.n] {
-		amount := perturbation * scattered(j) * (1 + math.Abs(cost))
-		switch hasLo, hasHi := !math.IsInf(s.lo[j], 0), !math.IsInf(s.hi[j], 0); {
-		case hasHi && (cost < 0 || !hasLo):
-			s.cost[j] -= amount
-		case hasLo:
-			s.cost[j] += amount
+		cost := s.model.Q[j] * s.scale.cost / scale
+		if isPerturbed {
+			amount := perturbation * scattered(j) * (1 + math.Abs(cost))
+			switch hasLo, hasHi := !math.IsInf(s.lo[j], 0), !math.IsInf(s.hi[j], 0); {
+			case hasHi && (cost < 0 || !hasLo):
+				cost -= amount
+			case hasLo:
+				cost += amount
+			}
 		}
+		s.load(&s.cost[j], cost)
+	}
+}
+
+// load sets a limit or a cost. A phase that is paused cannot go on once one has changed.
+func (s *Solver) load(datum *float64, value float64) {
+	if *datum != value {
+		*datum, s.phase.isPaused = value, false
 	}
 }
 

@@ -2,6 +2,7 @@ package activeset
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -66,6 +67,42 @@ func TestBoundHoldsWhenStoppedEarly(t *testing.T) {
 			}
 		}
 		checkOptimal(t, m, s, m.Lo, m.Hi)
+	})
+}
+
+// An assignment with equal costs is as degenerate as a program can be. Pauses should cost only their own set-up.
+func TestAPausedSolveGoesOnWhereItStopped(t *testing.T) {
+	m := qptest.Assignment(rand.New(rand.NewPCG(1, 1)), 40)
+	m = m.WithLinearCost(make([]float64, m.Vars()))
+	whole, paused, meter := New(m), New(m), work.NewMeter(t.Context())
+	whole.Solve(m.Lo, m.Hi, math.Inf(1), meter)
+	pauses := 0
+	for status := Stopped; status == Stopped && pauses < 1000; pauses++ {
+		limit := meter.Allow(work.Units(20 * m.Size()))
+		status = paused.Solve(m.Lo, m.Hi, math.Inf(1), meter)
+		meter.Restore(limit)
+	}
+	if pauses < 5 || !slices.Equal(paused.place, whole.place) {
+		t.Errorf("after %d pauses it has another active set", pauses)
+	}
+}
+
+func TestAPausedSolveFollowsNewBoundsAndCosts(t *testing.T) {
+	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
+		m, point := qptest.Draw(t, qptest.Shape{Vars: 20, Rows: 15})
+		s, lo, hi := New(m), slices.Clone(m.Lo), slices.Clone(m.Hi)
+		limit := meter.Allow(work.Units(rapid.IntRange(10, 100).Draw(t, "passes") * m.Size()))
+		s.Solve(lo, hi, math.Inf(1), meter)
+		meter.Restore(limit)
+		if rapid.Bool().Draw(t, "bounds") {
+			lo[0], hi[0] = point[0], point[0]
+		} else {
+			m.Q[0] += 20
+		}
+		if status := s.Solve(lo, hi, math.Inf(1), meter); status != Optimal {
+			t.Fatalf("status %d", status)
+		}
+		checkOptimal(t, m, s, lo, hi)
 	})
 }
 

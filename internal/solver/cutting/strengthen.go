@@ -10,6 +10,7 @@ import (
 	"github.com/miadmm/admm/internal/prepare/propagate"
 	"github.com/miadmm/admm/internal/solver/activeset"
 	"github.com/miadmm/admm/internal/solver/mir"
+	"github.com/miadmm/admm/internal/solver/probing"
 	"github.com/miadmm/admm/internal/support/work"
 )
 
@@ -21,9 +22,11 @@ type Strengthener struct {
 	lp             *activeset.Solver
 	pool           pool
 	separator      *mir.Separator
+	prober         *probing.Separator
 	lo, hi         []float64 // the bounds that the rows imply
 	multipliers    []mir.Multiplier
 
+	effort       int
 	rounds, idle int
 	first, cost  float64   // of the relaxation, with no cut and by now
 	bound        float64   // the cost by now, safely under rounding
@@ -32,16 +35,16 @@ type Strengthener struct {
 }
 
 // NewStrengthener returns one for m, whose P must be positive semidefinite. It begins at a state
-// of m, unless that is nil.
-func NewStrengthener(m *qp.Model, from *State, meter *work.Meter) *Strengthener {
+// of m, unless that is nil. The effort, from 1, multiplies the work of a round and the patience with idle ones.
+func NewStrengthener(m *qp.Model, from *State, effort int, meter *work.Meter) *Strengthener {
 	box := propagate.NewBox(m)
 	consistent := box.Propagate(false, meter)
 	m = withChoicesIn(m, box)
 	program := extensible(m)
 	program.At = program.A.Transpose()
-	s := &Strengthener{model: m, program: program, lp: activeset.New(program), lo: box.Lo, hi: box.Hi, bound: math.Inf(-1), done: !consistent}
+	s := &Strengthener{effort: effort, model: m, program: program, lp: activeset.New(program), lo: box.Lo, hi: box.Hi, bound: math.Inf(-1), done: !consistent}
 	s.pool, s.separator = newPool(program, s.lp, 0), mir.New(program, box.Lo, box.Hi)
-	s.pool.ample = 0
+	s.pool.ample, s.prober = 0, probing.New(m, box)
 	if from != nil {
 		s.lp.Load(&from.active)
 	}
@@ -85,7 +88,7 @@ func (s *Strengthener) record(best float64) bool {
 		share      = 0.01 // of the rise so far or of the gap that is left, that a round has to add
 		// The idle rounds in a row that end the cuts; and those before any rise, as a degenerate
 		// relaxation has many optimal points to be cut off.
-		mostIdle, mostIdleAtFirst = 4, 10
+		mostIdle, mostIdleAtFirst = 3, 9
 	)
 	s.bound, s.cuts = max(s.bound, s.lp.Bound(s.lo, s.hi)), s.activeCuts()
 	cost := s.program.Cost(s.lp.X())
@@ -93,12 +96,12 @@ func (s *Strengthener) record(best float64) bool {
 		s.first, s.cost = cost, cost
 	}
 	s.idle++
-	if cost-s.cost > max(share*min(s.cost-s.first, best-s.cost), 100*s.model.Margin(cost)) {
+	if cost-s.cost > max(share/float64(s.effort)*min(s.cost-s.first, best-s.cost), 100*s.model.Margin(cost)) {
 		s.idle = 0
 	}
 	s.rounds, s.cost = s.rounds+1, cost
 	hasRisen := s.idle < s.rounds
-	return cost < best && s.rounds <= mostRounds && (s.idle < mostIdle || !hasRisen && s.idle < mostIdleAtFirst)
+	return cost < best && s.rounds <= mostRounds && (s.idle < mostIdle+s.effort || !hasRisen && s.idle < mostIdleAtFirst+s.effort)
 }
 
 // fewEntries of cuts a round are cheap beside any model. A larger one may have as many as its own.
@@ -106,22 +109,39 @@ const fewEntries = 200
 
 // cutOff adds a round of cuts. That is outside the meter's limit, since half a round would pass for a poor one.
 func (s *Strengthener) cutOff(meter *work.Meter) {
-	const passes = 300 // over the model, for each kind of sum
+	const passes, sweepPasses = 300, 3000 // over the model: for each kind of cut, and for fixings, which are worth far more
 	m, x := s.model, s.lp.X()
 	left, began := meter.Suspend(), meter.Spent()
 	defer func() { meter.Resume(left - (meter.Spent() - began)) }()
 	s.separator.Begin(x, meter)
-	for _, try := range [...]func(){s.separator.TryMixing, s.separator.TryPaths, func() { s.tryTableau(x, meter) }} {
-		limit := meter.Allow(work.Units(passes*m.Size()) + work.Millisecond)
+	tryProbing := func() { s.prober.Separate(x, s.separator.Offer, meter) }
+	tryTableau := func() { s.tryTableau(x, meter) }
+	for _, try := range [...]func(){s.separator.TryMixing, s.separator.TryPaths, tryTableau, tryProbing} {
+		limit := meter.Allow(work.Units(s.effort*passes*m.Size()) + work.Millisecond)
 		try()
 		meter.Restore(limit)
 	}
+	limit := meter.Allow(work.Units(sweepPasses * m.Size()))
+	s.prober.Sweep(meter)
+	meter.Restore(limit)
+	isFixedAway := s.takeFixings(x)
 	var cuts []*cut
 	for _, c := range s.separator.Best(fewEntries + m.A.Entries()) {
 		cuts = append(cuts, &cut{index: c.Index, value: c.Value, limit: c.Limit})
 	}
 	s.pool.add(cuts, meter)
-	s.solved, s.done = len(cuts) == 0, len(cuts) == 0
+	s.done = len(cuts) == 0 && !isFixedAway
+	s.solved = s.done
+}
+
+// takeFixings gives the discrete variables the bounds of the box, and reports whether that cuts x off.
+func (s *Strengthener) takeFixings(x []float64) (isCutOff bool) {
+	m := s.model
+	for _, j := range m.Discrete() {
+		m.Lo[j], m.Hi[j] = s.lo[j], s.hi[j]
+		isCutOff = isCutOff || x[j] < m.Lo[j] || x[j] > m.Hi[j]
+	}
+	return isCutOff
 }
 
 // tryTableau offers the rows of the tableau that give fractional integers.
@@ -144,27 +164,46 @@ func (s *Strengthener) tryTableau(x []float64, meter *work.Meter) {
 	}
 }
 
-// Pays reports whether the cuts are worth their rows, given the cost of the best solution, which may be +Inf.
-func (s *Strengthener) Pays(best float64) bool {
-	const share = 0.03 // of the gap
-	return s.model.Closes(share, s.first, s.cost, best)
-}
-
 // Bound returns a value that no solution beats, or -Inf.
 func (s *Strengthener) Bound() float64 { return s.bound }
 
-// Cuts returns the rows that the last round left active, in a model that has nothing else.
-func (s *Strengthener) Cuts() *qp.Model { return s.cuts }
+// Cuts returns what it has added to an earlier statement of its model, whose rows come first in that. They are the
+// further rows, the cuts that the last round left active, and one row for the binaries that are now fixed.
+// The result has nothing but rows.
+func (s *Strengthener) Cuts(earlier *qp.Model) *qp.Model {
+	m, rows := s.model, &qp.Model{A: sparse.NewMatrix(s.model.Vars(), 0)}
+	for i := earlier.Rows(); i < m.Rows(); i++ {
+		copyRow(rows, m, i)
+	}
+	for i := range s.cuts.Rows() {
+		copyRow(rows, s.cuts, i)
+	}
+	ones := 0.0
+	for j, value := range m.Lo {
+		if earlier.Binary(j) && value == m.Hi[j] {
+			rows.A.Append(int32(j), 1-2*value)
+			ones += value
+		}
+	}
+	rows.A.EndRow()
+	rows.RowLo, rows.RowHi = append(rows.RowLo, -infinity), append(rows.RowHi, -ones)
+	return rows
+}
 
+// activeCuts returns those of the relaxation, in a model that has nothing else.
 func (s *Strengthener) activeCuts() *qp.Model {
 	cuts := &qp.Model{A: sparse.NewMatrix(s.model.Vars(), 0)}
 	for i := s.model.Rows(); i < s.program.Rows(); i++ {
 		if s.lp.IsActive(i) {
-			cuts.A.AppendRow(s.program.A.Row(i))
-			cuts.RowLo, cuts.RowHi = append(cuts.RowLo, -infinity), append(cuts.RowHi, s.program.RowHi[i])
+			copyRow(cuts, s.program, i)
 		}
 	}
 	return cuts
+}
+
+func copyRow(to, from *qp.Model, i int) {
+	to.A.AppendRow(from.A.Row(i))
+	to.RowLo, to.RowHi = append(to.RowLo, from.RowLo[i]), append(to.RowHi, from.RowHi[i])
 }
 
 // Result returns the model with the cuts that are active, and the state of its relaxation.

@@ -43,7 +43,7 @@ func TestCutsKeepTheBestPlanForEveryChoiceAndCloseMostOfTheGap(t *testing.T) {
 	qptest.Check(t, func(t *rapid.T, meter *work.Meter) {
 		rng := rand.New(rand.NewPCG(qptest.Seed(t), 0))
 		m := lotSizing(rng, periods)
-		s := NewStrengthener(m, nil, meter)
+		s := NewStrengthener(m, nil, 1, meter)
 		for done := false; !done; {
 			limit := meter.Allow(30 * work.Microsecond)
 			done = s.Advance(math.Inf(1), meter)

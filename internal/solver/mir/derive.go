@@ -152,6 +152,19 @@ func roundedDown(a, g float64) float64 {
 	return max(first, second)
 }
 
+// Offer adds a cut from elsewhere to those of the round: value·x[index] ≤ limit, which holds within the bounds.
+func (s *Separator) Offer(index []int32, value []float64, limit float64) {
+	s.base.reset()
+	for k, j := range index {
+		s.base.Add(j, value[k])
+		s.deriver.coef[j].Add(value[k])
+	}
+	var sum exact.Sum
+	sum.Add(limit)
+	s.write(sum)
+	s.clearCoefficients()
+}
+
 // widestRatio is that of the coefficients of a cut. Smaller ones would upset the solves, and go into the limit.
 const widestRatio = 1e6
 
