@@ -1,6 +1,10 @@
 package heuristic
 
-import "github.com/miadmm/admm/internal/support/work"
+import (
+	"math"
+
+	"github.com/miadmm/admm/internal/support/work"
+)
 
 // Proof gives the bound and the status, and on a small model it is the surest way to a solution too.
 var Proof = Declaration{
@@ -30,15 +34,15 @@ var RootBound = Declaration{
 	New:         func(w *Workspace) []Heuristic { return one(proof{w.Prover, w, true}) },
 }
 
-// affordable is the Scope of the root bound. It falls to zero where the time is too short for the simplex method,
-// and is zero in a nested search, whose bound nobody reads.
+// affordable is the Scope of the root bound. It falls steeply where the time is short for the simplex method,
+// since DualBound then gives nearly as much for far less. It is zero in a nested search, whose bound nobody reads.
 func affordable(s *Shared) float64 {
-	const passes = 30_000 // over the model, in all: a few times what a hard relaxation takes
+	const passes = 60_000 // over the model, in all: several times what a hard relaxation takes
 	if s.IsNested {
 		return 0
 	}
-	ratio := float64(s.Horizon) / passes / float64(1+s.Form.Size())
-	return relaxable(s) * ratio * ratio / (1 + ratio*ratio)
+	odds := math.Pow(float64(s.Horizon)/passes/float64(1+s.Form.Size()), 4)
+	return relaxable(s) * odds / (1 + odds)
 }
 
 // provable is the Scope of the proof. The cheaper its nodes are, the more of a tree it can search.
