@@ -18,7 +18,8 @@ type Alternatives struct {
 	// Distance is the least number of choices in which any two differ. Zero means 1.
 	Distance int
 	// Among lists the variables whose choices count, none of them continuous. Nil means all that are not.
-	// The choice of a semi-continuous variable is whether it is zero, and that of any other is its value.
+	// The choice of a semi-continuous variable is whether it is zero or within its bounds, and it has none
+	// if those include zero. The choice of any other is its value.
 	Among []Var
 }
 
@@ -29,7 +30,7 @@ type Alternatives struct {
 // the results before it. There are fewer than Count if no further one was found. If the first solve has no
 // solution, or is unbounded, its result is the only one.
 //
-// Each solve gets an equal share of the time that is left. Stop and Progress apply to each in turn.
+// The solves share the time that is left, and one that has no solution may take the others' too. Stop and Progress apply to each in turn.
 // Errors are those of [Solve].
 func SolveAlternatives(ctx context.Context, m *Model, wanted Alternatives, settings *Settings) (_ []*Result, err error) {
 	defer fault.Catch(&err)
@@ -44,9 +45,10 @@ func SolveAlternatives(ctx context.Context, m *Model, wanted Alternatives, setti
 	defer cancel()
 
 	rest := &Model{Variables: slices.Clone(m.Variables), Constraints: slices.Clone(m.Constraints), Cost: m.Cost, Sense: m.Sense}
+	const mostShares = 10 // at first, since a large Count is often more than there are
 	var results []*Result
 	for len(results) < wanted.Count {
-		r, err := s.searchNext(ctx, rest, wanted.Count-len(results))
+		r, err := s.searchNext(ctx, rest, min(wanted.Count-len(results), mostShares+len(results)))
 		switch {
 		case err != nil:
 			return nil, err

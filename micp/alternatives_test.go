@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 
@@ -108,6 +109,15 @@ func TestAlternativesThatAreNotProvedKeepTrueBounds(t *testing.T) {
 		if claim := falseClaim(&m, r, bestAwayFrom(&m, results[:k], wanted)); claim != "" || k > 0 && r.Objective > results[k-1].Objective {
 			t.Errorf("alternative %d: %q: %+v", k, claim, r)
 		}
+	}
+}
+
+func TestAHugeCountListsEverySolution(t *testing.T) {
+	var m micp.Model
+	m.Equal("", micp.Sum(m.BinaryVars("x", 5)...), 2)
+	results, err := micp.SolveAlternatives(t.Context(), &m, micp.Alternatives{Count: math.MaxInt}, &micp.Settings{TimeLimit: time.Hour})
+	if err != nil || len(results) != 10 {
+		t.Errorf("got %d results, %v", len(results), err)
 	}
 }
 

@@ -34,9 +34,10 @@ type GoalResult struct {
 // held within their slack, from the solution of the last. So a cost with a goal after it must be one that a
 // [Constraint] may hold. Settings may be nil.
 //
-// Each goal gets an equal share of the time that is left. Stop and Progress apply to each in turn, and
+// Each goal gets an equal share of the time that is left, or more until it has a solution. Stop and Progress apply to each in turn, and
 // Stop may have no Target. The result is that of the last goal, or of the first that has no solution or is
-// unbounded. It lists the Goals up to that one, and is Optimal only if they all are. Errors are those of [Solve].
+// unbounded. It lists the Goals up to that one, and is Optimal only if they all are. Errors are those of [Solve]. It is
+// also [ErrInvalid] if the earlier goals leave no point at which the cost of a later one is defined.
 func SolveGoals(ctx context.Context, m *Model, goals []Goal, settings *Settings) (_ *Result, err error) {
 	defer fault.Catch(&err)
 	s, err := newSolver(m, settings)
@@ -56,6 +57,9 @@ func SolveGoals(ctx context.Context, m *Model, goals []Goal, settings *Settings)
 	for k, g := range goals {
 		if r, err = s.searchNext(ctx, g.of(m.withRows(held)), len(goals)-k); err != nil {
 			return nil, fmt.Errorf("%s: %w", label("goal", g.Name, k), err)
+		}
+		if k > 0 && r.Status == admm.Infeasible {
+			return nil, fmt.Errorf("%s: %w: its cost is defined at no point that the earlier goals allow", label("goal", g.Name, k), ErrInvalid)
 		}
 		results = append(results, GoalResult{Status: r.Status, Best: r.Objective, Bound: r.Bound})
 		if !r.Status.HasSolution() {

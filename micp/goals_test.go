@@ -102,6 +102,7 @@ func TestGoalsThatMakeNoSense(t *testing.T) {
 		{nil, micp.StopCriteria{}, micp.ErrInvalid, "no goal"},
 		{[]micp.Goal{{Cost: x}}, micp.StopCriteria{Target: &target}, micp.ErrInvalid, "Target"},
 		{[]micp.Goal{{Name: "fuel", Cost: x, RelativeSlack: -1}}, micp.StopCriteria{}, micp.ErrInvalid, "fuel"},
+		{[]micp.Goal{{Cost: x}, {Name: "far", Cost: micp.Piecewise(x, []float64{0, 0.5, 1}, []float64{1, 0, 4})}}, micp.StopCriteria{}, micp.ErrInvalid, "far"},
 		{[]micp.Goal{{Cost: x}, {Name: "blank"}}, micp.StopCriteria{}, micp.ErrInvalid, "blank"},
 		{[]micp.Goal{{Cost: x}, {Name: "wide", Cost: micp.Square(x), Sense: micp.Maximize}}, micp.StopCriteria{}, micp.ErrNonconvex, "wide"},
 	} {

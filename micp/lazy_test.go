@@ -1,6 +1,7 @@
 package micp_test
 
 import (
+	"encoding/json"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -83,6 +84,23 @@ func TestLazyRowsAreRepeatableAtAnyThreadCount(t *testing.T) {
 	one, four := solve(t.Context(), t, eager, &micp.Settings{Lazy: lazy, Threads: 1}), solve(t.Context(), t, eager, &micp.Settings{Lazy: lazy, Threads: 4})
 	if wantProof(t, m, one, optimum); !slices.Equal(one.X, four.X) || !reflect.DeepEqual(one.LazyRows, four.LazyRows) {
 		t.Errorf("got %v, and then %v", one.X, four.X)
+	}
+}
+
+// This is the master problem of Benders's method. Only lazy rows hold its cost, which they show to be (y − 7)² − 50.
+func TestLazyRowsEndARay(t *testing.T) {
+	var m micp.Model
+	cost, y := m.Continuous("cost", -inf, inf), m.Integer("y", 0, 10)
+	m.Minimize(cost)
+	r := solve(t.Context(), t, &m, &micp.Settings{Lazy: func(x []float64) []micp.Constraint {
+		var tangent micp.Model
+		if value, slope := (x[y]-7)*(x[y]-7)-50, 2*(x[y]-7); x[cost] < value {
+			tangent.AtLeast("", cost.Minus(y.Times(slope)), value-slope*x[y])
+		}
+		return tangent.Constraints
+	}})
+	if _, err := json.Marshal(r); r.Status != admm.Optimal || math.Abs(r.Objective+50) > 1e-5 || err != nil {
+		t.Errorf("got %+v, and as JSON %v", r, err)
 	}
 }
 

@@ -39,6 +39,7 @@ var ErrNoPrices = errors.New("micp: no prices")
 
 // Prices returns those of m with the choices of a point, such as the X of a solution. The choices are the values
 // of the discrete variables, which conditions hold, and the pieces in use of any function that is not convex.
+// After a solve with lazy rows, first append its LazyRows to the Constraints.
 //
 // Errors wrap [ErrNoPrices], those of [Solve], or that of ctx.
 func (m *Model) Prices(ctx context.Context, x []float64) (_ *Prices, err error) {

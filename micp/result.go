@@ -44,7 +44,8 @@ type Result struct {
 	// StopReason says why the solve ended.
 	StopReason admm.StopReason `json:",omitempty"`
 	// LazyRows are those that [Settings.Lazy] has returned. In Worst and in a Conflict, they are numbered after the model's own.
-	LazyRows []Constraint `json:",omitempty"`
+	// JSON leaves them out, since their limits may be infinite.
+	LazyRows []Constraint `json:"-"`
 	// Goals are those of [SolveGoals].
 	Goals []GoalResult `json:",omitempty"`
 }

@@ -60,11 +60,18 @@ func withShareOfTime(ctx context.Context, parts int) (context.Context, context.C
 	return context.WithTimeout(ctx, time.Until(deadline)/time.Duration(parts))
 }
 
-// searchNext is search for the first of so many models, which share the time that is left.
-func (s *solver) searchNext(ctx context.Context, m *Model, models int) (*Result, error) {
-	ctx, cancel := withShareOfTime(ctx, models)
-	defer cancel()
-	return s.search(ctx, m)
+// searchNext is search for the first of so many models, which share the time that is left. If its share
+// runs out with no solution, it tries again with a larger one, since the others cannot go on without.
+func (s *solver) searchNext(ctx context.Context, m *Model, shares int) (*Result, error) {
+	for ; ; shares = max(1, shares/4) {
+		share, cancel := withShareOfTime(ctx, shares)
+		r, err := s.search(share, m)
+		cancel()
+		if err != nil || shares == 1 || r.Status != admm.Unknown || r.StopReason != admm.StopTimeLimit {
+			return r, err
+		}
+		s.Start = r.X
+	}
 }
 
 // search looks for the best solution of a valid model. It uses up any partial start.

@@ -2,6 +2,7 @@ package micp
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 	"time"
@@ -49,7 +50,11 @@ func (s solver) completeStart(ctx context.Context, m *Model) (*Result, error) {
 	}
 	ctx, cancel := withShareOfTime(ctx, share)
 	defer cancel()
-	return s.searchFromStart(ctx, m.holding(s.PartialStart))
+	r, err := s.searchFromStart(ctx, m.holding(s.PartialStart))
+	if errors.Is(err, ErrNonconvex) { // an equation no longer defines a variable that is held
+		return &Result{X: s.Start}, nil
+	}
+	return r, err
 }
 
 // holding returns m with its discrete variables held at the choices nearest to some given values. If none of those

@@ -64,3 +64,11 @@ func TestPartialStartsAgainstEnumeration(t *testing.T) {
 		t.Errorf("only %d of %d were answered in full", answered, count)
 	}
 }
+
+func TestAPartialStartMayGiveAVariableThatAnEquationDefines(t *testing.T) {
+	var m micp.Model
+	heat, fuel := m.Continuous("heat", 3, 9), m.Continuous("fuel", 0, inf)
+	m.EqualTo("curve", fuel, micp.Square(heat))
+	m.Minimize(fuel)
+	wantProof(t, &m, solve(t.Context(), t, &m, &micp.Settings{PartialStart: map[micp.Var]float64{fuel: 16}}), 9)
+}

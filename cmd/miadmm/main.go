@@ -71,7 +71,7 @@ func (c *command) run(ctx context.Context, args []string) int {
 	if err == nil {
 		// The answer is printed even if its file cannot be written.
 		err = c.save(o)
-		o.prices = c.findPrices(context.WithoutCancel(ctx), o)
+		o.prices = c.findPrices(ctx, o)
 		err = errors.Join(err, c.print(o))
 	}
 	switch {

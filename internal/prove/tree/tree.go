@@ -182,7 +182,7 @@ func (t *Tree) Bound() float64 {
 		bound = min(bound, t.nodes[k].bound)
 	}
 	if t.usesGranularity() && bound == t.cutoff() {
-		return t.incumbent // there is no cost between the two
+		return min(t.incumbent, t.model.UpToGranularity(t.incumbent, t.options.Granularity)) // there is no cost between the two
 	}
 	return bound
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/miadmm/admm/internal/check"
-	"github.com/miadmm/admm/internal/model"
 	"github.com/miadmm/admm/internal/model/qp"
 	"github.com/miadmm/admm/internal/prepare/convexity"
 	"github.com/miadmm/admm/internal/prepare/propagate"
@@ -19,34 +18,21 @@ import (
 type Prover struct {
 	// Perspective is that of cutting.Options.
 	Perspective bool
-	// Cuts lets a linear program have rounding cuts, once it has had a fair try without.
+	// Cuts lets a linear program have cuts, once it has had a fair try without.
 	Cuts bool
 
 	model       *qp.Model
 	relaxed     *qp.Model // the same solutions at the same costs, in a form whose relaxation gives bounds
 	granularity float64
 	tree        *tree.Tree
-	lazyRows    int // those that the tree has
-
-	root         *cutting.State // of the tree's first relaxation, once that is solved
-	rootBound    float64
-	strengthener *cutting.Strengthener // while it is at work
-	cuts         cuts
-	runs         int        // of cuts, that are over
-	nextRun      work.Units // the work at which the next is due
-	hasCuts      bool       // the tree does
-	spent        work.Units
-}
-
-// cuts are those that are active by now, and the bound that they give.
-type cuts struct {
-	rows  *qp.Model
-	bound float64
+	lazyState
+	cutState
+	spent work.Units
 }
 
 // NewProver returns one that sets its tree up in its first turn.
 func NewProver(m *qp.Model) *Prover {
-	return &Prover{model: m, nextRun: FairTry, cuts: cuts{bound: math.Inf(-1)}}
+	return &Prover{model: m, cutState: cutState{nextRun: FairTry, cuts: cuts{bound: math.Inf(-1)}}}
 }
 
 // Spent returns the work of the proof so far.
@@ -80,6 +66,7 @@ func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 	p.branch(record, costless, meter)
 	switch {
 	case p.tree.Ray() && record.Form.Lazy != nil: // a row that is yet to come may end the ray
+		p.followRay(record, meter)
 	case p.tree.Ray():
 		proof.Ray = true
 		if !record.Solved() {
@@ -146,24 +133,6 @@ func (p *Prover) incumbent(record *check.Record) float64 {
 	return record.Best.Cutoff()
 }
 
-// takeLazyRows adds those that have become known to the tree.
-func (p *Prover) takeLazyRows(form *model.Model, meter *work.Meter) {
-	if form.Lazy == nil {
-		return
-	}
-	if known := form.Lazy.Count(); known > p.lazyRows {
-		extended := form.WithLazyRows(p.tree.Model(), p.lazyRows, known)
-		p.lazyRows = known
-		if p.tree.Ray() {
-			p.root = nil
-			p.plant(extended, p.granularity, meter)
-		} else {
-			p.tree.Extend(extended, meter)
-		}
-	}
-	p.tree.Interrupt = func() bool { return form.Lazy.Count() > p.lazyRows }
-}
-
 // prepare makes the relaxed model, and reports whether the meter lasted.
 func (p *Prover) prepare(meter *work.Meter) bool {
 	if p.relaxed == nil {
@@ -179,49 +148,6 @@ func (p *Prover) prepare(meter *work.Meter) bool {
 	var err error
 	p.relaxed.Concavity, err = convexity.Concavity(p.relaxed, meter)
 	return err == nil
-}
-
-// isTimeForCuts lets the root come first, for its bound.
-func (p *Prover) isTimeForCuts() bool {
-	return p.root != nil && p.spent >= p.nextRun && !p.tree.Done()
-}
-
-// strengthen works on a run of cuts, and reports whether that is over. The tree then begins again if they pay.
-// One that stays long unfinished gives way to further runs, each with more effort, and on any lazy rows that have come since.
-func (p *Prover) strengthen(record *check.Record, meter *work.Meter) bool {
-	const firstShare, laterShare = 0.03, 0.1 // of the gap, that the first run has to close; and a later one, which wastes a larger tree
-	const growth = 3                         // of the prover's work, from one run to the next
-	incumbent := p.incumbent(record)
-	if p.strengthener == nil {
-		efforts := [...]int{1, 4, 16}
-		m := propagate.WithFiniteBounds(p.tree.Model(), incumbent, meter)
-		p.strengthener = cutting.NewStrengthener(m, p.root, efforts[min(p.runs, len(efforts)-1)], meter)
-	}
-	s := p.strengthener
-	isOver := s.Advance(incumbent, meter)
-	if bound := s.Bound(); bound > p.cuts.bound {
-		p.cuts = cuts{s.Cuts(p.model), bound}
-		p.raise(&record.Proof, min(bound, incumbent))
-	}
-	if !isOver {
-		return false
-	}
-	p.runs, p.nextRun, p.strengthener = p.runs+1, growth*(p.spent+FairTry), nil
-	isFirst := p.runs == 1
-	share := laterShare
-	if isFirst {
-		share = firstShare
-	}
-	m, pays := p.tree.Model(), p.model.Closes(share, p.rootBound, s.Bound(), incumbent)
-	if pays {
-		m, p.root = s.Result()
-		p.hasCuts, p.rootBound = true, s.Bound()
-	}
-	if pays || isFirst { // which begins reliability branching
-		p.plant(m, p.granularity, meter)
-		p.tree.Solver().Load(p.root, meter)
-	}
-	return true
 }
 
 func (p *Prover) plant(m *qp.Model, granularity float64, meter *work.Meter) {

@@ -14,9 +14,9 @@ import (
 	"github.com/miadmm/admm/internal/support/work"
 )
 
-// A Strengthener adds rounds of mixed-integer rounding cuts to the relaxation of a model with no
-// term. The result has the same solutions. The cuts go in the pool that tangents use, so a round
-// keeps the active set of the last. A Strengthener can be paused and resumed.
+// A Strengthener adds rounds of cuts, from packages mir and probing, to the relaxation of a model with no term, and
+// fixes the binaries that probing rules out. No solution of that model is lost. The cuts go in the pool
+// that tangents use, so a round keeps the active set of the last. A Strengthener can be paused and resumed.
 type Strengthener struct {
 	model, program *qp.Model
 	lp             *activeset.Solver
@@ -42,9 +42,13 @@ func NewStrengthener(m *qp.Model, from *State, effort int, meter *work.Meter) *S
 	m = withChoicesIn(m, box)
 	program := extensible(m)
 	program.At = program.A.Transpose()
-	s := &Strengthener{effort: effort, model: m, program: program, lp: activeset.New(program), lo: box.Lo, hi: box.Hi, bound: math.Inf(-1), done: !consistent}
-	s.pool, s.separator = newPool(program, s.lp, 0), mir.New(program, box.Lo, box.Hi)
-	s.pool.ample, s.prober = 0, probing.New(m, box)
+	s := &Strengthener{
+		model: m, program: program, lp: activeset.New(program), lo: box.Lo, hi: box.Hi,
+		separator: mir.New(program, box.Lo, box.Hi), prober: probing.New(m, box),
+		effort: effort, bound: math.Inf(-1), done: !consistent,
+	}
+	s.pool = newPool(program, s.lp, 0)
+	s.pool.ample = 0
 	if from != nil {
 		s.lp.Load(&from.active)
 	}

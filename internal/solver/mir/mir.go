@@ -51,8 +51,8 @@ type Separator struct {
 	meter     *work.Meter
 }
 
-// New returns a separator for the rows of m, within bounds that they imply. Its
-// cuts also keep the points within those bounds that break rows by half of their tolerance, as a proof must.
+// New returns a separator for the rows of m, within bounds that they imply.
+// Its cuts also keep the points within those bounds that break rows by half of their tolerance, as a proof must.
 func New(m *qp.Model, lo, hi []float64) *Separator {
 	n := m.Vars()
 	s := &Separator{

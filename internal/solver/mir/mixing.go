@@ -149,7 +149,7 @@ func (s *Separator) tryMixing(y Multiplier, by growth) {
 
 // nextForMixing returns the row that a sum is to gain.
 func (s *Separator) nextForMixing(by growth) (next Multiplier, ok bool) {
-	largest, cancelled := near, int32(-1)
+	largest := near
 	for _, j := range s.sum.Columns {
 		f := &s.mixing.flows[j]
 		size := -f.sign * s.sum.Coef[j] * f.value
@@ -158,11 +158,11 @@ func (s *Separator) nextForMixing(by growth) (next Multiplier, ok bool) {
 		}
 		if size > largest && !s.isInteger(j) {
 			if y, found := s.cancelling(j); found {
-				largest, cancelled, next = size, j, y
+				largest, next, ok = size, y, true
 			}
 		}
 	}
-	return next, cancelled >= 0
+	return next, ok
 }
 
 // mix adds the sum that has the limit b and some coefficients, each rounded to the safe side.
