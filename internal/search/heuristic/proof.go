@@ -64,7 +64,8 @@ type proof struct {
 
 func (p proof) Ready() bool {
 	moot := !p.w.Form.HasWholeProgram() && p.w.Record.Solved()
-	return !p.w.Record.Proof.Final && !moot && !(p.isForRoot && p.hasRootBound())
+	isOver := p.w.Record.Proof.Final || p.isForRoot && p.hasRootBound()
+	return !isOver && !moot
 }
 
 // FairTry branches through a few hundred nodes, which proves most models of a controller's size.
