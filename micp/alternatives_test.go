@@ -16,22 +16,6 @@ import (
 	"github.com/miadmm/admm/micp"
 )
 
-// eachChoice visits every choice of the discrete variables, as the piece of each variable.
-func eachChoice(m *micp.Model, visit func(pieces [][2]float64)) {
-	pieces := make([][2]float64, len(m.Variables))
-	var try func(j int)
-	try = func(j int) {
-		if j == len(pieces) {
-			visit(pieces)
-			return
-		}
-		for _, pieces[j] = range piecesOf(m.Variables[j]) {
-			try(j + 1)
-		}
-	}
-	try(0)
-}
-
 // bestAwayFrom returns the least cost, as a minimization, of the choices that are far enough from some results.
 func bestAwayFrom(m *micp.Model, results []*micp.Result, wanted micp.Alternatives) float64 {
 	best := inf

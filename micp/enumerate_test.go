@@ -12,12 +12,21 @@ import (
 // variables, and every face of the polygon that is left for the at most two
 // continuous ones, in exact arithmetic. The result is rounded down.
 func enumerate(m *micp.Model) float64 {
-	pieces := make([][2]float64, len(m.Variables))
 	best := math.Inf(1)
+	eachChoice(m, func(pieces [][2]float64) { best = min(best, newPlane(m, pieces).minimum()) })
+	if best < -math.Sqrt(horizon) {
+		return math.Inf(-1)
+	}
+	return best
+}
+
+// eachChoice visits every choice of the discrete variables, as the piece of each variable.
+func eachChoice(m *micp.Model, visit func(pieces [][2]float64)) {
+	pieces := make([][2]float64, len(m.Variables))
 	var try func(j int)
 	try = func(j int) {
 		if j == len(pieces) {
-			best = min(best, newPlane(m, pieces).minimum())
+			visit(pieces)
 			return
 		}
 		for _, pieces[j] = range piecesOf(m.Variables[j]) {
@@ -25,10 +34,6 @@ func enumerate(m *micp.Model) float64 {
 		}
 	}
 	try(0)
-	if best < -math.Sqrt(horizon) {
-		return math.Inf(-1)
-	}
-	return best
 }
 
 // horizon stands in for infinity. A cost that follows it there is unbounded.

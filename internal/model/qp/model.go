@@ -59,6 +59,12 @@ type Remainder struct {
 // Vars returns the number of variables.
 func (m *Model) Vars() int { return len(m.Q) }
 
+// SpreadVariable returns the k-th variable in an order that is spread over the model, so that the first few are a fair sample.
+func (m *Model) SpreadVariable(k int) int {
+	const stride = 1_000_003 // a prime
+	return int(int64(k) * stride % int64(m.Vars()))
+}
+
 // Rows returns the number of rows.
 func (m *Model) Rows() int { return len(m.RowLo) }
 

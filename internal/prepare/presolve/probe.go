@@ -26,11 +26,10 @@ type restriction struct {
 
 // probe takes the binaries in an order that is spread over the model, so that a trial is a fair sample.
 func probe(d *draft, meter *work.Meter) bool {
-	const stride = 1_000_003 // a prime
 	m, n := d.model, d.model.Vars()
 	p := prober{d, meter, make([]implication, n), make([]bool, n)}
 	for k := 0; k < n && d.isPaying(meter); k++ {
-		j := int(int64(k) * stride % int64(n))
+		j := m.SpreadVariable(k)
 		if m.Binary(j) && !d.box.Settled(j) && !p.isTied[j] && !p.probe(j) {
 			return false
 		}

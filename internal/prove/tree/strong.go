@@ -80,7 +80,7 @@ func (v *visit) try(c candidate, up bool, bound float64) {
 	} else {
 		v.hi[c.j] = c.down
 	}
-	left, began := v.meter.Suspend(), v.meter.Spent() // a trial that is cut short would pass for a poor one
+	limit := v.meter.Lift() // a trial that is cut short would pass for a poor one
 	v.meter.Allow(work.Units(passes * v.model.Size()))
 	switch v.solver.Solve(v.lo, v.hi, v.cutoff(), v.meter) {
 	case activeset.Optimal, activeset.Stopped:
@@ -89,7 +89,7 @@ func (v *visit) try(c candidate, up bool, bound float64) {
 		v.costs.learn(&child, v.cutoff())
 	case activeset.Unbounded, activeset.Failed:
 	}
-	v.meter.Resume(left - (v.meter.Spent() - began))
+	v.meter.Restore(limit)
 	v.lo[c.j], v.hi[c.j] = lo, hi
 	v.solver.Load(&v.state, v.meter)
 }

@@ -52,7 +52,7 @@ func (p *Prover) Advance(record *check.Record, meter *work.Meter) {
 			return
 		}
 		p.granularity = p.model.Granularity()
-		if p.Cuts && record.Form.Lazy == nil { // a lazy row may hold a variable between two integers
+		if p.granularity == 0 && p.Cuts && record.Form.Lazy == nil { // a lazy row may hold a variable between two integers
 			p.granularity = p.model.WithImpliedIntegers().Granularity()
 		}
 		p.plant(p.relaxed, p.granularity, meter)

@@ -115,8 +115,7 @@ const fewEntries = 200
 func (s *Strengthener) cutOff(meter *work.Meter) {
 	const passes, sweepPasses = 300, 3000 // over the model: for each kind of cut, and for fixings, which are worth far more
 	m, x := s.model, s.lp.X()
-	left, began := meter.Suspend(), meter.Spent()
-	defer func() { meter.Resume(left - (meter.Spent() - began)) }()
+	defer meter.Restore(meter.Lift())
 	s.separator.Begin(x, meter)
 	tryProbing := func() { s.prober.Separate(x, s.separator.Offer, meter) }
 	tryTableau := func() { s.tryTableau(x, meter) }

@@ -89,11 +89,10 @@ func (s *Separator) Separate(x []float64, offer Offer, meter *work.Meter) {
 // Sweep tries to fix every binary at 0, in an order that is spread over the model, for as long as that pays and the meter lasts.
 // The relaxation would only move from each impossible choice to the next.
 func (s *Separator) Sweep(meter *work.Meter) {
-	const stride, trial, paying = 1_000_003, 100, 20 // a prime; the variables of a fair sample; and those for each that is fixed
+	const trial, paying = 100, 20 // the variables of a fair sample; and those for each that is fixed
 	s.meter = meter
-	n := s.model.Vars()
-	for ; s.swept < min(n, trial+paying*s.sweptFixed) && !meter.Exhausted(); s.swept++ {
-		j := int(int64(s.swept) * stride % int64(n))
+	for ; s.swept < min(s.model.Vars(), trial+paying*s.sweptFixed) && !meter.Exhausted(); s.swept++ {
+		j := s.model.SpreadVariable(s.swept)
 		if s.isBinary(j) && s.probe(literal(2*j)) == nil {
 			s.sweptFixed++
 		}

@@ -113,7 +113,16 @@ func (m *Meter) Allow(budget Units) Limit {
 	return Limit(previous)
 }
 
-// Restore puts back the limit that Allow replaced.
+// Lift takes the limit away, for work that a budget pays for and may not cut short. It returns that limit:
+//
+//	defer meter.Restore(meter.Lift())
+func (m *Meter) Lift() Limit {
+	previous := m.limit
+	m.limit = Unlimited
+	return Limit(previous)
+}
+
+// Restore puts back the limit that Allow or Lift replaced.
 func (m *Meter) Restore(previous Limit) { m.limit = Units(previous) }
 
 // Suspend lifts the limit, for work that a budget should not pay for. It returns what was left:
